@@ -1,0 +1,38 @@
+package dev.onlooker.witness;
+
+import dev.onlooker.witness.agtp.CountersignedHead;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.wire.Bytes;
+import java.time.Instant;
+import java.util.List;
+
+/**
+ * A head with this witness's cosignatures: what the store keeps for each log.
+ *
+ * @param signed the log's bytes, as {@link Head#signed} gives them
+ * @param cosignatures each a note's signature line or a COSE_Sign1, as the format has it
+ */
+public record CosignedHead(
+    String origin,
+    HeadFormat format,
+    TreeState state,
+    Bytes signed,
+    List<Bytes> cosignatures,
+    Instant cosignedAt) {
+  public CosignedHead {
+    cosignatures = List.copyOf(cosignatures);
+  }
+
+  /** The cosignatures end to end: for a checkpoint, the answer to {@code add-checkpoint}. */
+  public byte[] joinedCosignatures() {
+    return Bytes.concat(cosignatures.stream().map(Bytes::toArray).toArray(byte[][]::new));
+  }
+
+  /** The head and its cosignatures as one document, for anyone to verify. */
+  public byte[] published() {
+    return switch (format) {
+      case CHECKPOINT -> Bytes.concat(signed.toArray(), joinedCosignatures());
+      case AGTP -> CountersignedHead.encode(signed, cosignatures).toArray();
+    };
+  }
+}

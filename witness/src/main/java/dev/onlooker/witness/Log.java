@@ -1,0 +1,66 @@
+package dev.onlooker.witness;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.onlooker.witness.agtp.SignedTreeHead;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.note.Checkpoint;
+import dev.onlooker.witness.note.Note;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Limits;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
+import java.util.List;
+
+/** A log as we know it: its origin, the format of its heads, and the keys that we trust for it. */
+public record Log(String origin, HeadFormat format, List<NoteKey> keys) {
+  public Log {
+    keys = List.copyOf(keys);
+    if (origin.isEmpty() || keys.isEmpty()) {
+      throw new IllegalArgumentException("a log needs an origin and a key");
+    }
+  }
+
+  /** The lowercase hex SHA-256 of an origin, which names the log in a URL. */
+  public static String idOf(String origin) {
+    return Hash.sha256(origin.getBytes(UTF_8)).hex();
+  }
+
+  public String id() {
+    return idOf(origin);
+  }
+
+  /** Reads a head of this log and checks its signature. */
+  public Head open(byte[] signed) throws MalformedException, BadSignatureException {
+    if (signed.length > Limits.MESSAGE_BYTES) {
+      throw new MalformedException("the head is over the limit of 512 KiB");
+    }
+    return switch (format) {
+      case CHECKPOINT -> open(Note.parse(signed));
+      case AGTP -> {
+        var sth = SignedTreeHead.verify(signed, keys.stream().map(NoteKey::publicKey).toList());
+        yield new Head(this, sth.state(), sth.timestamp(), Bytes.of(signed), null);
+      }
+    };
+  }
+
+  /** The same for a note that is already parsed. */
+  public Head open(Note note) throws MalformedException, BadSignatureException {
+    if (format != HeadFormat.CHECKPOINT) {
+      throw new BadSignatureException(
+          "the keys of " + origin + " sign AGTP heads, not checkpoints");
+    }
+    Checkpoint checkpoint = Checkpoint.parse(note);
+    // One key may sign for several logs, so a good signature alone does not make this our log.
+    if (!checkpoint.origin().equals(origin)) {
+      throw new MalformedException(
+          "the checkpoint's origin is "
+              + Text.quote(checkpoint.origin())
+              + ", not "
+              + Text.quote(origin));
+    }
+    return new Head(this, checkpoint.state(), null, note.verify(keys).bytes(), note.text());
+  }
+}

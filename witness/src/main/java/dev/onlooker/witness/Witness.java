@@ -1,0 +1,83 @@
+package dev.onlooker.witness;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.Proofs;
+import dev.onlooker.witness.merkle.TreeState;
+import java.time.Clock;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Decides every cosignature, polled or pushed, by the rules of C2SP tlog-witness. It cosigns a head
+ * only if that head extends the last one that it cosigned for the same log.
+ */
+public final class Witness {
+  private final Cosigner cosigner;
+  private final HeadStore store;
+  private final Clock clock;
+
+  /** A key must only ever be used with one store: an empty one would let it sign anything. */
+  public Witness(Cosigner cosigner, HeadStore store, Clock clock) {
+    this.cosigner = cosigner;
+    this.store = store;
+    this.clock = clock;
+  }
+
+  /**
+   * Asks for a cosignature. Never blocks.
+   *
+   * @param oldSize the size that the caller believes was last cosigned; 0 for none
+   * @param proof the consistency proof from {@code oldSize} to {@code head}
+   */
+  public CompletableFuture<Verdict> offer(Head head, long oldSize, List<Hash> proof) {
+    if (oldSize > head.size()) {
+      return completedFuture(new Verdict.OldSizeTooLarge());
+    }
+    return store
+        .state(head.origin())
+        .thenCompose(
+            stored ->
+                refusal(stored, head.state(), oldSize, proof)
+                    .map(CompletableFuture::completedFuture)
+                    .orElseGet(() -> commit(stored, head)));
+  }
+
+  private static Optional<Verdict> refusal(
+      TreeState stored, TreeState offered, long oldSize, List<Hash> proof) {
+    // The proof must start from what we last cosigned, not from an earlier head.
+    if (oldSize != stored.size()) {
+      return Optional.of(new Verdict.WrongOldSize(stored.size()));
+    }
+    // One size has one root. This also holds an empty head to the root of the empty tree.
+    if (offered.size() == stored.size() && !offered.equals(stored)) {
+      return Optional.of(new Verdict.Conflict(stored));
+    }
+    // Every tree extends the empty one, so the first head is taken on trust and has no proof.
+    boolean linked =
+        stored.size() == 0 ? proof.isEmpty() : Proofs.verifyConsistency(stored, offered, proof);
+    return linked ? Optional.empty() : Optional.of(new Verdict.BadProof(stored));
+  }
+
+  /**
+   * Two requests can both pass the checks against the same stored head, each on its own branch. The
+   * store lets one of them replace that head. The loser's cosignature is dropped here, unseen, and
+   * the winner's is handed out only once it is on disk: after a crash, a cosignature that we forgot
+   * would let us sign the other branch.
+   */
+  private CompletableFuture<Verdict> commit(TreeState stored, Head head) {
+    CosignedHead cosigned = cosigner.cosign(head, clock.instant().truncatedTo(ChronoUnit.SECONDS));
+    return store
+        .replace(stored, cosigned)
+        .thenCompose(
+            replaced ->
+                replaced
+                    ? completedFuture(new Verdict.Cosigned(cosigned))
+                    : store
+                        .state(head.origin())
+                        .thenApply(now -> new Verdict.WrongOldSize(now.size())));
+  }
+}

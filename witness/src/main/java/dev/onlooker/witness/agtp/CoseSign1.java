@@ -1,0 +1,62 @@
+package dev.onlooker.witness.agtp;
+
+import dev.onlooker.witness.crypto.Algorithm;
+import dev.onlooker.witness.crypto.PublicKey;
+import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.MalformedException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/** A COSE_Sign1 message (RFC 9052) with its payload attached. Unprotected headers are ignored. */
+record CoseSign1(Bytes protectedBytes, Fields headers, Bytes payload, Bytes signature) {
+  static final long ALG = 1;
+  static final long KID = 4;
+
+  private static final long CRIT = 2;
+  private static final int TAG = 18;
+  private static final Map<Algorithm, Long> ALGORITHM_IDS =
+      Map.of(
+          Algorithm.ED25519, -8L, Algorithm.P256, -7L, Algorithm.P384, -35L, Algorithm.P521, -36L);
+
+  /** Takes a decoded message, with or without its tag. */
+  static CoseSign1 from(Object decoded) throws MalformedException {
+    Object body =
+        decoded instanceof Cbor.Tagged tagged && tagged.tag() == TAG ? tagged.value() : decoded;
+    if (!(body instanceof List<?> parts
+        && parts.size() == 4
+        && parts.get(0) instanceof Bytes protectedBytes
+        && parts.get(1) instanceof Map
+        && parts.get(2) instanceof Bytes payload
+        && parts.get(3) instanceof Bytes signature)) {
+      throw new MalformedException("expected a CBOR map or a COSE_Sign1 with its payload");
+    }
+    Fields headers = Fields.decode(protectedBytes.toArray(), "the COSE protected header");
+    if (headers.has(CRIT)) {
+      throw new MalformedException(
+          "the COSE message has critical headers, which are not supported");
+    }
+    return new CoseSign1(protectedBytes, headers, payload, signature);
+  }
+
+  /** A tagged message, signed with EdDSA; {@code alg} is added to the headers. */
+  static Bytes sign(Map<Object, Object> headers, Bytes payload, SigningKey key) {
+    var all = new HashMap<>(headers);
+    all.put(ALG, ALGORITHM_IDS.get(Algorithm.ED25519));
+    var protectedBytes = Bytes.of(Cbor.encode(all));
+    var signature = Bytes.of(key.sign(toBeSigned(protectedBytes, payload)));
+    return Bytes.of(
+        Cbor.encode(new Cbor.Tagged(TAG, List.of(protectedBytes, Map.of(), payload, signature))));
+  }
+
+  boolean isSignedBy(PublicKey key) throws MalformedException {
+    return Objects.equals(ALGORITHM_IDS.get(key.algorithm()), headers.integer(ALG))
+        && key.verify(toBeSigned(protectedBytes, payload), signature.toArray());
+  }
+
+  private static byte[] toBeSigned(Bytes protectedBytes, Bytes payload) {
+    return Cbor.encode(List.of("Signature1", protectedBytes, Bytes.utf8(""), payload));
+  }
+}

@@ -1,0 +1,112 @@
+package dev.onlooker.witness.crypto;
+
+import com.amazon.corretto.crypto.provider.AmazonCorrettoCryptoProvider;
+import dev.onlooker.witness.wire.Bytes;
+import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
+import java.security.PrivateKey;
+import java.security.Provider;
+import java.security.Signature;
+import java.security.SignatureException;
+import java.security.spec.PKCS8EncodedKeySpec;
+import java.security.spec.X509EncodedKeySpec;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+
+/** AWS-LC through the Amazon Corretto Crypto Provider, which is never installed JVM-wide. */
+final class CorrettoEngine implements Engine {
+  private static final byte[] PKCS8_ED25519_PREFIX =
+      HexFormat.of().parseHex("302e020100300506032b657004220420");
+  private static final byte[] NEUTRAL_POINT = Arrays.copyOf(new byte[] {1}, 32);
+
+  private final Provider provider;
+
+  private CorrettoEngine(Provider provider) {
+    this.provider = provider;
+  }
+
+  /** Empty where the native library does not load. */
+  static Optional<Engine> load() {
+    // Without its own key factory, Corretto converts the key again for every signature.
+    System.getProperties()
+        .putIfAbsent("com.amazon.corretto.crypto.provider.registerEdKeyFactory", "true");
+    try {
+      AmazonCorrettoCryptoProvider provider = AmazonCorrettoCryptoProvider.INSTANCE;
+      return provider.getLoadingError() == null
+              && provider.getService("KeyFactory", "Ed25519") != null
+          ? Optional.of(new CorrettoEngine(provider))
+          : Optional.empty();
+    } catch (LinkageError e) {
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public String name() {
+    return "Corretto";
+  }
+
+  @Override
+  public Verifier ed25519Verifier(PublicKey key) {
+    Verifier verifier = verifier("Ed25519", "Ed25519", key);
+    // The neutral point is the one R that Corretto accepts and the BouncyCastle engine does not.
+    return (message, signature) ->
+        !Arrays.equals(signature, 0, 32, NEUTRAL_POINT, 0, 32)
+            && verifier.verify(message, signature);
+  }
+
+  @Override
+  public Verifier ecdsaVerifier(PublicKey key) {
+    return verifier("EC", "NONEwithECDSA", key);
+  }
+
+  private Verifier verifier(String keyType, String algorithm, PublicKey key) {
+    java.security.PublicKey converted =
+        infallibly(
+            () ->
+                KeyFactory.getInstance(keyType, provider)
+                    .generatePublic(new X509EncodedKeySpec(key.spki())));
+    return (input, signature) ->
+        infallibly(
+            () -> {
+              Signature check = Signature.getInstance(algorithm, provider);
+              check.initVerify(converted);
+              check.update(input);
+              try {
+                return check.verify(signature);
+              } catch (SignatureException e) {
+                return false;
+              }
+            });
+  }
+
+  @Override
+  public UnaryOperator<byte[]> ed25519Signer(byte[] seed) {
+    var encoded = new PKCS8EncodedKeySpec(Bytes.concat(PKCS8_ED25519_PREFIX, seed));
+    PrivateKey key =
+        infallibly(() -> KeyFactory.getInstance("Ed25519", provider).generatePrivate(encoded));
+    return message ->
+        infallibly(
+            () -> {
+              Signature signer = Signature.getInstance("Ed25519", provider);
+              signer.initSign(key);
+              signer.update(message);
+              return signer.sign();
+            });
+  }
+
+  private interface Operation<T> {
+    T run() throws GeneralSecurityException;
+  }
+
+  /** Keys are validated before they get here, so a failure is a fault of the provider. */
+  private static <T> T infallibly(Operation<T> operation) {
+    try {
+      return operation.run();
+    } catch (GeneralSecurityException e) {
+      throw new IllegalStateException("the Corretto provider failed", e);
+    }
+  }
+}

@@ -1,0 +1,93 @@
+package dev.onlooker.witness.merkle;
+
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.MalformedException;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.HexFormat;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** A SHA-256 hash. */
+public final class Hash {
+  public static final int LENGTH = 32;
+
+  /** The root of a tree with no leaves. */
+  public static final Hash EMPTY_TREE = sha256();
+
+  private static final byte[] LEAF_PREFIX = {0};
+  private static final byte[] NODE_PREFIX = {1};
+
+  private final byte[] bytes;
+
+  private Hash(byte[] bytes) {
+    this.bytes = bytes;
+  }
+
+  /** The 32 bytes at {@code offset}. */
+  public static Hash at(byte[] source, int offset) {
+    Objects.checkFromIndexSize(offset, LENGTH, source.length);
+    return new Hash(Arrays.copyOfRange(source, offset, offset + LENGTH));
+  }
+
+  /** Takes a hash from outside; {@code what} names it in an error. */
+  public static Hash of(Bytes bytes, String what) throws MalformedException {
+    if (bytes.length() != LENGTH) {
+      throw new MalformedException(what + " has " + bytes.length() + " bytes, not " + LENGTH);
+    }
+    return new Hash(bytes.toArray());
+  }
+
+  public static Hash fromBase64(String text, String what) throws MalformedException {
+    return of(Bytes.fromBase64(text, what), what);
+  }
+
+  public static Hash leaf(byte[] entry) {
+    return sha256(LEAF_PREFIX, entry);
+  }
+
+  public static Hash node(Hash left, Hash right) {
+    return sha256(NODE_PREFIX, left.bytes, right.bytes);
+  }
+
+  public static Hash sha256(byte[]... parts) {
+    try {
+      MessageDigest digest = MessageDigest.getInstance("SHA-256");
+      for (byte[] part : parts) {
+        digest.update(part);
+      }
+      return new Hash(digest.digest());
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("every JDK has SHA-256", e);
+    }
+  }
+
+  public byte[] toArray() {
+    return bytes.clone();
+  }
+
+  public String base64() {
+    return Base64.getEncoder().encodeToString(bytes);
+  }
+
+  public String hex() {
+    return HexFormat.of().formatHex(bytes);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Hash that && Arrays.equals(bytes, that.bytes);
+  }
+
+  @Override
+  public int hashCode() {
+    return Arrays.hashCode(bytes);
+  }
+
+  @Override
+  public String toString() {
+    return base64();
+  }
+}

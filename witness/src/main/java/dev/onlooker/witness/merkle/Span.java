@@ -1,0 +1,68 @@
+package dev.onlooker.witness.merkle;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The leaves under one node of a tree, from {@code start} up to but not including {@code end}.
+ *
+ * <p>A proof is a list of nodes, and which nodes depends on the sizes alone. Building a proof,
+ * checking one and choosing tiles for one all start from the same list.
+ */
+record Span(long start, long end) {
+  long width() {
+    return end - start;
+  }
+
+  boolean isPerfect() {
+    return Long.bitCount(width()) == 1;
+  }
+
+  /** The left child holds the largest power of two that leaves the right one a leaf. */
+  Span left() {
+    return new Span(start, start + Long.highestOneBit(width() - 1));
+  }
+
+  Span right() {
+    return new Span(left().end, end);
+  }
+
+  /** The perfect subtrees that make up this node, left to right. */
+  List<Span> perfectParts() {
+    var parts = new ArrayList<Span>();
+    Span rest = this;
+    for (; !rest.isPerfect(); rest = rest.right()) {
+      parts.add(rest.left());
+    }
+    parts.add(rest);
+    return parts;
+  }
+
+  /** The nodes of an inclusion proof, leaf first (RFC 6962, 2.1.1). Needs index < size. */
+  static List<Span> inclusionPath(long index, long size) {
+    var path = new ArrayDeque<Span>();
+    for (Span node = new Span(0, size); node.width() > 1; ) {
+      boolean goLeft = index < node.left().end;
+      path.addFirst(goLeft ? node.right() : node.left());
+      node = goLeft ? node.left() : node.right();
+    }
+    return List.copyOf(path);
+  }
+
+  /** The nodes of a consistency proof, lowest first (RFC 6962, 2.1.2). Needs 0 < from <= to. */
+  static List<Span> consistencyPath(long from, long to) {
+    var path = new ArrayDeque<Span>();
+    Span node = new Span(0, to);
+    while (node.end != from) {
+      boolean goLeft = from <= node.left().end;
+      path.addFirst(goLeft ? node.right() : node.left());
+      node = goLeft ? node.left() : node.right();
+    }
+    // A node that is the whole older tree is left out, since the verifier holds that root.
+    if (node.start > 0) {
+      path.addFirst(node);
+    }
+    return List.copyOf(path);
+  }
+}

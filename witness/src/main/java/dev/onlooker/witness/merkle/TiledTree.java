@@ -1,0 +1,56 @@
+package dev.onlooker.witness.merkle;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.onlooker.witness.wire.Bytes;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Set;
+
+/** The part of a tree that some of its tiles show. Nothing in it is verified. */
+public final class TiledTree extends Tree {
+  private final long size;
+  private final Map<Tile, Bytes> tiles;
+
+  /** Each tile must hold at least as many hashes as its address says. */
+  public TiledTree(long size, Map<Tile, Bytes> tiles) {
+    this.size = size;
+    this.tiles = Map.copyOf(tiles);
+  }
+
+  /**
+   * The tiles of a tree of {@code size} leaves that give both the root at {@code from} and the
+   * consistency proof from there.
+   */
+  public static Set<Tile> tilesFor(long from, long size) {
+    if (from <= 0 || from > size) {
+      throw new IllegalArgumentException("no proof leads from size " + from + " to " + size);
+    }
+    var nodes = new ArrayList<>(Span.consistencyPath(from, size));
+    nodes.add(new Span(0, from));
+    var needed = new LinkedHashSet<Tile>();
+    for (Span node : nodes) {
+      for (Span part : node.perfectParts()) {
+        int height = Long.numberOfTrailingZeros(part.width());
+        needed.add(Tile.holding(height, part.start() >> height, size));
+      }
+    }
+    return needed;
+  }
+
+  @Override
+  Hash subtree(int height, long index) {
+    Tile tile = Tile.holding(height, index, size);
+    byte[] content = requireNonNull(tiles.get(tile), tile::path).toArray();
+    int count = 1 << (height % Tile.HEIGHT);
+    return combine(content, (int) (index * count % Tile.FULL), count);
+  }
+
+  private static Hash combine(byte[] content, int first, int count) {
+    int half = count / 2;
+    return count == 1
+        ? Hash.at(content, first * Hash.LENGTH)
+        : Hash.node(combine(content, first, half), combine(content, first + half, half));
+  }
+}

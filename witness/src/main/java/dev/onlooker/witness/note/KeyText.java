@@ -1,0 +1,84 @@
+package dev.onlooker.witness.note;
+
+import dev.onlooker.witness.crypto.Algorithm;
+import dev.onlooker.witness.crypto.PublicKey;
+import dev.onlooker.witness.wire.MalformedException;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.HexFormat;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The ways in which people write a public key. Errors never quote it, in case it is a secret. */
+final class KeyText {
+  private static final Pattern VKEY = Pattern.compile("([^+]+)\\+(\\p{XDigit}{8})\\+(.+)");
+  private static final Pattern PEM =
+      Pattern.compile("-----BEGIN PUBLIC KEY-----([^-]+)-----END PUBLIC KEY-----");
+  private static final Pattern HEX = Pattern.compile("\\p{XDigit}{64}");
+  private static final Pattern SPACE = Pattern.compile("[\\s\\p{Z}]+");
+
+  private KeyText() {}
+
+  static NoteKey parse(String written) throws MalformedException {
+    if (written.contains("PRIVATE KEY") || written.contains("PRIVATE+KEY")) {
+      throw new MalformedException("this is a private key; give the public one");
+    }
+    Matcher pem = PEM.matcher(written);
+    if (pem.find()) {
+      PublicKey key = PublicKey.fromSpki(decode(SPACE.matcher(pem.group(1)).replaceAll("")));
+      if (pem.find()) {
+        throw new MalformedException("it holds more than one PEM key; give each on its own");
+      }
+      return unnamed(key);
+    }
+    String text = SPACE.matcher(written).replaceAll(" ").strip();
+    Matcher vkey = VKEY.matcher(text);
+    if (vkey.matches()) {
+      return vkey(vkey.group(1), vkey.group(2), decode(vkey.group(3)));
+    }
+    byte[] bytes =
+        HEX.matcher(text).matches() ? HexFormat.of().parseHex(text) : decode(text.replace(" ", ""));
+    return unnamed(bytes.length == 32 ? PublicKey.ed25519(bytes) : PublicKey.fromSpki(bytes));
+  }
+
+  private static NoteKey unnamed(PublicKey key) {
+    return new NoteKey(null, NoteKey.Type.plainFor(key), key);
+  }
+
+  private static NoteKey vkey(String name, String id, byte[] typed) throws MalformedException {
+    NoteKey.Type type =
+        Arrays.stream(NoteKey.Type.values())
+            .filter(known -> known.id == typed[0])
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new MalformedException(
+                        String.format(
+                            "the vkey's signature type 0x%02x is not supported", typed[0])));
+    byte[] material = Arrays.copyOfRange(typed, 1, typed.length);
+    PublicKey key =
+        type == NoteKey.Type.ECDSA ? PublicKey.fromSpki(material) : PublicKey.ed25519(material);
+    if (type == NoteKey.Type.ECDSA && key.algorithm() == Algorithm.ED25519) {
+      throw new MalformedException("the vkey says ECDSA but holds an Ed25519 key");
+    }
+    var parsed = new NoteKey(SignatureLine.requireName(name), type, key);
+    if (parsed.idUnder(name) != HexFormat.fromHexDigits(id)) {
+      throw new MalformedException(
+          "the vkey's ID " + id + " does not fit its name and key; check it for a typo");
+    }
+    return parsed;
+  }
+
+  private static byte[] decode(String base64) throws MalformedException {
+    try {
+      byte[] bytes = Base64.getDecoder().decode(base64);
+      if (bytes.length > 0) {
+        return bytes;
+      }
+    } catch (IllegalArgumentException e) {
+      // Reported below, like an empty key.
+    }
+    throw new MalformedException(
+        "it is not a vkey, a PEM or base64 public key, or a hex Ed25519 key");
+  }
+}

@@ -1,0 +1,258 @@
+package dev.onlooker.witness.store;
+
+import dev.onlooker.witness.StoreException;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteOpenMode;
+
+/**
+ * One SQLite file with group commit. A single thread runs all the writes that are waiting in one
+ * transaction, so that they share one sync to disk. Reads have a connection of their own, which
+ * sees committed data only.
+ */
+public final class Database implements AutoCloseable {
+  private static final int MAX_GROUP = 1024;
+  private static final int MAX_WAITING_READS = 10_000;
+
+  /** Statements to run on one of the database's threads. */
+  public interface Work<T> {
+    T run(Sql sql) throws SQLException;
+  }
+
+  /** Hears of each commit, for metrics. */
+  public interface CommitListener {
+    void committed(int writes, Duration took);
+  }
+
+  private record Write<T>(Work<T> work, CompletableFuture<T> result) {
+    /** Runs the work, and returns what tells its caller once the commit is done. */
+    Runnable stage(Sql sql) throws SQLException {
+      T value = work.run(sql);
+      return () -> result.complete(value);
+    }
+  }
+
+  private final Path file;
+  private final Sql writer;
+  private final Sql reader;
+  private final ExecutorService readThread;
+  private final Thread writeThread;
+  private final Deque<Write<?>> waiting = new ArrayDeque<>();
+  private boolean closed;
+  private volatile CommitListener listener = (writes, took) -> {};
+
+  private Database(Path file, Sql writer, Sql reader) {
+    this.file = file;
+    this.writer = writer;
+    this.reader = reader;
+    this.readThread =
+        new ThreadPoolExecutor(
+            1,
+            1,
+            0,
+            TimeUnit.SECONDS,
+            new LinkedBlockingQueue<>(MAX_WAITING_READS),
+            task -> daemon(task, "onlooker-store-read"));
+    this.writeThread = daemon(this::writeUntilClosed, "onlooker-store-write");
+  }
+
+  /** Opens a file that exists. It never creates one. */
+  static Database open(Path file) {
+    Sql writer = connect(file);
+    try {
+      var database = new Database(file, writer, connect(file));
+      database.writeThread.start();
+      return database;
+    } catch (StoreException e) {
+      writer.close();
+      throw e;
+    }
+  }
+
+  private static Sql connect(Path file) {
+    var config = new SQLiteConfig();
+    config.resetOpenMode(SQLiteOpenMode.CREATE);
+    config.setJournalMode(SQLiteConfig.JournalMode.WAL);
+    // In WAL mode, anything less than FULL can lose a commit when the power fails.
+    config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
+    config.enableFullSync(true);
+    config.setGetGeneratedKeys(false);
+    try {
+      return new Sql(config.createConnection("jdbc:sqlite:" + file.toUri()));
+    } catch (SQLException e) {
+      throw new StoreException(
+          file
+              + " does not open ("
+              + e.getMessage()
+              + "); check its permissions, and if it is"
+              + " damaged, start a new identity with \"onlooker init\"",
+          e);
+    }
+  }
+
+  private static Thread daemon(Runnable task, String name) {
+    var thread = new Thread(task, name);
+    thread.setDaemon(true);
+    return thread;
+  }
+
+  public void onCommit(CommitListener listener) {
+    this.listener = listener;
+  }
+
+  /**
+   * Brings one component's tables up to date, in one transaction. Blocks.
+   *
+   * @param versions the statements that make each version from the one before; only ever add to it
+   */
+  public void migrate(String component, List<List<String>> versions) {
+    await(
+        write(
+            sql -> {
+              sql.script(
+                  "CREATE TABLE IF NOT EXISTS schema_versions"
+                      + " (component TEXT PRIMARY KEY, version INTEGER NOT NULL) STRICT");
+              int found =
+                  sql.first(
+                          "SELECT version FROM schema_versions WHERE component = ?",
+                          row -> row.getInt(1),
+                          component)
+                      .orElse(0);
+              if (found > versions.size()) {
+                throw new StoreException(
+                    "%s has version %d of its %s, and this release knows %d; run the newer release"
+                        .formatted(file, found, component, versions.size()));
+              }
+              for (List<String> version : versions.subList(found, versions.size())) {
+                for (String statement : version) {
+                  sql.script(statement);
+                }
+              }
+              return sql.update(
+                  "INSERT OR REPLACE INTO schema_versions VALUES (?, ?)",
+                  component,
+                  versions.size());
+            }));
+  }
+
+  /** Completes once the work is durable. Callers bound how many writes they leave waiting. */
+  public <T> CompletableFuture<T> write(Work<T> work) {
+    var write = new Write<>(work, new CompletableFuture<>());
+    synchronized (waiting) {
+      if (closed) {
+        return CompletableFuture.failedFuture(new StoreException(file + " is closed"));
+      }
+      waiting.add(write);
+      waiting.notifyAll();
+    }
+    return write.result;
+  }
+
+  public <T> CompletableFuture<T> read(Work<T> work) {
+    try {
+      return CompletableFuture.supplyAsync(
+          () -> {
+            try {
+              return work.run(reader);
+            } catch (SQLException e) {
+              throw failure(e);
+            }
+          },
+          readThread);
+    } catch (RejectedExecutionException e) {
+      return CompletableFuture.failedFuture(
+          readThread.isShutdown()
+              ? new StoreException(file + " is closed")
+              : new StoreException.Busy());
+    }
+  }
+
+  /** Waits for a read or a write, and throws its {@link StoreException} as it is. */
+  public static <T> T await(CompletableFuture<T> result) {
+    try {
+      return result.join();
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof StoreException cause ? cause : e;
+    }
+  }
+
+  private void writeUntilClosed() {
+    for (List<Write<?>> group = nextGroup(); !group.isEmpty(); group = nextGroup()) {
+      commit(group);
+    }
+  }
+
+  /** Waits for work. Empty once the database is closed and nothing is left. */
+  private List<Write<?>> nextGroup() {
+    var group = new ArrayList<Write<?>>();
+    synchronized (waiting) {
+      while (waiting.isEmpty() && !closed) {
+        try {
+          waiting.wait();
+        } catch (InterruptedException e) {
+          closed = true;
+        }
+      }
+      while (!waiting.isEmpty() && group.size() < MAX_GROUP) {
+        group.add(waiting.remove());
+      }
+    }
+    return group;
+  }
+
+  private void commit(List<Write<?>> group) {
+    long started = System.nanoTime();
+    var answers = new ArrayList<Runnable>();
+    try {
+      writer.update("BEGIN IMMEDIATE");
+      for (Write<?> write : group) {
+        answers.add(write.stage(writer));
+      }
+      writer.update("COMMIT");
+    } catch (SQLException | RuntimeException e) {
+      writer.rollBack();
+      StoreException failure = failure(e);
+      group.forEach(write -> write.result.completeExceptionally(failure));
+      return;
+    }
+    listener.committed(group.size(), Duration.ofNanos(System.nanoTime() - started));
+    answers.forEach(Runnable::run);
+  }
+
+  private StoreException failure(Exception cause) {
+    return cause instanceof StoreException known
+        ? known
+        : new StoreException(file + ": " + cause.getMessage(), cause);
+  }
+
+  /** Finishes the work that is waiting, then closes the file. */
+  @Override
+  public void close() {
+    synchronized (waiting) {
+      closed = true;
+      waiting.notifyAll();
+    }
+    try {
+      writeThread.join();
+      readThread.shutdown();
+      readThread.awaitTermination(10, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    reader.close();
+    writer.close();
+  }
+}

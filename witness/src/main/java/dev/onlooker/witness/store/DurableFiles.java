@@ -1,0 +1,62 @@
+package dev.onlooker.witness.store;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
+
+/** Files that only their owner can read, and that a crash leaves either whole or absent. */
+public final class DurableFiles {
+  private DurableFiles() {}
+
+  /** Writes or replaces a file in one step. */
+  public static void write(Path file, byte[] content) throws IOException {
+    Path folder = requireNonNull(file.toAbsolutePath().getParent());
+    // A temporary file is readable by its owner alone from the moment that it exists.
+    Path draft = Files.createTempFile(folder, ".draft", "");
+    try {
+      Files.write(draft, content, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      Files.deleteIfExists(draft);
+    }
+    if (isPosix(folder)) {
+      try (FileChannel entries = FileChannel.open(folder)) {
+        entries.force(true);
+      }
+    }
+  }
+
+  /** Why a file could not be used, in a few words. */
+  public static String reason(IOException failure) {
+    if (failure instanceof NoSuchFileException) {
+      return "no such file";
+    }
+    if (failure instanceof AccessDeniedException) {
+      return "permission denied";
+    }
+    if (failure instanceof FileAlreadyExistsException) {
+      return "a file is in the way";
+    }
+    return String.valueOf(
+        failure instanceof FileSystemException known ? known.getReason() : failure.getMessage());
+  }
+
+  static boolean isOwnerOnly(Path file) throws IOException {
+    return !isPosix(file)
+        || PosixFilePermissions.toString(Files.getPosixFilePermissions(file)).endsWith("------");
+  }
+
+  private static boolean isPosix(Path path) {
+    return path.getFileSystem().supportedFileAttributeViews().contains("posix");
+  }
+}

@@ -1,0 +1,73 @@
+package dev.onlooker.witness.wire;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.ByteArrayOutputStream;
+import java.util.Arrays;
+import java.util.Base64;
+import org.jspecify.annotations.Nullable;
+
+/** An immutable byte string that compares by content. */
+public final class Bytes {
+  private final byte[] content;
+
+  private Bytes(byte[] content) {
+    this.content = content;
+  }
+
+  public static Bytes of(byte[] content) {
+    return new Bytes(content.clone());
+  }
+
+  public static Bytes utf8(String text) {
+    return new Bytes(text.getBytes(UTF_8));
+  }
+
+  /** Decodes padded standard base64; {@code what} names the value in an error. */
+  public static Bytes fromBase64(String text, String what) throws MalformedException {
+    try {
+      if (text.length() % 4 == 0) {
+        return new Bytes(Base64.getDecoder().decode(text));
+      }
+    } catch (IllegalArgumentException e) {
+      // Reported below, like missing padding.
+    }
+    throw new MalformedException(what + " is not base64: " + Text.quote(text));
+  }
+
+  /** Joins arrays end to end. */
+  public static byte[] concat(byte[]... parts) {
+    var joined = new ByteArrayOutputStream();
+    for (byte[] part : parts) {
+      joined.writeBytes(part);
+    }
+    return joined.toByteArray();
+  }
+
+  public int length() {
+    return content.length;
+  }
+
+  public byte[] toArray() {
+    return content.clone();
+  }
+
+  public String base64() {
+    return Base64.getEncoder().encodeToString(content);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Bytes that && Arrays.equals(content, that.content);
+  }
+
+  @Override
+  public int hashCode() {
+    return Arrays.hashCode(content);
+  }
+
+  @Override
+  public String toString() {
+    return base64();
+  }
+}

@@ -1,0 +1,78 @@
+package dev.onlooker.witness.wire;
+
+import com.fasterxml.jackson.core.JacksonException;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonLocation;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+
+/** JSON with one reading only: no duplicate keys, no trailing data, bounded nesting. */
+public final class Json {
+  private static final ObjectMapper MAPPER =
+      new ObjectMapper(
+              JsonFactory.builder()
+                  .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+                  .streamReadConstraints(
+                      StreamReadConstraints.builder().maxNestingDepth(Limits.NESTING).build())
+                  .build())
+          .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+
+  private Json() {}
+
+  public static ObjectNode object() {
+    return MAPPER.createObjectNode();
+  }
+
+  /** Parses a document whose top level is an object. */
+  public static ObjectNode parse(String text) throws MalformedException {
+    try {
+      if (MAPPER.readTree(text) instanceof ObjectNode object) {
+        return object;
+      }
+      throw new MalformedException(text.isBlank() ? "it is empty" : "it is not a JSON object");
+    } catch (JacksonException e) {
+      String reason = String.valueOf(e.getOriginalMessage());
+      if (e instanceof StreamConstraintsException && reason.contains("nesting")) {
+        throw new MalformedException(
+            "its JSON is nested deeper than the limit of " + Limits.NESTING);
+      }
+      JsonLocation at = e.getLocation();
+      // What follows a colon or a bracket is Jackson's advice to programmers.
+      throw new MalformedException(
+          "it is not valid JSON"
+              + (at == null ? "" : " at line " + at.getLineNr())
+              + ": "
+              + Text.printable(Text.clip(reason.split(": | \\(", 2)[0], 100)));
+    }
+  }
+
+  /** The string under a required key. */
+  public static String string(JsonNode object, String key) throws MalformedException {
+    JsonNode value = object.path(key);
+    if (!value.isTextual()) {
+      throw new MalformedException(
+          '"' + key + (value.isMissingNode() ? "\" is missing" : "\" must be a string"));
+    }
+    return value.textValue();
+  }
+
+  /** The array under a required key. */
+  public static ArrayNode array(JsonNode object, String key) throws MalformedException {
+    if (object.path(key) instanceof ArrayNode array) {
+      return array;
+    }
+    throw new MalformedException(
+        '"' + key + (object.has(key) ? "\" must be a list" : "\" is missing"));
+  }
+
+  /** Indented for people, with a final newline. */
+  public static String pretty(JsonNode value) {
+    return value.toPrettyString().replace(System.lineSeparator(), "\n") + "\n";
+  }
+}

@@ -1,0 +1,65 @@
+package dev.onlooker.witness.wire;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.util.regex.Pattern;
+
+/** Reads text from strangers strictly, and shows it harmlessly. */
+public final class Text {
+  private static final int QUOTED_LENGTH = 120;
+  private static final Pattern DECIMAL = Pattern.compile("0|[1-9][0-9]*+");
+
+  private Text() {}
+
+  /** Decodes UTF-8, refusing what a lenient decoder would replace. */
+  public static String utf8(byte[] bytes, String what) throws MalformedException {
+    try {
+      return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+    } catch (CharacterCodingException e) {
+      throw new MalformedException(what + " is not valid UTF-8");
+    }
+  }
+
+  /** Parses a tree size: a decimal up to 2^63 - 1, with no sign and no leading zero. */
+  public static long size(String text, String what) throws MalformedException {
+    if (!DECIMAL.matcher(text).matches()) {
+      throw new MalformedException(what + " is not a plain decimal number: " + quote(text));
+    }
+    try {
+      return Long.parseLong(text);
+    } catch (NumberFormatException e) {
+      throw new MalformedException(what + " is over the limit of 2^63 - 1: " + quote(text));
+    }
+  }
+
+  /** A short, escaped excerpt in quotation marks, for an error message. */
+  public static String quote(String text) {
+    return '"' + printable(clip(text, QUOTED_LENGTH)) + '"';
+  }
+
+  /** The first {@code length} characters, with an ellipsis if there were more. */
+  public static String clip(String text, int length) {
+    return text.codePointCount(0, text.length()) <= length
+        ? text
+        : text.substring(0, text.offsetByCodePoints(0, length)) + "...";
+  }
+
+  /** Escapes whatever could start a new line, drive a terminal or reorder the text around it. */
+  public static String printable(String text) {
+    var safe = new StringBuilder(text.length());
+    for (int c : text.codePoints().toArray()) {
+      switch (Character.getType(c)) {
+        case Character.CONTROL,
+            Character.FORMAT,
+            Character.SURROGATE,
+            Character.LINE_SEPARATOR,
+            Character.PARAGRAPH_SEPARATOR ->
+            safe.append(String.format("\\u%04x", c));
+        default -> safe.appendCodePoint(c);
+      }
+    }
+    return safe.toString();
+  }
+}
