@@ -1,0 +1,182 @@
+package dev.onlooker.monitor.fork;
+
+import dev.onlooker.witness.Head;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The heads of one log that this node holds: its own branch, and the suspects that it has not yet
+ * placed on that branch. It does no I/O, and is not safe for use by several threads.
+ */
+final class LogView {
+  private static final int MAX_BRANCH = 64;
+  private static final int MAX_SUSPECTS = 32;
+  private static final int MAX_POLLS_BETWEEN_TRIES = 16;
+  private static final int OVERHEAD_PER_HEAD = 400;
+
+  /** A suspect to check against our head, and against our nearest head below it, if any. */
+  record Question(Sighting suspect, Sighting ours, @Nullable Sighting below) {}
+
+  private static final class Suspect {
+    final Sighting sighting;
+    int tries;
+    int pollsToWait;
+
+    Suspect(Sighting sighting, int pollsToWait) {
+      this.sighting = sighting;
+      this.pollsToWait = pollsToWait;
+    }
+
+    boolean is(Sighting other) {
+      return sighting.head().state().equals(other.head().state());
+    }
+  }
+
+  /** Recent heads that we cosigned, or proved to be prefixes of one. The largest is ours. */
+  private final NavigableMap<Long, Sighting> branch = new TreeMap<>();
+
+  /** Oldest first. */
+  private final List<Suspect> suspects = new ArrayList<>(0);
+
+  boolean knowsOurHead() {
+    return !branch.isEmpty();
+  }
+
+  Optional<Sighting> onBranchAt(long size) {
+    return Optional.ofNullable(branch.get(size));
+  }
+
+  /** Takes a head that is on our branch. Returns evidence if a suspect differs at its size. */
+  Optional<Evidence> addToBranch(Sighting ours) {
+    long before = branch.isEmpty() ? 0 : branch.lastKey();
+    branch.putIfAbsent(ours.size(), ours);
+    if (branch.size() > MAX_BRANCH) {
+      branch.pollFirstEntry();
+    }
+    suspects.removeIf(suspect -> suspect.is(ours));
+    for (Suspect suspect : suspects) {
+      // We have just overtaken it, so the log can now prove it one way or the other.
+      if (suspect.sighting.size() >= before && suspect.sighting.size() < ours.size()) {
+        suspect.pollsToWait = 0;
+      }
+    }
+    return conflictAmongSuspects(ours);
+  }
+
+  /**
+   * Takes a head that may be on any branch. Returns evidence if another differs at its size.
+   *
+   * @param urgent ask the log about it at once, even if it is ahead of ours
+   */
+  Optional<Evidence> addSuspect(Sighting seen, boolean urgent) {
+    Sighting ours = branch.get(seen.size());
+    if (ours != null) {
+      return Evidence.of(ours, seen, null);
+    }
+    Optional<Suspect> known = suspects.stream().filter(suspect -> suspect.is(seen)).findAny();
+    if (known.isPresent()) {
+      if (urgent && known.get().tries == 0) {
+        known.get().pollsToWait = 0;
+      }
+      return Optional.empty();
+    }
+    Optional<Evidence> conflict = conflictAmongSuspects(seen);
+    // A head ahead of ours is most often just newer, and our next poll will overtake it.
+    boolean ahead = branch.isEmpty() || seen.size() > branch.lastKey();
+    suspects.add(new Suspect(seen, ahead && !urgent ? 1 : 0));
+    if (suspects.size() > MAX_SUSPECTS) {
+      dropOneOfTheNoisiest();
+    }
+    return conflict;
+  }
+
+  private Optional<Evidence> conflictAmongSuspects(Sighting seen) {
+    for (Suspect suspect : suspects) {
+      if (suspect.sighting.size() == seen.size()) {
+        return Evidence.of(suspect.sighting, seen, null);
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** A flood from one observer must not push out what another saw, nor what it saw first. */
+  private void dropOneOfTheNoisiest() {
+    List<Suspect> noisiest =
+        Collections.max(
+            suspects.stream()
+                .collect(
+                    Collectors.groupingBy(suspect -> String.valueOf(suspect.sighting.seenBy())))
+                .values(),
+            Comparator.comparingInt(List::size));
+    suspects.remove(noisiest.get(Math.min(1, noisiest.size() - 1)));
+  }
+
+  void polled() {
+    suspects.forEach(suspect -> suspect.pollsToWait = Math.max(0, suspect.pollsToWait - 1));
+  }
+
+  /** The next suspect that is due. If it stays unsettled, each try waits longer than the last. */
+  Optional<Question> nextQuestion() {
+    if (branch.isEmpty()) {
+      return Optional.empty();
+    }
+    Sighting ours = branch.lastEntry().getValue();
+    for (Suspect suspect : suspects) {
+      long size = suspect.sighting.size();
+      if (suspect.pollsToWait == 0 && size > 0 && ours.size() > 0 && size != ours.size()) {
+        suspect.tries++;
+        suspect.pollsToWait = Math.min(suspect.tries, MAX_POLLS_BETWEEN_TRIES);
+        Map.Entry<Long, Sighting> below = branch.lowerEntry(size);
+        return Optional.of(
+            new Question(
+                suspect.sighting,
+                ours,
+                below == null || below.getKey() == 0 ? null : below.getValue()));
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Moves a suspect to our branch, once a proof has shown that it is a prefix. */
+  void clear(Sighting prefix) {
+    if (suspects.stream().anyMatch(suspect -> suspect.is(prefix))) {
+      // No other suspect has its size: that would have been evidence already.
+      addToBranch(prefix);
+    }
+  }
+
+  /** The newest suspects that one observer saw. */
+  List<Head> suspectsOf(String observer, int most) {
+    List<Head> all =
+        suspects.stream()
+            .map(suspect -> suspect.sighting)
+            .filter(sighting -> observer.equals(sighting.seenBy()))
+            .map(Sighting::head)
+            .toList();
+    return all.subList(Math.max(0, all.size() - most), all.size());
+  }
+
+  /** Roughly the bytes of memory that this view holds. */
+  int weight() {
+    int weight = OVERHEAD_PER_HEAD;
+    for (Sighting sighting : branch.values()) {
+      weight += weightOf(sighting);
+    }
+    for (Suspect suspect : suspects) {
+      weight += weightOf(suspect.sighting);
+    }
+    return weight;
+  }
+
+  private static int weightOf(Sighting sighting) {
+    return OVERHEAD_PER_HEAD + 2 * sighting.head().signed().length();
+  }
+}
