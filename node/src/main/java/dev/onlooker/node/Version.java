@@ -1,0 +1,13 @@
+package dev.onlooker.node;
+
+import java.util.Objects;
+
+/** The release that is running. */
+public final class Version {
+  private Version() {}
+
+  public static String number() {
+    return Objects.requireNonNullElse(
+        Version.class.getPackage().getImplementationVersion(), "unpackaged");
+  }
+}

@@ -1,0 +1,37 @@
+package dev.onlooker.node.cli;
+
+import dev.onlooker.node.demo.Demo;
+import dev.onlooker.node.telemetry.Logging;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "demo",
+    description = "Run two logs and a cluster of three nodes on loopback, and watch one log fork.",
+    subcommands = DemoLogCommand.class)
+final class DemoCommand implements Callable<Integer> {
+  @Spec private CommandSpec spec;
+
+  @Option(names = "--once", description = "Exit once the evidence has verified.")
+  private boolean once;
+
+  @Override
+  public Integer call() throws IOException {
+    Logging.silence();
+    CompletableFuture<Void> stop = Signals.stop();
+    try (var demo = new Demo(spec.commandLine().getOut(), stop::isDone)) {
+      demo.play();
+      demo.suggest(System.getProperty("onlooker.command", "onlooker"), !once);
+      if (!once) {
+        demo.keepGrowing();
+        stop.join();
+      }
+    }
+    return Main.OK;
+  }
+}

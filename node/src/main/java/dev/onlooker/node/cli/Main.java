@@ -1,0 +1,106 @@
+package dev.onlooker.node.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.onlooker.node.StartException;
+import dev.onlooker.node.Version;
+import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.demo.DemoException;
+import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.wire.Text;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.util.concurrent.CompletionException;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The {@code onlooker} command. */
+@Command(
+    name = "onlooker",
+    description = "A witness and monitor for transparency logs.",
+    mixinStandardHelpOptions = true,
+    scope = CommandLine.ScopeType.INHERIT,
+    versionProvider = Main.Release.class,
+    synopsisSubcommandLabel = "COMMAND",
+    subcommands = {
+      DemoCommand.class,
+      InitCommand.class,
+      RunCommand.class,
+      CheckConfigCommand.class,
+      VerifyCommand.class
+    },
+    footer =
+        "%nExit codes: 0 done or verified, 1 not verified or failed, 2 wrong usage or"
+            + " configuration.")
+public final class Main {
+  static final int OK = 0;
+  static final int FAILED = 1;
+  static final int WRONG_USAGE = 2;
+
+  private Main() {}
+
+  public static void main(String[] arguments) {
+    System.exit(run(arguments, writer(System.out), writer(System.err)));
+  }
+
+  static int run(String[] arguments, PrintWriter out, PrintWriter err) {
+    return new CommandLine(new Main())
+        .setOut(out)
+        .setErr(err)
+        .setExpandAtFiles(false)
+        .setUsageHelpWidth(100)
+        .setParameterExceptionHandler(Main::wrongUsage)
+        .setExecutionExceptionHandler(
+            (failure, command, parsed) -> failed(failure, command.getErr()))
+        .execute(arguments);
+  }
+
+  private static PrintWriter writer(OutputStream stream) {
+    return new PrintWriter(new OutputStreamWriter(stream, UTF_8), true);
+  }
+
+  private static int wrongUsage(CommandLine.ParameterException mistake, String[] arguments) {
+    CommandLine command = mistake.getCommandLine();
+    if (arguments.length == 0) {
+      command.usage(command.getErr());
+      return WRONG_USAGE;
+    }
+    String guess =
+        mistake instanceof CommandLine.UnmatchedArgumentException unmatched
+                && !unmatched.getSuggestions().isEmpty()
+            ? "did you mean \"" + unmatched.getSuggestions().get(0) + "\"?"
+            : "see \"" + command.getCommandSpec().qualifiedName() + " --help\"";
+    command.getErr().println(Text.printable(mistake.getMessage() + "; " + guess));
+    return WRONG_USAGE;
+  }
+
+  private static int failed(Exception thrown, PrintWriter err) {
+    Throwable failure =
+        thrown instanceof CompletionException && thrown.getCause() != null
+            ? thrown.getCause()
+            : thrown;
+    boolean worded =
+        failure instanceof ConfigException
+            || failure instanceof StoreException
+            || failure instanceof StartException
+            || failure instanceof DemoException;
+    if (!worded) {
+      LoggerFactory.getLogger(Main.class).debug("unexpected failure", failure);
+    }
+    err.println(
+        Text.printable(
+            worded
+                ? String.valueOf(failure.getMessage())
+                : "unexpected failure: " + failure + "; ONLOOKER_LOG=debug shows where"));
+    return failure instanceof ConfigException ? WRONG_USAGE : FAILED;
+  }
+
+  static final class Release implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {"onlooker " + Version.number()};
+    }
+  }
+}

@@ -1,0 +1,55 @@
+package dev.onlooker.node.config;
+
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.MalformedException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** A KEY on the command line or in the configuration: a public key, or a file that holds one. */
+public final class KeyArgument {
+  private static final int MAX_FILE = 64 * 1024;
+  private static final Pattern MEANT_AS_KEY =
+      Pattern.compile(
+          "(?s).*(\\+\\p{XDigit}{8}\\+|-----BEGIN|PRIVATE\\+KEY).*|[A-Za-z0-9+/=]{43,}");
+
+  private KeyArgument() {}
+
+  /** A relative path starts at {@code folder}. */
+  public static NoteKey read(String argument, Path folder) throws MalformedException {
+    try {
+      return NoteKey.parse(argument);
+    } catch (MalformedException notAKey) {
+      Optional<Path> file = pathOf(argument, folder);
+      if (file.isPresent() && Files.exists(file.get())) {
+        return readFile(file.get());
+      }
+      if (file.isEmpty() || MEANT_AS_KEY.matcher(argument).matches()) {
+        throw notAKey;
+      }
+      throw new MalformedException(
+          "it is not a vkey, a PEM or base64 public key or a hex Ed25519 key, and there is no file "
+              + file.get());
+    }
+  }
+
+  private static NoteKey readFile(Path file) throws MalformedException {
+    try {
+      return NoteKey.parse(TextFile.read(file, MAX_FILE).replaceAll("(?m)^\\s*#.*$", ""));
+    } catch (MalformedException e) {
+      throw new MalformedException(file + ": " + e.getMessage());
+    } catch (ConfigException e) {
+      throw new MalformedException(String.valueOf(e.getMessage()));
+    }
+  }
+
+  private static Optional<Path> pathOf(String argument, Path folder) {
+    try {
+      return Optional.of(folder.resolve(argument));
+    } catch (InvalidPathException e) {
+      return Optional.empty();
+    }
+  }
+}

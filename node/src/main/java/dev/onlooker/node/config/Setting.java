@@ -1,0 +1,181 @@
+package dev.onlooker.node.config;
+
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
+import java.nio.file.InvalidPathException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** One place in a YAML file, which reads itself as a type or says exactly what is wrong with it. */
+final class Setting {
+  private static final Pattern VARIABLE = Pattern.compile("\\$\\{(\\w+)(?::-([^}]*))?}");
+
+  interface Parser<T> {
+    T parse(String text) throws MalformedException;
+  }
+
+  private final String source;
+  private final Map<String, String> environment;
+  private final String path;
+  private final Yaml.Value value;
+
+  private Setting(String source, Map<String, String> environment, String path, Yaml.Value value) {
+    this.source = source;
+    this.environment = environment;
+    this.path = path;
+    this.value = value;
+  }
+
+  static Setting root(String source, Yaml.Value value, Map<String, String> environment) {
+    return new Setting(source, environment, "", value);
+  }
+
+  boolean isSet() {
+    return !(value instanceof Yaml.Absent);
+  }
+
+  int line() {
+    return value.line();
+  }
+
+  /** Checks that this is a mapping with no keys but {@code known}. */
+  Setting withKeys(String... known) {
+    List<String> names = List.of(known);
+    for (Yaml.Entry entry : entries()) {
+      if (!names.contains(entry.key())) {
+        throw new ConfigException(
+            "%s:%d: unknown key %s%s; did you mean \"%s\"?"
+                .formatted(
+                    source,
+                    entry.line(),
+                    Text.quote(entry.key()),
+                    path.isEmpty() ? "" : " in " + path,
+                    Spelling.nearest(entry.key(), names)));
+      }
+    }
+    return this;
+  }
+
+  Setting get(String key) {
+    Yaml.Value child =
+        entries().stream()
+            .filter(entry -> entry.key().equals(key))
+            .map(Yaml.Entry::value)
+            .findAny()
+            .orElseGet(() -> new Yaml.Absent(line()));
+    return new Setting(source, environment, path.isEmpty() ? key : path + "." + key, child);
+  }
+
+  private List<Yaml.Entry> entries() {
+    if (value instanceof Yaml.Mapping mapping) {
+      return mapping.entries();
+    }
+    if (isSet()) {
+      throw error("expected lines of the form \"key: value\"");
+    }
+    return List.of();
+  }
+
+  /** The items of a list. A single value is a list of one, and no value a list of none. */
+  List<Setting> items() {
+    if (!(value instanceof Yaml.Sequence sequence)) {
+      return isSet() ? List.of(this) : List.of();
+    }
+    return IntStream.range(0, sequence.items().size())
+        .mapToObj(
+            i -> new Setting(source, environment, path + "[" + i + "]", sequence.items().get(i)))
+        .toList();
+  }
+
+  /** Variables are replaced after parsing, so that their values stay text. */
+  String text() {
+    if (!(value instanceof Yaml.Scalar scalar)) {
+      throw isSet() ? error("expected a single value") : missing();
+    }
+    String text =
+        VARIABLE
+            .matcher(scalar.text())
+            .replaceAll(found -> Matcher.quoteReplacement(variable(found.group(1), found.group(2))))
+            .strip();
+    if (text.isEmpty()) {
+      throw missing();
+    }
+    return text;
+  }
+
+  private String variable(String name, @Nullable String fallback) {
+    String found = environment.get(name);
+    if (fallback != null && (found == null || found.isEmpty())) {
+      return fallback;
+    }
+    if (found == null) {
+      throw error("the environment variable " + name + " is not set");
+    }
+    return found;
+  }
+
+  <T> T as(Parser<T> parser) {
+    try {
+      return parser.parse(text());
+    } catch (MalformedException | InvalidPathException e) {
+      throw error(String.valueOf(e.getMessage()));
+    }
+  }
+
+  <T> T or(T fallback, Parser<T> parser) {
+    return isSet() ? as(parser) : fallback;
+  }
+
+  <T> Optional<T> ifSet(Function<Setting, T> reader) {
+    return isSet() ? Optional.of(reader.apply(this)) : Optional.empty();
+  }
+
+  boolean flag() {
+    return or(
+        false,
+        text ->
+            switch (text.toLowerCase(Locale.ROOT)) {
+              case "true", "yes", "on" -> true;
+              case "false", "no", "off" -> false;
+              default ->
+                  throw new MalformedException("expected true or false, not " + Text.quote(text));
+            });
+  }
+
+  int count(int fallback) {
+    return or(
+        fallback,
+        text -> {
+          if (!text.matches("[1-9][0-9]{0,8}")) {
+            throw new MalformedException(
+                "expected a whole number from 1 up, not " + Text.quote(text));
+          }
+          return Integer.parseInt(text);
+        });
+  }
+
+  <T> T oneOf(List<T> choices, Function<T, String> nameOf) {
+    List<String> names = choices.stream().map(nameOf).toList();
+    int chosen = names.indexOf(text());
+    if (chosen < 0) {
+      throw error(Text.quote(text()) + " is not one of: " + String.join(", ", names));
+    }
+    return choices.get(chosen);
+  }
+
+  ConfigException missing() {
+    return new ConfigException(source + ":" + line() + ": \"" + path + "\" is missing; add it");
+  }
+
+  ConfigException error(String message) {
+    return new ConfigException(
+        source + ":" + line() + ": " + (path.isEmpty() ? "" : path + ": ") + message);
+  }
+}

@@ -1,0 +1,200 @@
+package dev.onlooker.node.demo;
+
+import dev.onlooker.monitor.fork.Evidence;
+import dev.onlooker.monitor.fork.EvidenceFile;
+import dev.onlooker.node.Node;
+import dev.onlooker.node.config.Address;
+import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.merkle.MemoryTree;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.wire.MalformedException;
+import io.vertx.core.Vertx;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+
+/**
+ * The story. Only the log's misbehaviour is scripted; every line is printed once it is observed.
+ */
+public final class Demo implements AutoCloseable {
+  private static final List<String> NAMES = List.of("w1", "w2", "w3");
+  private static final String VICTIM = "w3";
+  private static final String LOOPBACK = "127.0.0.1";
+  private static final int FIRST_PORT = 7380;
+  private static final Duration PATIENCE = Duration.ofSeconds(60);
+
+  private final PrintWriter out;
+  private final BooleanSupplier stopped;
+  private final Path folder = Files.createTempDirectory("onlooker-demo-");
+  private final Path evidenceFile = folder.resolve("evidence.json");
+  private final Path keyFile = folder.resolve("log.vkey");
+  private final Vertx vertx = Node.newVertx();
+  private final SampleLog tiled =
+      new SampleLog("log.example/tiles", HeadFormat.CHECKPOINT, SigningKey.generate());
+  private final SampleLog agtp =
+      new SampleLog("agents.example/log", HeadFormat.AGTP, SigningKey.generate());
+  private final List<DemoNode> nodes = new ArrayList<>();
+
+  public Demo(PrintWriter out, BooleanSupplier stopped) throws IOException {
+    this.out = out;
+    this.stopped = stopped;
+  }
+
+  /** Returns once the evidence has verified. */
+  public void play() throws IOException {
+    start();
+    for (int entries : new int[] {5, 295}) {
+      tiled.grow(entries);
+      agtp.grow(entries / 5 + 2);
+      until(
+          "all three to cosign",
+          node -> hasCosignedLatest(node, tiled) && hasCosignedLatest(node, agtp));
+      out.printf(
+          "All three cosigned %s at size %d and %s at size %d.%n",
+          origin(tiled), tiled.size(), origin(agtp), agtp.size());
+    }
+
+    long common = tiled.size();
+    synchronized (tiled) {
+      tiled.fork(VICTIM, common, common + 4);
+      tiled.grow(3);
+    }
+    out.printf(
+        "%nNow %s misbehaves: after size %d, it shows %s another history.%n",
+        origin(tiled), common, VICTIM);
+    until("each node to cosign its branch", node -> hasCosignedLatest(node, tiled));
+    for (DemoNode node : nodes) {
+      TreeState state = latest(node, tiled);
+      out.printf("  %s cosigned size %d, root %s%n", node.name, state.size(), state.root());
+    }
+
+    out.printf("%nEach head extends what its witness had seen. But the nodes compare notes:%n");
+    until("all three to alert", node -> !node.alerts().isEmpty());
+    for (DemoNode node : nodes) {
+      node.alerts()
+          .forEach(
+              alert ->
+                  out.printf(
+                      "  %s raised %s for %s%n",
+                      node.name, alert.path("kind").asText(), alert.path("origin").asText()));
+    }
+    saveAndVerify(nodes.get(0));
+  }
+
+  private void start() throws IOException {
+    var any = new Address(LOOPBACK, 0);
+    URI tiledUrl = SampleLogServer.start(vertx, tiled, any);
+    URI agtpUrl = SampleLogServer.start(vertx, agtp, any);
+    out.printf("Two logs are up: %s (tiles) and %s (AGTP).%n", origin(tiled), origin(agtp));
+
+    List<ServerSocket> reserved = new ArrayList<>();
+    for (int i = 0; i < NAMES.size(); i++) {
+      reserved.add(new ServerSocket(0, 1, InetAddress.getLoopbackAddress()));
+    }
+    List<String> members =
+        reserved.stream()
+            .map(socket -> "\"" + LOOPBACK + ":" + socket.getLocalPort() + "\"")
+            .toList();
+    for (int i = 0; i < NAMES.size(); i++) {
+      String name = NAMES.get(i);
+      // A node lists only those before it: the later ports are still held here, and would not
+      // answer.
+
+      String settings =
+          "logs:\n"
+              + entry(tiled, "tiles", tiledUrl, name)
+              + entry(agtp, "agtp", agtpUrl, name)
+              + "cluster: { name: %s, listen: %s, members: %s }\n"
+                  .formatted(folder.getFileName(), members.get(i), members.subList(0, i + 1));
+      reserved.get(i).close();
+      nodes.add(DemoNode.start(folder, name, FIRST_PORT + i, settings));
+      nodes.get(i).awaitReady();
+    }
+    until("the cluster to form", node -> node.seesMembers(NAMES.size()));
+    out.println("Three nodes, each with its own key and store, have formed a cluster:");
+    nodes.forEach(node -> out.printf("  %s  %s%n", node.name, node.url()));
+    out.println();
+  }
+
+  private static String entry(SampleLog log, String type, URI url, String viewer) {
+    return "  - { origin: %s, type: %s, url: \"%s/%s\", poll: 250ms, key: \"%s\" }\n"
+        .formatted(origin(log), type, url, viewer, log.log().keys().get(0));
+  }
+
+  private void saveAndVerify(DemoNode node) throws IOException {
+    String id = node.alerts().get(0).path("id").asText();
+    Files.writeString(evidenceFile, node.text("/v1/alerts/" + id + "/evidence").orElseThrow());
+    Files.writeString(keyFile, tiled.log().keys().get(0) + "\n");
+    try {
+      Evidence evidence = EvidenceFile.verify(Files.readString(evidenceFile), tiled.log().keys());
+      out.printf(
+          "%nThe evidence is saved, and verified offline with the log's public key alone:%n  %s%n "
+              + " %s%n",
+          evidenceFile, evidence.summary());
+    } catch (MalformedException | BadSignatureException e) {
+      throw new DemoException(
+          "the evidence in " + evidenceFile + " does not verify: " + e.getMessage());
+    }
+  }
+
+  /** Prints what to try next. {@code command} is how the user runs Onlooker. */
+  public void suggest(String command, boolean stillRunning) {
+    out.printf("%nTry:%n  %s verify evidence %s --key %s%n", command, evidenceFile, keyFile);
+    if (stillRunning) {
+      DemoNode node = nodes.get(0);
+      out.printf("  curl %s/v1/alerts%n  curl %s/v1/logs%n", node.url(), node.url());
+      out.printf(
+          "  curl -s %s/%s/checkpoint | %s verify checkpoint - --key %s --witness %s%n",
+          node.url(), tiled.log().id(), command, keyFile, node.key);
+      out.printf("%nThe logs keep growing and the nodes keep witnessing. Ctrl-C stops them.%n");
+    }
+  }
+
+  public void keepGrowing() {
+    vertx.setPeriodic(2000, id -> List.of(tiled, agtp).forEach(log -> log.grow(1)));
+  }
+
+  private static String origin(SampleLog log) {
+    return log.log().origin();
+  }
+
+  private static TreeState latest(DemoNode node, SampleLog log) {
+    MemoryTree tree = log.treeOf(node.name);
+    return tree.stateAt(tree.size());
+  }
+
+  private static boolean hasCosignedLatest(DemoNode node, SampleLog log) {
+    return node.hasCosigned(log.log(), latest(node, log));
+  }
+
+  private void until(String what, Predicate<DemoNode> holds) {
+    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    while (!nodes.stream().allMatch(holds)) {
+      if (stopped.getAsBoolean()) {
+        throw new DemoException("stopped before the end");
+      }
+      if (System.nanoTime() - deadline > 0) {
+        throw new DemoException(
+            "gave up waiting for " + what + "; run with ONLOOKER_LOG=debug to see why");
+      }
+      vertx.timer(50).await();
+    }
+  }
+
+  @Override
+  public void close() {
+    nodes.forEach(DemoNode::close);
+    vertx.close().await();
+  }
+}

@@ -1,0 +1,133 @@
+package dev.onlooker.node.demo;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.node.Home;
+import dev.onlooker.node.Node;
+import dev.onlooker.node.StartException;
+import dev.onlooker.node.config.Config;
+import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.agtp.CountersignedHead;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.note.Cosignatures;
+import dev.onlooker.witness.note.Note;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.MalformedException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** A real node, started from a configuration file and watched through its HTTP API alone. */
+final class DemoNode implements AutoCloseable {
+  private static final HttpClient HTTP =
+      HttpClient.newBuilder()
+          .version(HttpClient.Version.HTTP_1_1)
+          .proxy(HttpClient.Builder.NO_PROXY)
+          .build();
+
+  final String name;
+  final NoteKey key;
+  private final Node node;
+
+  private DemoNode(String name, NoteKey key, Node node) {
+    this.name = name;
+    this.key = key;
+    this.node = node;
+  }
+
+  /** Listens on {@code port} or, if that is taken, on any other. */
+  static DemoNode start(Path folder, String name, int port, String logsAndCluster) {
+    String fullName = "witness.example/" + name;
+    Home home;
+    try {
+      home =
+          Home.create(
+              folder.resolve(name),
+              fullName,
+              "name: %s\nlisten: 127.0.0.1:${PORT:-%d}\ndata: data\n%s"
+                  .formatted(fullName, port, logsAndCluster));
+    } catch (MalformedException e) {
+      throw new IllegalArgumentException(e);
+    }
+    Node node;
+    try {
+      node = Node.start(Config.read(home.configFile(), Map.of()), Clock.systemUTC());
+    } catch (StartException e) {
+      if (!e.isPortInUse()) {
+        throw e;
+      }
+      node = Node.start(Config.read(home.configFile(), Map.of("PORT", "0")), Clock.systemUTC());
+    }
+    return new DemoNode(name, home.keys().get(0), node);
+  }
+
+  URI url() {
+    return node.url();
+  }
+
+  /** Waits until it is in the cluster. */
+  void awaitReady() {
+    node.ready().join();
+  }
+
+  boolean seesMembers(int count) {
+    return text("/metrics").orElse("").contains("\nonlooker_cluster_members " + count + ".0\n");
+  }
+
+  /** Whether it serves a cosignature on {@code state} that verifies under its key. */
+  boolean hasCosigned(Log log, TreeState state) {
+    boolean agtp = log.format() == HeadFormat.AGTP;
+    Optional<byte[]> served = get("/v1/logs/" + log.id() + (agtp ? "/sth" : "/checkpoint"));
+    if (served.isEmpty()) {
+      return false;
+    }
+    try {
+      if (agtp) {
+        CountersignedHead head = CountersignedHead.parse(served.get());
+        return head.verify(key).origin().equals(log.origin())
+            && log.open(head.sth().toArray()).state().equals(state);
+      }
+      Note note = Note.parse(served.get());
+      Cosignatures.verify(note, key);
+      return log.open(note).state().equals(state);
+    } catch (MalformedException | BadSignatureException e) {
+      throw new DemoException(name + " served a head that does not verify: " + e.getMessage());
+    }
+  }
+
+  List<JsonNode> alerts() {
+    try {
+      return Json.parse(text("/v1/alerts").orElse("{}")).path("alerts").valueStream().toList();
+    } catch (MalformedException e) {
+      throw new DemoException(name + " served alerts that do not parse: " + e.getMessage());
+    }
+  }
+
+  Optional<String> text(String path) {
+    return get(path).map(body -> new String(body, UTF_8));
+  }
+
+  private Optional<byte[]> get(String path) {
+    HttpRequest request =
+        HttpRequest.newBuilder(url().resolve(path)).timeout(Duration.ofSeconds(30)).build();
+    HttpResponse<byte[]> response =
+        HTTP.sendAsync(request, HttpResponse.BodyHandlers.ofByteArray()).join();
+    return response.statusCode() == 200 ? Optional.of(response.body()) : Optional.empty();
+  }
+
+  @Override
+  public void close() {
+    node.close();
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Sample logs that can be told to fork, and the demo that sets real nodes on them. Only {@code cli}
+ * uses it.
+ */
+@NullMarked
+package dev.onlooker.node.demo;
+
+import org.jspecify.annotations.NullMarked;

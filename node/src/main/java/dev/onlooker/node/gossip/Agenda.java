@@ -1,0 +1,91 @@
+package dev.onlooker.node.gossip;
+
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.Log;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * Which logs to speak of next. It holds origins, not heads, so however often a log is cosigned
+ * between two rounds it is mentioned once. Safe for use by several threads.
+ *
+ * <p>Gossip can be lost, so a sweep also goes round all the logs: quickly after the cluster has
+ * changed, and slowly otherwise.
+ */
+public final class Agenda {
+  static final int LOGS_PER_ROUND = 256;
+
+  /** The logs whose heads go out in one round, and those whose evidence does, if they have any. */
+  record Round(boolean hello, Set<String> heads, Set<String> evidence) {}
+
+  private final KnownLogs logs;
+  private final Set<String> newHeads = new LinkedHashSet<>();
+  private final Set<String> newEvidence = new LinkedHashSet<>();
+  private String sweptUpTo = "";
+  private int leftToSweep;
+  private boolean hello;
+
+  public Agenda(KnownLogs logs) {
+    this.logs = logs;
+  }
+
+  public synchronized void headsChanged(Log log) {
+    if (newHeads.add(log.origin())) {
+      notifyAll();
+    }
+  }
+
+  public synchronized void evidenceFound(Alert alert) {
+    newEvidence.add(alert.origin());
+    notifyAll();
+  }
+
+  /** Tells the others everything and, if {@code ask} is set, asks the same of them. */
+  synchronized void catchUp(boolean ask) {
+    hello |= ask;
+    leftToSweep = logs.size();
+    notifyAll();
+  }
+
+  /** Moves the slow sweep on by one round's worth of logs. */
+  synchronized void nudgeSweep() {
+    leftToSweep = Math.max(leftToSweep, Math.min(LOGS_PER_ROUND, logs.size()));
+    notifyAll();
+  }
+
+  /** Waits until there is something to say. */
+  synchronized Round next() throws InterruptedException {
+    while (!hello && newHeads.isEmpty() && newEvidence.isEmpty() && leftToSweep == 0) {
+      wait();
+    }
+    var round = new Round(hello, take(newHeads), take(newEvidence));
+    hello = false;
+    for (int i = 0; i < LOGS_PER_ROUND && leftToSweep > 0; i++, leftToSweep--) {
+      for (KnownLog log : nextInSweep()) {
+        sweptUpTo = log.origin();
+        round.heads.add(sweptUpTo);
+        round.evidence.add(sweptUpTo);
+      }
+    }
+    return round;
+  }
+
+  private List<KnownLog> nextInSweep() {
+    List<KnownLog> next = logs.after(sweptUpTo, 1);
+    return next.isEmpty() ? logs.after("", 1) : next;
+  }
+
+  private static Set<String> take(Set<String> waiting) {
+    var taken = new LinkedHashSet<String>();
+    for (Iterator<String> oldest = waiting.iterator();
+        oldest.hasNext() && taken.size() < LOGS_PER_ROUND;
+        oldest.remove()) {
+      taken.add(oldest.next());
+    }
+    return taken;
+  }
+}

@@ -1,0 +1,181 @@
+package dev.onlooker.node.gossip;
+
+import com.hazelcast.cluster.MembershipEvent;
+import com.hazelcast.cluster.MembershipListener;
+import com.hazelcast.core.Hazelcast;
+import com.hazelcast.core.HazelcastInstance;
+import com.hazelcast.core.LifecycleEvent;
+import com.hazelcast.topic.ITopic;
+import dev.onlooker.node.config.Config;
+import dev.onlooker.node.telemetry.Metrics;
+import io.vertx.core.Vertx;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** An embedded Hazelcast member. It has a thread of its own, so its troubles delay nothing else. */
+public final class ClusterGossip implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(ClusterGossip.class);
+  private static final String TOPIC = "onlooker-gossip";
+  private static final Duration BETWEEN_ROUNDS = Duration.ofMillis(100);
+  private static final Duration BETWEEN_SWEEPS = Duration.ofSeconds(5);
+
+  private enum Outcome {
+    SENT,
+    FAILED
+  }
+
+  private final Config.Cluster cluster;
+  private final Agenda agenda;
+  private final Speaker speaker;
+  private final Hearer hearer;
+  private final Consumer<Outcome> outcomes;
+  private final CompletableFuture<HazelcastInstance> member = new CompletableFuture<>();
+  private final Thread thread = new Thread(this::run, "onlooker-gossip");
+  private volatile boolean closed;
+
+  public ClusterGossip(
+      Config.Cluster cluster, Agenda agenda, Speaker speaker, Hearer hearer, Metrics metrics) {
+    this.cluster = cluster;
+    this.agenda = agenda;
+    this.speaker = speaker;
+    this.hearer = hearer;
+    this.outcomes =
+        metrics.outcomes(
+            "onlooker.gossip.messages", "Messages to the other members", Outcome.class);
+    metrics.gauge(
+        "onlooker.cluster.members", "Members of the cluster, this one included", this::members);
+  }
+
+  /**
+   * Completes once the member has joined the others or, finding none, has formed a cluster of one.
+   */
+  public CompletableFuture<Void> start(Vertx timers) {
+    timers.setPeriodic(BETWEEN_SWEEPS.toMillis(), id -> agenda.nudgeSweep());
+    thread.setDaemon(true);
+    thread.start();
+    return member.thenAccept(joined -> {});
+  }
+
+  private int members() {
+    try {
+      return member.isDone() ? member.join().getCluster().getMembers().size() : 0;
+    } catch (IllegalStateException | CompletionException notRunning) {
+      return 0;
+    }
+  }
+
+  private void run() {
+    ITopic<Object> topic;
+    try {
+      topic = join();
+    } catch (RuntimeException e) {
+      member.completeExceptionally(e);
+      return;
+    }
+    try {
+      while (!closed) {
+        speak(agenda.next(), topic);
+        Thread.sleep(BETWEEN_ROUNDS.toMillis());
+      }
+    } catch (InterruptedException closing) {
+      // Only close() interrupts this thread.
+    }
+  }
+
+  private ITopic<Object> join() {
+    HazelcastInstance instance = Hazelcast.newHazelcastInstance(MemberSettings.of(cluster));
+    ITopic<Object> topic = instance.getTopic(TOPIC);
+    topic.addMessageListener(
+        message -> {
+          boolean ours =
+              message.getPublishingMember() != null && message.getPublishingMember().localMember();
+          if (!ours && message.getMessageObject() instanceof byte[] bytes && hearer.hear(bytes)) {
+            agenda.catchUp(false);
+          }
+        });
+    instance.getCluster().addMembershipListener(new Changes());
+    instance
+        .getLifecycleService()
+        .addLifecycleListener(
+            event -> {
+              if (event.getState() == LifecycleEvent.LifecycleState.MERGED) {
+                agenda.catchUp(true);
+              }
+            });
+    // The others spoke when we joined, before we were listening, so ask them to say it again.
+    agenda.catchUp(true);
+    LOG.info(
+        "in the cluster at {}, with {} of {} members",
+        cluster.advertise(),
+        instance.getCluster().getMembers().size(),
+        expectedMembers());
+    member.complete(instance);
+    return topic;
+  }
+
+  private long expectedMembers() {
+    return Stream.concat(cluster.members().stream(), Stream.of(cluster.advertise()))
+        .distinct()
+        .count();
+  }
+
+  private void speak(Agenda.Round round, ITopic<Object> topic) {
+    // A member that joins later starts a sweep, so nothing is lost by not talking to ourselves.
+    if (members() < 2) {
+      return;
+    }
+    try {
+      speaker.say(
+          round,
+          message -> {
+            topic.publish(message.encode());
+            outcomes.accept(Outcome.SENT);
+          });
+    } catch (RuntimeException e) {
+      outcomes.accept(Outcome.FAILED);
+      LOG.debug("gossip failed, and will be repeated: {}", e.toString());
+      agenda.catchUp(round.hello());
+    }
+  }
+
+  private final class Changes implements MembershipListener {
+    @Override
+    public void memberAdded(MembershipEvent event) {
+      changed(event, "joined");
+    }
+
+    @Override
+    public void memberRemoved(MembershipEvent event) {
+      changed(event, "left");
+    }
+
+    private void changed(MembershipEvent event, String how) {
+      if (!closed) {
+        LOG.info(
+            "{} {} the cluster, which has {} of {} members",
+            event.getMember().getAddress(),
+            how,
+            event.getMembers().size(),
+            expectedMembers());
+        agenda.catchUp(false);
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    // A member that is still joining leaves as soon as it has joined.
+    var unused =
+        member.thenAccept(
+            instance -> {
+              instance.shutdown();
+              thread.interrupt();
+            });
+  }
+}

@@ -1,0 +1,58 @@
+package dev.onlooker.node.gossip;
+
+import com.hazelcast.config.JavaSerializationFilterConfig;
+import com.hazelcast.config.JoinConfig;
+import com.hazelcast.config.NetworkConfig;
+import dev.onlooker.node.config.Address;
+import dev.onlooker.node.config.Config;
+import java.util.Map;
+
+/** How Hazelcast is set up: it talks to the configured members only, and runs no code of theirs. */
+final class MemberSettings {
+  private static final Map<String, String> PROPERTIES =
+      Map.ofEntries(
+          Map.entry("hazelcast.phone.home.enabled", "false"),
+          Map.entry("hazelcast.logging.type", "slf4j"),
+          Map.entry("hazelcast.shutdownhook.enabled", "false"),
+          Map.entry("hazelcast.health.monitoring.level", "OFF"),
+          Map.entry("hazelcast.socket.bind.any", "false"),
+          Map.entry("hazelcast.socket.client.bind", "false"),
+          Map.entry("hazelcast.event.queue.capacity", "256"),
+          Map.entry("hazelcast.event.thread.count", "2"),
+          // The defaults suit a data grid, and leave a member unheard for minutes.
+          Map.entry("hazelcast.wait.seconds.before.join", "0"),
+          Map.entry("hazelcast.heartbeat.interval.seconds", "1"),
+          Map.entry("hazelcast.max.no.heartbeat.seconds", "10"),
+          Map.entry("hazelcast.merge.first.run.delay.seconds", "3"),
+          Map.entry("hazelcast.merge.next.run.delay.seconds", "3"),
+          Map.entry("hazelcast.operation.call.timeout.millis", "5000"),
+          Map.entry("hazelcast.graceful.shutdown.max.wait", "2"));
+
+  private MemberSettings() {}
+
+  static com.hazelcast.config.Config of(Config.Cluster cluster) {
+    var settings = new com.hazelcast.config.Config().setClusterName(cluster.name());
+    PROPERTIES.forEach(settings::setProperty);
+    settings.getMetricsConfig().setEnabled(false);
+    settings.getManagementCenterConfig().setDataAccessEnabled(false);
+
+    var nothing = new JavaSerializationFilterConfig().setDefaultsDisabled(true);
+    // Hazelcast takes an empty allow-list as no list, so this one names a class that cannot exist.
+    nothing.getWhitelist().addClasses("-");
+    settings.getSerializationConfig().setJavaSerializationFilterConfig(nothing);
+    settings.getSerializationConfig().getCompactSerializationConfig().setZeroConfigFilter(nothing);
+
+    settings.setProperty("hazelcast.local.localAddress", cluster.listen().host());
+    NetworkConfig network = settings.getNetworkConfig();
+    network.setPort(cluster.listen().port()).setPortAutoIncrement(false).setReuseAddress(true);
+    network.setPublicAddress(cluster.advertise().toString());
+
+    JoinConfig join = network.getJoin();
+    join.getMulticastConfig().setEnabled(false);
+    join.getAutoDetectionConfig().setEnabled(false);
+    join.getTcpIpConfig()
+        .setEnabled(true)
+        .setMembers(cluster.members().stream().map(Address::toString).toList());
+    return settings;
+  }
+}

@@ -1,0 +1,66 @@
+package dev.onlooker.node.gossip;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * What one member tells the others, as JSON. Nothing in it is trusted. Unknown keys are ignored, so
+ * that members of different releases can share a cluster.
+ *
+ * @param hello the sender has just joined, and asks for everything
+ */
+record Message(String from, boolean hello, List<Item> heads, List<Item> evidence) {
+  static final int MAX_BYTES = 8 << 20;
+
+  private static final String FORMAT = "onlooker-gossip/1";
+
+  /** A signed head or an evidence file, and the log that it claims to be about. */
+  record Item(String origin, Bytes content) {}
+
+  byte[] encode() {
+    ObjectNode json = Json.object().put("format", FORMAT).put("from", from).put("hello", hello);
+    write(json.putArray("heads"), heads);
+    write(json.putArray("evidence"), evidence);
+    return json.toString().getBytes(UTF_8);
+  }
+
+  static Message parse(byte[] bytes) throws MalformedException {
+    if (bytes.length > MAX_BYTES) {
+      throw new MalformedException("the message is over the limit of 8 MiB");
+    }
+    ObjectNode json = Json.parse(Text.utf8(bytes, "the message"));
+    if (!Json.string(json, "format").equals(FORMAT)) {
+      throw new MalformedException("the message is not " + FORMAT);
+    }
+    return new Message(
+        Json.string(json, "from"),
+        json.path("hello").asBoolean(),
+        read(Json.array(json, "heads")),
+        read(Json.array(json, "evidence")));
+  }
+
+  private static void write(ArrayNode array, List<Item> items) {
+    items.forEach(
+        item -> array.addObject().put("origin", item.origin).put("content", item.content.base64()));
+  }
+
+  private static List<Item> read(ArrayNode array) throws MalformedException {
+    var items = new ArrayList<Item>();
+    for (JsonNode item : array) {
+      items.add(
+          new Item(
+              Json.string(item, "origin"),
+              Bytes.fromBase64(Json.string(item, "content"), "content")));
+    }
+    return items;
+  }
+}

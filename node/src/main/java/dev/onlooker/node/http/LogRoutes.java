@@ -1,0 +1,140 @@
+package dev.onlooker.node.http;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.CosignedHead;
+import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.store.SqliteHeadStore;
+import dev.onlooker.witness.wire.Json;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What this witness has cosigned. */
+public record LogRoutes(KnownLogs logs, SqliteHeadStore store, Alerts alerts) implements Routes {
+  @Override
+  public void addTo(Router router) {
+    router.get("/v1/logs").handler(this::list);
+    router.get("/v1/logs/:log").handler(this::one);
+    router
+        .get("/v1/logs/:log/checkpoint")
+        .handler(call -> head(call, HeadFormat.CHECKPOINT, Answers.TEXT));
+    router.get("/v1/logs/:log/sth").handler(call -> head(call, HeadFormat.AGTP, Answers.CBOR));
+    router.get("/:log/checkpoint").handler(call -> head(call, HeadFormat.CHECKPOINT, Answers.TEXT));
+  }
+
+  private static KnownLog requested(RoutingContext call, KnownLogs logs) {
+    return logs.withId(String.valueOf(call.pathParam("log")))
+        .orElseThrow(
+            () ->
+                new Refusal(
+                    404, "no such log; a log's ID is the lowercase hex SHA-256 of its origin"));
+  }
+
+  static Log requested(RoutingContext call, KnownLogs logs, HeadFormat format) {
+    Log log = requested(call, logs).log();
+    if (log.format() != format) {
+      throw new Refusal(
+          404,
+          "this log's head is at /v1/logs/"
+              + log.id()
+              + (log.format() == HeadFormat.AGTP ? "/sth" : "/checkpoint"));
+    }
+    return log;
+  }
+
+  private void head(RoutingContext call, HeadFormat format, String type) {
+    Answers.when(
+        call,
+        store.latest(requested(call, logs, format).origin()),
+        latest -> {
+          CosignedHead head =
+              latest
+                  .filter(found -> found.format() == format)
+                  .orElseThrow(
+                      () -> new Refusal(404, "this witness has not cosigned that log yet"));
+          call.response().putHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
+          Answers.send(call, 200, type, head.published());
+        });
+  }
+
+  private void list(RoutingContext call) {
+    Page page = Page.of(call);
+    String after =
+        page.cursor().isEmpty()
+            ? ""
+            : logs.withId(page.cursor())
+                .orElseThrow(
+                    () -> new Refusal(400, "the cursor is not valid; start again without it"))
+                .origin();
+    List<KnownLog> found = logs.after(after, page.toFetch());
+    Answers.when(
+        call,
+        store.summaries(found.stream().map(KnownLog::origin).toList()),
+        summaries ->
+            Answers.json(
+                call,
+                page.render(
+                    "logs",
+                    found,
+                    log -> describe(log, summaries.get(log.origin())),
+                    log -> log.log().id())));
+  }
+
+  private void one(RoutingContext call) {
+    KnownLog log = requested(call, logs);
+    Answers.when(
+        call,
+        store.summaries(List.of(log.origin())),
+        summaries -> Answers.json(call, describe(log, summaries.get(log.origin()))));
+  }
+
+  private ObjectNode describe(KnownLog known, SqliteHeadStore.@Nullable Summary summary) {
+    TreeState state = summary == null ? TreeState.EMPTY : summary.state();
+    ObjectNode json =
+        Json.object()
+            .put("origin", known.origin())
+            .put("id", known.log().id())
+            .put("size", state.size())
+            .put("root", state.root().base64())
+            .put("status", status(known, summary != null));
+    ArrayNode keys = json.putArray("keys");
+    known.log().keys().forEach(key -> keys.add(key.toString()));
+    known
+        .polling()
+        .ifPresent(
+            polling -> json.put("type", polling.type().id()).put("url", polling.url().toString()));
+    if (summary != null) {
+      json.put("cosignedAt", summary.cosignedAt().toString());
+      json.putObject("trustedOnFirstUse")
+          .put("size", summary.firstSize())
+          .put("at", summary.firstSeenAt().toString());
+    }
+    known
+        .trouble()
+        .ifPresent(
+            trouble ->
+                json.put("failingSince", trouble.since().truncatedTo(ChronoUnit.SECONDS).toString())
+                    .put("lastError", trouble.lastError()));
+    alerts.splitView(known.origin()).ifPresent(alert -> json.put("alert", alert.id()));
+    return json;
+  }
+
+  private String status(KnownLog known, boolean cosigned) {
+    if (alerts.splitView(known.origin()).isPresent()) {
+      return "split-view";
+    }
+    if (known.trouble().isPresent()) {
+      return "failing";
+    }
+    return cosigned ? "ok" : "waiting";
+  }
+}

@@ -1,0 +1,64 @@
+package dev.onlooker.node.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.node.telemetry.Metrics;
+import dev.onlooker.witness.Cosigner;
+import dev.onlooker.witness.wire.Json;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
+
+/** Who this witness is, and whether it is up. */
+public record NodeRoutes(Cosigner cosigner, BooleanSupplier ready) implements Routes {
+  @Override
+  public void addTo(Router router) {
+    router.get("/").handler(this::welcome);
+    router.get("/v1/witness").handler(this::witness);
+    router.get("/healthz").handler(call -> Answers.text(call, 200, "ok\n"));
+    router.get("/readyz").handler(this::readiness);
+  }
+
+  /** Serves {@code /metrics}. A scrape takes locks, so it stays off the event loop. */
+  public static Routes metrics(Metrics metrics) {
+    return router ->
+        router
+            .get("/metrics")
+            .blockingHandler(
+                call ->
+                    Answers.send(
+                        call,
+                        200,
+                        "text/plain; version=0.0.4; charset=utf-8",
+                        metrics.scrape().getBytes(UTF_8)));
+  }
+
+  private void welcome(RoutingContext call) {
+    String keys =
+        cosigner.keys().stream().map(key -> "  " + key + "\n").collect(Collectors.joining());
+    Answers.text(
+        call,
+        200,
+        cosigner.name()
+            + " is an Onlooker witness. It cosigns with:\n\n"
+            + keys
+            + "\nSee /v1/logs and /v1/alerts.\n");
+  }
+
+  private void witness(RoutingContext call) {
+    ObjectNode json = Json.object().put("name", cosigner.name());
+    ArrayNode keys = json.putArray("keys");
+    cosigner.keys().forEach(key -> keys.add(key.toString()));
+    Answers.json(call, json);
+  }
+
+  private void readiness(RoutingContext call) {
+    if (!ready.getAsBoolean()) {
+      throw new Refusal(503, "the node is joining its cluster, or stopping");
+    }
+    Answers.text(call, 200, "ready\n");
+  }
+}

@@ -1,0 +1,40 @@
+package dev.onlooker.node.http;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.witness.wire.Json;
+import io.vertx.ext.web.RoutingContext;
+import java.util.List;
+import java.util.function.Function;
+
+/** The part of a list that a request asks for, with {@code cursor} and {@code limit}. */
+record Page(String cursor, int limit) {
+  private static final int DEFAULT_LIMIT = 100;
+  private static final int MAX_LIMIT = 1000;
+
+  static Page of(RoutingContext call) {
+    // Unlike the request's own, the context's parameters answer a bad escape with 400.
+    String limit =
+        call.queryParam("limit").stream().findFirst().orElse(Integer.toString(DEFAULT_LIMIT));
+    if (!limit.matches("[1-9][0-9]{0,8}")) {
+      throw new Refusal(400, "limit must be a whole number from 1 up");
+    }
+    return new Page(
+        call.queryParam("cursor").stream().findFirst().orElse(""),
+        Math.min(Integer.parseInt(limit), MAX_LIMIT));
+  }
+
+  /** One more than the limit, which shows whether there is a next page. */
+  int toFetch() {
+    return limit + 1;
+  }
+
+  <T> ObjectNode render(
+      String name, List<T> fetched, Function<T, JsonNode> json, Function<T, String> cursorOf) {
+    ObjectNode page = Json.object();
+    ArrayNode items = page.putArray(name);
+    fetched.stream().limit(limit).map(json).forEach(items::add);
+    return page.put("next", fetched.size() > limit ? cursorOf.apply(fetched.get(limit - 1)) : null);
+  }
+}

@@ -1,0 +1,160 @@
+package dev.onlooker.node.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.onlooker.node.logs.Intake;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.node.telemetry.Metrics;
+import dev.onlooker.witness.AddCheckpoint;
+import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.Verdict;
+import dev.onlooker.witness.agtp.SthRequest;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.note.Checkpoint;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
+import io.vertx.core.Future;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+
+/** Where logs ask for cosignatures: C2SP tlog-witness, and its twin for AGTP. */
+public final class PushRoutes implements Routes {
+  private enum Outcome {
+    COSIGNED(200),
+    MALFORMED(400),
+    BAD_SIGNATURE(403),
+    UNKNOWN_LOG(404),
+    WRONG_OLD_SIZE(409),
+    TOO_LARGE(413),
+    INCONSISTENT(422),
+    BUSY(429),
+    FAILED(503);
+
+    private final int status;
+
+    Outcome(int status) {
+      this.status = status;
+    }
+
+    static Outcome of(int status) {
+      for (Outcome outcome : values()) {
+        if (outcome.status == status) {
+          return outcome;
+        }
+      }
+      return status < 500 ? MALFORMED : FAILED;
+    }
+  }
+
+  private interface Push {
+    Future<Verdict> offer(byte[] body) throws MalformedException, BadSignatureException;
+  }
+
+  private final KnownLogs logs;
+  private final Intake intake;
+  private final Consumer<Outcome> outcomes;
+
+  public PushRoutes(KnownLogs logs, Intake intake, Metrics metrics) {
+    this.logs = logs;
+    this.intake = intake;
+    this.outcomes =
+        metrics.outcomes("onlooker.pushes", "Requests for a cosignature", Outcome.class);
+  }
+
+  @Override
+  public void addTo(Router router) {
+    router
+        .post("/add-checkpoint")
+        .handler(call -> handle(call, this::addCheckpoint, PushRoutes::answerInText));
+    router
+        .post("/v1/logs/:log/sth")
+        .handler(call -> handle(call, body -> addSth(call, body), PushRoutes::answerInCbor));
+  }
+
+  private Future<Verdict> addCheckpoint(byte[] body)
+      throws MalformedException, BadSignatureException {
+    AddCheckpoint request = AddCheckpoint.parse(body);
+    String origin = Checkpoint.parse(request.checkpoint()).origin();
+    KnownLog known =
+        logs.withOrigin(origin)
+            .orElseThrow(
+                () -> new Refusal(404, "this witness does not know the log " + Text.quote(origin)));
+    return intake.offer(known.log().open(request.checkpoint()), request.oldSize(), request.proof());
+  }
+
+  private Future<Verdict> addSth(RoutingContext call, byte[] body)
+      throws MalformedException, BadSignatureException {
+    Log log = LogRoutes.requested(call, logs, HeadFormat.AGTP);
+    SthRequest request = SthRequest.parse(body);
+    return intake.offer(log.open(request.sth().toArray()), request.oldSize(), request.proof());
+  }
+
+  private void handle(RoutingContext call, Push push, BiConsumer<RoutingContext, Verdict> answer) {
+    Bodies.read(call)
+        .compose(
+            body -> {
+              try {
+                return push.offer(body);
+              } catch (MalformedException | BadSignatureException e) {
+                return Future.failedFuture(e);
+              }
+            })
+        .andThen(
+            verdict -> {
+              if (verdict.succeeded()) {
+                answer.accept(call, verdict.result());
+              }
+            })
+        .onComplete(
+            verdict ->
+                outcomes.accept(
+                    verdict instanceof Verdict.Cosigned
+                        ? Outcome.COSIGNED
+                        : Outcome.WRONG_OLD_SIZE),
+            failure -> {
+              Refusal refusal = Answers.refusalFor(failure);
+              outcomes.accept(Outcome.of(refusal.status));
+              call.fail(refusal);
+            });
+  }
+
+  private static void answerInText(RoutingContext call, Verdict verdict) {
+    if (verdict instanceof Verdict.Cosigned cosigned) {
+      Answers.send(call, 200, Answers.TEXT, cosigned.head().joinedCosignatures());
+    } else {
+      answerRefused(call, verdict);
+    }
+  }
+
+  private static void answerInCbor(RoutingContext call, Verdict verdict) {
+    if (verdict instanceof Verdict.Cosigned cosigned) {
+      Answers.send(call, 200, Answers.CBOR, cosigned.head().published());
+    } else if (verdict instanceof Verdict.WrongOldSize wrong) {
+      Answers.problem(
+          call,
+          Answers.problem(409, "the old size is not the size last cosigned")
+              .put("size", wrong.storedSize()));
+    } else {
+      answerRefused(call, verdict);
+    }
+  }
+
+  private static void answerRefused(RoutingContext call, Verdict verdict) {
+    if (verdict instanceof Verdict.WrongOldSize wrong) {
+      Answers.send(call, 409, "text/x.tlog.size", (wrong.storedSize() + "\n").getBytes(UTF_8));
+    } else if (verdict instanceof Verdict.Conflict conflict) {
+      throw new Refusal(
+          422,
+          "at size " + conflict.stored().size() + " the root must be " + conflict.stored().root());
+    } else if (verdict instanceof Verdict.BadProof bad) {
+      throw new Refusal(
+          422, "the consistency proof from size " + bad.stored().size() + " does not verify");
+    } else {
+      throw new Refusal(400, "the old size is larger than the head's size");
+    }
+  }
+}

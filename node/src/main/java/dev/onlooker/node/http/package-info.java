@@ -1,0 +1,5 @@
+/** The HTTP API of docs/http-api.md. Uses {@code logs}. */
+@NullMarked
+package dev.onlooker.node.http;
+
+import org.jspecify.annotations.NullMarked;

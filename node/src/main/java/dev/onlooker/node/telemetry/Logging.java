@@ -1,0 +1,66 @@
+package dev.onlooker.node.telemetry;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.LoggerContext;
+import ch.qos.logback.classic.spi.Configurator;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.classic.spi.IThrowableProxy;
+import ch.qos.logback.classic.spi.ThrowableProxyUtil;
+import ch.qos.logback.core.ConsoleAppender;
+import ch.qos.logback.core.LayoutBase;
+import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
+import ch.qos.logback.core.spi.ContextAwareBase;
+import dev.onlooker.witness.wire.Text;
+import java.time.temporal.ChronoUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One line on standard error for each event. {@code ONLOOKER_LOG} sets the level. */
+public final class Logging extends ContextAwareBase implements Configurator {
+  private static final String OURS = "dev.onlooker";
+  private static final Level LEVEL = Level.toLevel(System.getenv("ONLOOKER_LOG"), Level.INFO);
+  private static final boolean DEBUGGING = !LEVEL.isGreaterOrEqual(Level.INFO);
+
+  @Override
+  public ExecutionStatus configure(LoggerContext context) {
+    var encoder = new LayoutWrappingEncoder<ILoggingEvent>();
+    encoder.setCharset(UTF_8);
+    encoder.setLayout(new OneLine());
+    var console = new ConsoleAppender<ILoggingEvent>();
+    console.setContext(context);
+    console.setTarget("System.err");
+    console.setEncoder(encoder);
+    console.start();
+    context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(console);
+    context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(DEBUGGING ? Level.INFO : Level.ERROR);
+    context.getLogger(OURS).setLevel(LEVEL);
+    return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
+  }
+
+  /** For a command that tells its own story. */
+  public static void silence() {
+    if (!DEBUGGING && LoggerFactory.getILoggerFactory() instanceof LoggerContext context) {
+      context.getLogger(OURS).setLevel(Level.OFF);
+      context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.OFF);
+    }
+  }
+
+  private static final class OneLine extends LayoutBase<ILoggingEvent> {
+    @Override
+    public String doLayout(ILoggingEvent event) {
+      IThrowableProxy cause = event.getThrowableProxy();
+      String message =
+          event.getFormattedMessage()
+              + (cause == null ? "" : ": " + cause.getClassName() + ": " + cause.getMessage());
+      // Escaping here, and not at each call, means that no log or peer can forge a line.
+      return "%s %-5s %s%n%s"
+          .formatted(
+              event.getInstant().truncatedTo(ChronoUnit.SECONDS),
+              event.getLevel(),
+              Text.printable(message),
+              cause != null && DEBUGGING ? ThrowableProxyUtil.asString(cause) : "");
+    }
+  }
+}

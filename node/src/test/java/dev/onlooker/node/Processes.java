@@ -1,0 +1,107 @@
+package dev.onlooker.node;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+
+/** The processes that one test starts. Closing ends those that are still running. */
+public final class Processes implements AutoCloseable {
+  public static final Path JAR = Vectors.PROJECT.resolve("node/target/onlooker.jar");
+  public static final String JAVA =
+      Path.of(System.getProperty("java.home"), "bin", "java").toString();
+
+  /** Two cores run many short-lived JVMs sooner without the optimizing compiler. */
+  public static final List<String> QUICK_JVM =
+      List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
+
+  /** A process, with its standard output and error in one file. */
+  public record Started(Process process, Path log) {
+    public String output() {
+      try {
+        return Files.readString(log);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+
+    public int exitCode() throws InterruptedException {
+      assertThat(process.waitFor(100, TimeUnit.SECONDS)).as(this::output).isTrue();
+      return process.exitValue();
+    }
+
+    /** Waits for output that matches, and returns the pattern's last group. */
+    public String awaitOutput(String pattern) {
+      Api.eventually(() -> assertThat(output()).containsPattern(pattern));
+      return Pattern.compile(pattern)
+          .matcher(output())
+          .results()
+          .map(found -> found.group(found.groupCount()))
+          .findFirst()
+          .orElseThrow();
+    }
+
+    public Api awaitApi() {
+      return new Api(URI.create(awaitOutput(" at (https?://\\S+) ")));
+    }
+  }
+
+  private final Path folder;
+  private final List<Process> all = new ArrayList<>();
+
+  public Processes(Path folder) {
+    this.folder = folder;
+  }
+
+  public Started start(Map<String, String> environment, List<?> command) throws IOException {
+    Path log = Files.createTempFile(folder, "process", ".log");
+    var builder =
+        new ProcessBuilder(command.stream().map(Object::toString).toList())
+            .directory(folder.toFile())
+            .redirectErrorStream(true)
+            .redirectOutput(log.toFile());
+    builder.environment().putAll(environment);
+    Process process = builder.start();
+    all.add(process);
+    return new Started(process, log);
+  }
+
+  /** Runs the packaged jar. Leading arguments that start with -D go to the JVM. */
+  public Started onlooker(Object... arguments) throws IOException {
+    List<Object> properties =
+        Arrays.stream(arguments)
+            .takeWhile(argument -> argument.toString().startsWith("-D"))
+            .toList();
+    var command = new ArrayList<Object>(List.of(JAVA, "-Djava.io.tmpdir=" + folder));
+    command.addAll(QUICK_JVM);
+    command.addAll(properties);
+    command.addAll(List.of("-jar", JAR));
+    command.addAll(List.of(arguments).subList(properties.size(), arguments.length));
+    return start(Map.of(), command);
+  }
+
+  /** Skips the test unless a program is on the PATH. */
+  public static String require(String program) {
+    assumeTrue(
+        Arrays.stream(System.getenv("PATH").split(File.pathSeparator, -1))
+            .anyMatch(entry -> Files.isExecutable(Path.of(entry, program))),
+        "needs " + program + " on the PATH");
+    return program;
+  }
+
+  @Override
+  public void close() {
+    all.forEach(process -> process.destroyForcibly().onExit().join());
+  }
+}

@@ -1,0 +1,64 @@
+package dev.onlooker.node;
+
+import dev.onlooker.node.config.Config;
+import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.note.NoteKey;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.Map;
+
+/** A real node in this process, started from a configuration file. */
+public final class TestNode implements AutoCloseable {
+  public final Path folder;
+  public final NoteKey key;
+  private final String name;
+  private Node node;
+
+  public TestNode(Path parent, String name) throws Exception {
+    this.name = name;
+    this.folder = parent.resolve(name);
+    this.key = Home.create(folder, name, "").keys().get(0);
+  }
+
+  /** Starts or restarts the node, with these settings beside the required ones. */
+  public Api start(String settings) throws IOException {
+    close();
+    Path file =
+        Files.writeString(
+            folder.resolve("onlooker.yaml"),
+            "name: %s\nlisten: 127.0.0.1:0\ndata: data\n%s\n".formatted(name, settings));
+    node = Node.start(Config.read(file, Map.of()), Clock.systemUTC());
+    node.ready().join();
+    return api();
+  }
+
+  public Api api() {
+    return new Api(node.url());
+  }
+
+  public static SampleLog sampleLog(String origin, HeadFormat format, int size) {
+    var log = new SampleLog(origin, format, SigningKey.generate());
+    log.grow(size);
+    return log;
+  }
+
+  /** A configuration entry for a log that only pushes. */
+  public static String pushing(SampleLog log) {
+    return "  - { origin: '%s', key: '%s'%s }\n"
+        .formatted(
+            log.log().origin(),
+            log.log().keys().get(0),
+            log.log().format() == HeadFormat.AGTP ? ", type: agtp" : "");
+  }
+
+  @Override
+  public void close() {
+    if (node != null) {
+      node.close();
+    }
+  }
+}

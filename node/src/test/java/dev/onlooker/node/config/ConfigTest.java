@@ -1,0 +1,137 @@
+package dev.onlooker.node.config;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.onlooker.monitor.source.SourceType;
+import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.note.NoteKey;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ConfigTest {
+  private static final NoteKey KEY = NoteKey.forLog("log", SigningKey.generate().publicKey());
+  private static final String REQUIRED = "name: w\nlisten: 127.0.0.1:7380\ndata: data\n";
+
+  @TempDir Path temp;
+
+  private Config read(byte[] content) throws IOException {
+    return Config.read(
+        Files.write(temp.resolve("onlooker.yaml"), content),
+        Map.of("HOST", "log.example", "ODD", "a: [b"));
+  }
+
+  private Config read(String text) throws IOException {
+    return read(text.replace("KEY", KEY.toString()).getBytes(UTF_8));
+  }
+
+  @Test
+  void readsKeysFromFilesAndValuesFromTheEnvironment() throws Exception {
+    Files.writeString(
+        temp.resolve("log.pem"),
+        "\uFEFF-----BEGIN PUBLIC KEY-----\r\n"
+            + KEY.publicKey()
+            + "\r\n-----END PUBLIC KEY-----\r\n",
+        UTF_16LE);
+
+    Config config =
+        read(
+            REQUIRED
+                + """
+                cosign: [ed25519]
+                logs:
+                  - &first { origin: "${ODD}", key: [log.pem, KEY], type: tiles, url: "https://${HOST}/${UNSET:-a}", poll: 1m30s }
+                  - { <<: *first, origin: no }
+                """);
+
+    assertThat(config.data()).isEqualTo(temp.resolve("data"));
+    assertThat(config.logs()).extracting(log -> log.log().origin()).containsExactly("a: [b", "no");
+    assertThat(config.logs().get(1).log().keys())
+        .extracting(NoteKey::publicKey)
+        .containsExactly(KEY.publicKey(), KEY.publicKey());
+    assertThat(config.logs().get(1).polling())
+        .contains(
+            new LogConfig.Polling(
+                SourceType.TILES, URI.create("https://log.example/a"), Duration.ofSeconds(90)));
+  }
+
+  @Test
+  void anOrdinaryFileReadsLikeACleanOne() throws Exception {
+    String clean = REQUIRED + "logs:\n  - origin: caf\u00e9\n    key: " + KEY + "\n";
+    Config expected = read(clean);
+    String untidy = ("\n\t\n" + clean).replace("\n", " \t\r\n\r\n");
+
+    for (Charset charset : List.of(UTF_8, UTF_16LE, UTF_16BE)) {
+      assertThat(read(untidy.getBytes(charset))).isEqualTo(expected);
+      assertThat(read(("\uFEFF" + clean).getBytes(charset))).isEqualTo(expected);
+    }
+    assertThatThrownBy(() -> read(clean.getBytes(ISO_8859_1)))
+        .hasMessageContaining("line 5 is not valid UTF-8");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+          logs: [{origin: a, key: KEY, pol: 1s}]     | :4: unknown key "pol" in logs[0]; did you mean "poll"?
+          clustre: {}                                | :4: unknown key "clustre"; did you mean "cluster"?
+          name: again                                | :4: "name" is already set on line 1
+          logs: [{origin: a}]                        | "logs[0].key" is missing
+          logs: [{origin: a, key: none.pem}]         | there is no file
+          logs: [{origin: a, key: xKEY}]             | does not fit its name
+          logs: [{origin: a, key: KEY, type: tiles}] | "logs[0].url" is missing
+          logs: [{origin: a, key: KEY, url: 'http://a'}]  | "logs[0].type" is missing
+          logs: [{origin: a, key: KEY, type: tile}]       | "tile" is not one of: tiles,
+          logs: [{origin: a, key: KEY, type: tiles, url: a.example}]             | not an http or https URL
+          logs: [{origin: a, key: KEY, type: tiles, url: 'http://a', poll: 30}]  | not a length of time
+          logs: [{origin: a, key: KEY, type: agtp, url: 'http://127.0.0.1.example'}] | must be https
+          logs: [{origin: a, key: KEY}, {origin: a, key: KEY}]                   | already on line 4
+          logs: [{origin: a, key: KEY}, {origin: b, key: KEY, type: agtp}]       | one origin only
+          logs: [{origin: '${NOPE}', key: KEY}]      | NOPE is not set
+          logs: [{origin: ${HOST}, key: KEY}]        | put ${...} in quotes
+          cosign: [rsa]                              | "rsa" is not one of
+          cluster: {listen: ':5701', members: ['a:1']}    | other members cannot reach
+          cluster: {listen: '127.0.0.1:7380'}        | already the public listener
+          admin: {listen: 7381}                      | not a host and port
+          limits: {waitingCommits: 0}                | a whole number
+          """)
+  void saysWhatIsWrongAndWhere(String line, String message) {
+    assertThatThrownBy(() -> read(REQUIRED + line))
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContaining(message)
+        .hasMessageContaining("onlooker.yaml:4")
+        .hasMessageNotContaining("\n");
+  }
+
+  @Test
+  void allowsPlainHttpToAnAgtpLogOnLoopbackOrOnRequest() throws Exception {
+    for (String url :
+        List.of("'http://localhost:1'", "'http://[::1]'", "'http://a.example', allowHttp: true")) {
+      assertThat(
+              read(REQUIRED + "logs: [{origin: a, key: KEY, type: agtp, url: " + url + "}]").logs())
+          .hasSize(1);
+    }
+  }
+
+  @Test
+  void namesTheNestingLimit() {
+    assertThatThrownBy(() -> read("logs: " + "[".repeat(5000) + "]".repeat(5000)))
+        .hasMessageContaining("limit of 100");
+  }
+}

@@ -1,0 +1,50 @@
+package dev.onlooker.node.gossip;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.note.NoteKey;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class AgendaTest {
+  private final List<NoteKey> keys =
+      List.of(NoteKey.forLog("log", SigningKey.generate().publicKey()));
+  private final List<Log> logs =
+      IntStream.range(0, 600)
+          .mapToObj(i -> new Log("log" + i, HeadFormat.CHECKPOINT, keys))
+          .toList();
+  private final Agenda agenda =
+      new Agenda(
+          new KnownLogs(
+              logs.stream().map(log -> new LogConfig(log, Optional.empty())).toList(), null));
+
+  @Test
+  void aLogIsMentionedOnceHoweverOftenItIsCosigned() throws Exception {
+    IntStream.range(0, 10_000).forEach(i -> agenda.headsChanged(logs.get(i % 2)));
+    assertThat(agenda.next().heads()).containsExactly("log0", "log1");
+
+    agenda.headsChanged(logs.get(7));
+    assertThat(agenda.next().heads()).containsExactly("log7");
+  }
+
+  @Test
+  void catchingUpCoversEveryLogInBoundedRoundsEvenIfItIsAskedForAgain() throws Exception {
+    var told = new HashSet<String>();
+    for (int round = 0; round < 3; round++) {
+      agenda.catchUp(false);
+      Set<String> evidence = agenda.next().evidence();
+      assertThat(evidence).hasSize(Agenda.LOGS_PER_ROUND);
+      told.addAll(evidence);
+    }
+    assertThat(told).hasSize(600);
+  }
+}
