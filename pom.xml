@@ -129,6 +129,9 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.6</version>
           <configuration>
+            <!-- Tests are short, so the optimizing compiler costs more than it saves. -->
+            <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+            <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <systemPropertyVariables>
               <onlooker.root>${maven.multiModuleProjectDirectory}</onlooker.root>
               <jqwik.reporting.onlyfailures>true</jqwik.reporting.onlyfailures>
