@@ -27,6 +27,12 @@
       <version>2.5.0</version>
       <classifier>linux-x86_64</classifier>
     </dependency>
+    <!-- Loaded only for a PKCS #11 token. -->
+    <dependency>
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+      <version>5.19.1</version>
+    </dependency>
     <dependency>
       <groupId>org.xerial</groupId>
       <artifactId>sqlite-jdbc</artifactId>

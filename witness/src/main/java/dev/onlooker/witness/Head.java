@@ -4,8 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -18,8 +20,16 @@ public final class Head {
   private final @Nullable Instant time;
   private final Bytes signed;
   private final @Nullable String noteText;
+  private final List<NoteKey> signers;
 
-  Head(Log log, TreeState state, @Nullable Instant time, Bytes signed, @Nullable String noteText) {
+  Head(
+      Log log,
+      TreeState state,
+      @Nullable Instant time,
+      Bytes signed,
+      @Nullable String noteText,
+      List<NoteKey> signers) {
+    this.signers = signers;
     this.log = log;
     this.state = state;
     this.time = time;
@@ -55,6 +65,16 @@ public final class Head {
   /** The log's own bytes, less any signature lines by keys that the log is not known by. */
   public Bytes signed() {
     return signed;
+  }
+
+  /** Those of the log's keys that signed it. */
+  public List<NoteKey> signers() {
+    return signers;
+  }
+
+  /** Whether a signature covers the origin. If none does, only the key ties it to this log. */
+  public boolean namesItsLog() {
+    return log.format() == HeadFormat.CHECKPOINT && signers.stream().anyMatch(NoteKey::signsOrigin);
   }
 
   String noteText() {

@@ -12,6 +12,7 @@ public interface HeadStore {
   /** The latest cosigned state, or the empty tree for a log that was never cosigned. */
   CompletableFuture<TreeState> state(String origin);
 
+  /** Empty also for an imported head of which only the size and root are known. */
   CompletableFuture<Optional<CosignedHead>> latest(String origin);
 
   /**

@@ -6,13 +6,18 @@ import dev.onlooker.witness.agtp.SignedTreeHead;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.note.Checkpoint;
+import dev.onlooker.witness.note.CtSignatures;
 import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
+import java.time.Instant;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
 
 /** A log as we know it: its origin, the format of its heads, and the keys that we trust for it. */
 public record Log(String origin, HeadFormat format, List<NoteKey> keys) {
@@ -39,11 +44,38 @@ public record Log(String origin, HeadFormat format, List<NoteKey> keys) {
     }
     return switch (format) {
       case CHECKPOINT -> open(Note.parse(signed));
-      case AGTP -> {
-        var sth = SignedTreeHead.verify(signed, keys.stream().map(NoteKey::publicKey).toList());
-        yield new Head(this, sth.state(), sth.timestamp(), Bytes.of(signed), null);
-      }
+      case AGTP ->
+          withAnyKey(
+              key -> {
+                var sth = SignedTreeHead.verify(signed, List.of(key.publicKey()));
+                return new Head(
+                    this, sth.state(), sth.timestamp(), Bytes.of(signed), null, List.of(key));
+              });
     };
+  }
+
+  /**
+   * For a signature that does not say which key made it: tries the note as each key would have
+   * written it.
+   */
+  public Head openAsAnyKey(Function<NoteKey, Note> asSignedBy)
+      throws MalformedException, BadSignatureException {
+    return withAnyKey(key -> open(asSignedBy.apply(key).bytes().toArray()));
+  }
+
+  private interface Attempt {
+    Head with(NoteKey key) throws MalformedException, BadSignatureException;
+  }
+
+  private Head withAnyKey(Attempt attempt) throws MalformedException, BadSignatureException {
+    for (NoteKey key : keys.subList(0, keys.size() - 1)) {
+      try {
+        return attempt.with(key);
+      } catch (BadSignatureException notThisKey) {
+        // The last key's failure is the one reported.
+      }
+    }
+    return attempt.with(keys.get(keys.size() - 1));
   }
 
   /** The same for a note that is already parsed. */
@@ -61,6 +93,26 @@ public record Log(String origin, HeadFormat format, List<NoteKey> keys) {
               + ", not "
               + Text.quote(origin));
     }
-    return new Head(this, checkpoint.state(), null, note.verify(keys).bytes(), note.text());
+    Map<NoteKey, SignatureLine> signers = note.signers(keys);
+    // An Ed25519 cosignature covers the whole text, so the text must hold nothing that the log did
+    // not sign.
+    if (signers.keySet().stream().noneMatch(NoteKey::signsWholeText)
+        && !note.text().equals(new Checkpoint(origin, checkpoint.state()).text())) {
+      throw new BadSignatureException(
+          "the checkpoint has extension lines or other text that its signature does not cover");
+    }
+    Instant time =
+        signers.entrySet().stream()
+            .filter(signer -> !signer.getKey().signsOrigin())
+            .map(signer -> CtSignatures.timeOf(signer.getValue()))
+            .findFirst()
+            .orElse(null);
+    return new Head(
+        this,
+        checkpoint.state(),
+        time,
+        note.signedBy(signers).bytes(),
+        note.text(),
+        List.copyOf(signers.keySet()));
   }
 }

@@ -2,9 +2,13 @@ package dev.onlooker.witness;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.Proofs;
 import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.note.Checkpoint;
+import dev.onlooker.witness.note.SignatureLine;
+import dev.onlooker.witness.wire.MalformedException;
 import java.time.Clock;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -69,15 +73,35 @@ public final class Witness {
    * would let us sign the other branch.
    */
   private CompletableFuture<Verdict> commit(TreeState stored, Head head) {
-    CosignedHead cosigned = cosigner.cosign(head, clock.instant().truncatedTo(ChronoUnit.SECONDS));
-    return store
-        .replace(stored, cosigned)
+    return cosigner
+        .cosign(head, clock.instant().truncatedTo(ChronoUnit.SECONDS))
         .thenCompose(
-            replaced ->
-                replaced
-                    ? completedFuture(new Verdict.Cosigned(cosigned))
-                    : store
-                        .state(head.origin())
-                        .thenApply(now -> new Verdict.WrongOldSize(now.size())));
+            cosigned ->
+                store
+                    .replace(stored, cosigned)
+                    .thenCompose(
+                        replaced ->
+                            replaced
+                                ? completedFuture(new Verdict.Cosigned(cosigned))
+                                : lostTheRace(head)));
+  }
+
+  private CompletableFuture<Verdict> lostTheRace(Head head) {
+    return store.state(head.origin()).thenApply(now -> new Verdict.WrongOldSize(now.size()));
+  }
+
+  /**
+   * Cosigns part of a tree that this witness has cosigned whole. That adds nothing to its history,
+   * so the store has no say.
+   *
+   * @return the cosignatures; empty if the proof fails, or if it has no ML-DSA-44 key in use
+   * @throws BadSignatureException if the checkpoint bears no cosignature of this witness
+   */
+  public List<SignatureLine> signSubtree(SignSubtree request)
+      throws MalformedException, BadSignatureException {
+    Checkpoint checkpoint = Checkpoint.parse(request.checkpoint().verify(cosigner.allKeys()));
+    return Proofs.verifySubtree(request.subtree(), checkpoint.state(), request.proof())
+        ? cosigner.cosignSubtree(checkpoint.origin(), request.subtree(), clock.instant())
+        : List.of();
   }
 }

@@ -88,7 +88,8 @@ class WitnessTest {
 
       Note published = Note.parse(cosigned.head().published());
       assertThat(Checkpoint.parse(published).state()).isEqualTo(left.stateAt(step[1]));
-      assertThat(Cosignatures.verify(published, data.cosigner("w").keys().get(0))).isEqualTo(NOW);
+      assertThat(Cosignatures.verify(published, data.cosigner("w").keysAt(NOW).get(0)))
+          .isEqualTo(NOW);
       assertThat(store.latest(origin).get()).contains(cosigned.head());
     }
     assertThat(store.summaries(List.of(origin)).get().get(origin).firstSize()).isEqualTo(3);
@@ -145,7 +146,7 @@ class WitnessTest {
   @Test
   void theStoreComparesTheRootAsWellAsTheSize() throws Exception {
     offer(left, 0, 6).get();
-    CosignedHead next = data.cosigner("w").cosign(head(right.stateAt(9)), NOW);
+    CosignedHead next = data.cosigner("w").cosign(head(right.stateAt(9)), NOW).get();
 
     assertThat(store.replace(right.stateAt(6), next).get()).isFalse();
     assertThat(store.replace(TreeState.EMPTY, next).get()).isFalse();

@@ -2,7 +2,7 @@ package dev.onlooker.witness.agtp;
 
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.crypto.PublicKey;
-import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.crypto.Signer;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import java.util.HashMap;
@@ -42,7 +42,7 @@ record CoseSign1(Bytes protectedBytes, Fields headers, Bytes payload, Bytes sign
   }
 
   /** A tagged message, signed with EdDSA; {@code alg} is added to the headers. */
-  static Bytes sign(Map<Object, Object> headers, Bytes payload, SigningKey key) {
+  static Bytes sign(Map<Object, Object> headers, Bytes payload, Signer key) {
     var all = new HashMap<>(headers);
     all.put(ALG, ALGORITHM_IDS.get(Algorithm.ED25519));
     var protectedBytes = Bytes.of(Cbor.encode(all));

@@ -1,7 +1,7 @@
 package dev.onlooker.witness.agtp;
 
 import dev.onlooker.witness.crypto.BadSignatureException;
-import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.crypto.Signer;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Limits;
@@ -48,7 +48,7 @@ public final class CountersignedHead {
 
   /** One COSE_Sign1 over a head. Only a witness that has checked the head may call this. */
   public static Bytes countersign(
-      Bytes sth, String origin, String witness, SigningKey key, Instant time) {
+      Bytes sth, String origin, String witness, Signer key, Instant time) {
     int keyId = NoteKey.forWitness(witness, key.publicKey()).idUnder(witness);
     return CoseSign1.sign(
         Map.of(

@@ -19,7 +19,7 @@ final class BouncyCastleEngine implements Engine {
 
   @Override
   public Verifier ed25519Verifier(PublicKey key) {
-    var parameters = new Ed25519PublicKeyParameters(key.point());
+    var parameters = new Ed25519PublicKeyParameters(key.material());
     // BouncyCastle multiplies by the cofactor and Corretto, like Go, does not. The two agree
     // exactly when the signature's R lies in the prime-order group, so that is checked here.
     return (message, signature) ->
@@ -29,10 +29,10 @@ final class BouncyCastleEngine implements Engine {
 
   @Override
   public Verifier ecdsaVerifier(PublicKey key) {
-    X9ECParameters curve = CustomNamedCurves.getByName(key.algorithm().curve);
+    X9ECParameters curve = CustomNamedCurves.getByName(key.algorithm().standardName);
     var parameters =
         new ECPublicKeyParameters(
-            curve.getCurve().decodePoint(key.point()), new ECDomainParameters(curve));
+            curve.getCurve().decodePoint(key.material()), new ECDomainParameters(curve));
     return (digest, der) -> {
       var ecdsa = new ECDSASigner();
       ecdsa.init(false, parameters);

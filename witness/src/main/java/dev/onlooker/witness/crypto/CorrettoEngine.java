@@ -11,14 +11,12 @@ import java.security.SignatureException;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /** AWS-LC through the Amazon Corretto Crypto Provider, which is never installed JVM-wide. */
 final class CorrettoEngine implements Engine {
-  private static final byte[] PKCS8_ED25519_PREFIX =
-      HexFormat.of().parseHex("302e020100300506032b657004220420");
+
   private static final byte[] NEUTRAL_POINT = Arrays.copyOf(new byte[] {1}, 32);
 
   private final Provider provider;
@@ -84,7 +82,7 @@ final class CorrettoEngine implements Engine {
 
   @Override
   public UnaryOperator<byte[]> ed25519Signer(byte[] seed) {
-    var encoded = new PKCS8EncodedKeySpec(Bytes.concat(PKCS8_ED25519_PREFIX, seed));
+    var encoded = new PKCS8EncodedKeySpec(Bytes.concat(PemKeys.PKCS8_PREFIX, seed));
     PrivateKey key =
         infallibly(() -> KeyFactory.getInstance("Ed25519", provider).generatePrivate(encoded));
     return message ->

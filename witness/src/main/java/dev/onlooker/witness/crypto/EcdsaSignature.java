@@ -46,6 +46,6 @@ record EcdsaSignature(BigInteger r, BigInteger s) {
   }
 
   private static BigInteger order(Algorithm algorithm) {
-    return CustomNamedCurves.getByName(algorithm.curve).getN();
+    return CustomNamedCurves.getByName(algorithm.standardName).getN();
   }
 }

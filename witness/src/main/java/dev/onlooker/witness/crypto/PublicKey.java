@@ -9,6 +9,10 @@ import java.util.List;
 import java.util.Optional;
 import org.bouncycastle.asn1.ASN1Encoding;
 import org.bouncycastle.asn1.ASN1ObjectIdentifier;
+import org.bouncycastle.asn1.DERNull;
+import org.bouncycastle.asn1.nist.NISTObjectIdentifiers;
+import org.bouncycastle.asn1.pkcs.PKCSObjectIdentifiers;
+import org.bouncycastle.asn1.pkcs.RSAPublicKey;
 import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
 import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
 import org.bouncycastle.asn1.x9.X9ObjectIdentifiers;
@@ -17,22 +21,21 @@ import org.bouncycastle.math.ec.ECPoint;
 import org.bouncycastle.math.ec.rfc8032.Ed25519;
 import org.jspecify.annotations.Nullable;
 
-/** An Ed25519 or ECDSA public key. Two keys are equal if they are the same point. */
+/** A public key of any {@link Algorithm}. Two keys are equal however each was written. */
 public final class PublicKey {
-  private static final AlgorithmIdentifier ID_ED25519 =
-      new AlgorithmIdentifier(new ASN1ObjectIdentifier("1.3.101.112"));
+
   private static final int MAX_SPKI_BYTES = 2048;
 
   private final Algorithm algorithm;
-  private final byte[] point;
+  private final byte[] material;
   private final @Nullable Engine engine;
 
   /** Made on first use, since a node may know very many keys that seldom sign. */
   private volatile Engine.@Nullable Verifier verifier;
 
-  private PublicKey(Algorithm algorithm, byte[] point, @Nullable Engine engine) {
+  private PublicKey(Algorithm algorithm, byte[] material, @Nullable Engine engine) {
     this.algorithm = algorithm;
-    this.point = point;
+    this.material = material;
     this.engine = engine;
   }
 
@@ -44,11 +47,19 @@ public final class PublicKey {
     if (!Ed25519.validatePublicKeyPartial(point, 0)) {
       throw new MalformedException("the key is not a usable Ed25519 point; check it for a typo");
     }
-    return ofTrustedPoint(point.clone());
+    return trusted(Algorithm.ED25519, point.clone());
   }
 
-  static PublicKey ofTrustedPoint(byte[] point) {
-    return new PublicKey(Algorithm.ED25519, point, null);
+  /** Reads the encoding of FIPS 204. */
+  public static PublicKey mlDsa44(byte[] encoded) throws MalformedException {
+    if (encoded.length != MlDsa.PUBLIC_KEY_BYTES) {
+      throw new MalformedException("an ML-DSA-44 key has 1312 bytes, not " + encoded.length);
+    }
+    return trusted(Algorithm.ML_DSA_44, encoded.clone());
+  }
+
+  static PublicKey trusted(Algorithm algorithm, byte[] material) {
+    return new PublicKey(algorithm, material, null);
   }
 
   /** Reads a DER SubjectPublicKeyInfo, which is what a PEM public key holds. */
@@ -59,30 +70,45 @@ public final class PublicKey {
     try {
       SubjectPublicKeyInfo info = SubjectPublicKeyInfo.getInstance(der);
       byte[] encoded = info.getPublicKeyData().getOctets();
-      if (info.getAlgorithm().equals(ID_ED25519)) {
+      if (info.getAlgorithm().equals(identifier(Algorithm.ED25519))) {
         return ed25519(encoded);
+      }
+      if (info.getAlgorithm().equals(identifier(Algorithm.ML_DSA_44))) {
+        return mlDsa44(encoded);
+      }
+      if (info.getAlgorithm().equals(identifier(Algorithm.RSA))) {
+        PublicKey key =
+            trusted(Algorithm.RSA, RSAPublicKey.getInstance(encoded).getEncoded(ASN1Encoding.DER));
+        key.verifier = Rsa.verifier(key.spki());
+        return key;
       }
       for (Algorithm curve : List.of(Algorithm.P256, Algorithm.P384, Algorithm.P521)) {
         if (info.getAlgorithm().equals(identifier(curve))) {
-          ECPoint point = CustomNamedCurves.getByName(curve.curve).getCurve().decodePoint(encoded);
+          ECPoint point =
+              CustomNamedCurves.getByName(curve.standardName).getCurve().decodePoint(encoded);
           if (point.isInfinity()) {
             throw new MalformedException("the key is the point at infinity");
           }
           return new PublicKey(curve, point.getEncoded(false), null);
         }
       }
-    } catch (RuntimeException e) {
+    } catch (IOException | RuntimeException e) {
       // BouncyCastle reports bad ASN.1 and bad points through several unchecked types.
       throw new MalformedException("the key is not a valid DER public key (SubjectPublicKeyInfo)");
     }
-    throw new MalformedException("the key is neither Ed25519 nor ECDSA on P-256, P-384 or P-521");
+    throw new MalformedException(
+        "the key is not Ed25519, ECDSA (P-256, P-384, P-521), RSA or ML-DSA-44");
   }
 
   private static AlgorithmIdentifier identifier(Algorithm algorithm) {
-    return algorithm == Algorithm.ED25519
-        ? ID_ED25519
-        : new AlgorithmIdentifier(
-            X9ObjectIdentifiers.id_ecPublicKey, CustomNamedCurves.getOID(algorithm.curve));
+    return switch (algorithm) {
+      case ED25519 -> new AlgorithmIdentifier(new ASN1ObjectIdentifier("1.3.101.112"));
+      case ML_DSA_44 -> new AlgorithmIdentifier(NISTObjectIdentifiers.id_ml_dsa_44);
+      case RSA -> new AlgorithmIdentifier(PKCSObjectIdentifiers.rsaEncryption, DERNull.INSTANCE);
+      case P256, P384, P521 ->
+          new AlgorithmIdentifier(
+              X9ObjectIdentifiers.id_ecPublicKey, CustomNamedCurves.getOID(algorithm.standardName));
+    };
   }
 
   /** The library that checks and makes signatures in this process. */
@@ -91,39 +117,40 @@ public final class PublicKey {
   }
 
   PublicKey on(Engine chosen) {
-    return new PublicKey(algorithm, point, chosen);
+    return new PublicKey(algorithm, material, chosen);
   }
 
   public Algorithm algorithm() {
     return algorithm;
   }
 
-  /** The 32 bytes of an Ed25519 key, or the uncompressed point of an ECDSA key. */
-  public byte[] point() {
-    return point.clone();
+  /** The bare key: for Ed25519 its 32 bytes, for ECDSA its uncompressed point. */
+  public byte[] material() {
+    return material.clone();
   }
 
   public byte[] spki() {
     try {
-      return new SubjectPublicKeyInfo(identifier(algorithm), point).getEncoded(ASN1Encoding.DER);
+      return new SubjectPublicKeyInfo(identifier(algorithm), material).getEncoded(ASN1Encoding.DER);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  /** Ed25519, or ECDSA with the hash that suits the curve, in DER or as r and s side by side. */
+  /** ECDSA takes the hash that suits its curve, and is in DER or has r and s side by side. */
   public boolean verify(byte[] message, byte[] signature) {
-    if (algorithm == Algorithm.ED25519) {
-      return signature.length == Ed25519.SIGNATURE_SIZE && verifier().verify(message, signature);
+    if (!algorithm.isEcdsa()) {
+      return (algorithm != Algorithm.ED25519 || signature.length == Ed25519.SIGNATURE_SIZE)
+          && verifier().verify(message, signature);
     }
     byte[] digest = algorithm.digest.of(message);
     return verifyDigest(digest, EcdsaSignature.fromDer(signature, algorithm))
         || verifyDigest(digest, EcdsaSignature.fromPlain(signature, algorithm));
   }
 
-  /** Ed25519, or ECDSA in DER over SHA-256 whatever the curve, as signed notes have it. */
+  /** The same, but ECDSA is in DER and over SHA-256 whatever its curve, as in signed notes. */
   public boolean verifySha256(byte[] message, byte[] signature) {
-    return algorithm == Algorithm.ED25519
+    return !algorithm.isEcdsa()
         ? verify(message, signature)
         : verifyDigest(Digest.SHA256.of(message), EcdsaSignature.fromDer(signature, algorithm));
   }
@@ -142,23 +169,26 @@ public final class PublicKey {
   }
 
   private Engine.Verifier newVerifier(Engine chosen) {
-    if (algorithm != Algorithm.ED25519) {
+    if (algorithm.isEcdsa()) {
       return chosen.ecdsaVerifier(this);
     }
+    if (algorithm == Algorithm.ML_DSA_44) {
+      return MlDsa.verifier(material);
+    }
     // No honest key has a small-order component, and under one the engines would disagree.
-    return Ed25519.validatePublicKeyFull(point, 0)
+    return Ed25519.validatePublicKeyFull(material, 0)
         ? chosen.ed25519Verifier(this)
         : (message, signature) -> false;
   }
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof PublicKey that && Arrays.equals(point, that.point);
+    return other instanceof PublicKey that && Arrays.equals(material, that.material);
   }
 
   @Override
   public int hashCode() {
-    return Arrays.hashCode(point);
+    return Arrays.hashCode(material);
   }
 
   @Override

@@ -5,29 +5,53 @@ import java.security.SecureRandom;
 import java.util.function.UnaryOperator;
 import org.bouncycastle.crypto.params.Ed25519PrivateKeyParameters;
 
-/** An Ed25519 private key. */
-public final class SigningKey {
+/** An Ed25519 or ML-DSA-44 private key in this process's memory. */
+public final class SigningKey implements Signer {
+  private static final int SEED_BYTES = 32;
+
   private final byte[] seed;
   private final PublicKey publicKey;
   private final UnaryOperator<byte[]> signer;
 
-  private SigningKey(byte[] seed) {
+  private SigningKey(Algorithm algorithm, byte[] seed) {
     this.seed = seed;
-    this.publicKey =
-        PublicKey.ofTrustedPoint(
-            new Ed25519PrivateKeyParameters(seed).generatePublicKey().getEncoded());
-    this.signer = Engine.FASTEST.ed25519Signer(seed);
-  }
-
-  public static SigningKey generate() {
-    return new SigningKey(new Ed25519PrivateKeyParameters(new SecureRandom()).getEncoded());
-  }
-
-  public static SigningKey fromSeed(byte[] seed) throws MalformedException {
-    if (seed.length != Ed25519PrivateKeyParameters.KEY_SIZE) {
-      throw new MalformedException("an Ed25519 seed has 32 bytes, not " + seed.length);
+    switch (algorithm) {
+      case ED25519 -> {
+        publicKey =
+            PublicKey.trusted(
+                algorithm, new Ed25519PrivateKeyParameters(seed).generatePublicKey().getEncoded());
+        signer = Engine.FASTEST.ed25519Signer(seed);
+      }
+      case ML_DSA_44 -> {
+        var key = new MlDsa(seed);
+        publicKey = PublicKey.trusted(algorithm, key.publicKey());
+        signer = key::sign;
+      }
+      default -> throw new IllegalArgumentException("Onlooker does not sign with " + algorithm);
     }
-    return new SigningKey(seed.clone());
+  }
+
+  /** A new Ed25519 key. */
+  public static SigningKey generate() {
+    return generate(Algorithm.ED25519);
+  }
+
+  public static SigningKey generate(Algorithm algorithm) {
+    byte[] seed = new byte[SEED_BYTES];
+    new SecureRandom().nextBytes(seed);
+    return new SigningKey(algorithm, seed);
+  }
+
+  /** An Ed25519 key. */
+  public static SigningKey fromSeed(byte[] seed) throws MalformedException {
+    return fromSeed(Algorithm.ED25519, seed);
+  }
+
+  public static SigningKey fromSeed(Algorithm algorithm, byte[] seed) throws MalformedException {
+    if (seed.length != SEED_BYTES) {
+      throw new MalformedException("a key's seed has " + SEED_BYTES + " bytes, not " + seed.length);
+    }
+    return new SigningKey(algorithm, seed.clone());
   }
 
   /** The secret, for storage. */
@@ -35,10 +59,12 @@ public final class SigningKey {
     return seed.clone();
   }
 
+  @Override
   public PublicKey publicKey() {
     return publicKey;
   }
 
+  @Override
   public byte[] sign(byte[] message) {
     return signer.apply(message);
   }

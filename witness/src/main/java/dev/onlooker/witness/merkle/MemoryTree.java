@@ -42,7 +42,7 @@ public final class MemoryTree extends Tree {
     }
     ByteBuffer content = ByteBuffer.allocate(tile.width() * Hash.LENGTH);
     for (int i = 0; i < tile.width(); i++) {
-      content.put(subtree(tile.level() * Tile.HEIGHT, tile.index() * Tile.FULL + i).toArray());
+      content.put(subtree(tile.level() * tile.height(), tile.first() + i).toArray());
     }
     return Optional.of(content.array());
   }

@@ -33,6 +33,18 @@ public final class Proofs {
         .equals(Optional.of(new Roots(older.root(), newer.root())));
   }
 
+  /** Whether {@code subtree} holds the leaves that {@code tree} has at its positions. */
+  public static boolean verifySubtree(Subtree subtree, TreeState tree, List<Hash> proof) {
+    if (!subtree.isAligned() || subtree.end() > tree.size()) {
+      return false;
+    }
+    if (subtree.start() == subtree.end()) {
+      return proof.isEmpty() && subtree.root().equals(Hash.EMPTY_TREE);
+    }
+    return fold(new Span(subtree.start(), subtree.end()), subtree.root(), tree.size(), proof)
+        .equals(Optional.of(new Roots(subtree.root(), tree.root())));
+  }
+
   /** Whether a consistency proof from {@code size} leaves that tree's root out. */
   public static boolean omitsPrefixRoot(long size) {
     return Long.bitCount(size) == 1;
@@ -61,6 +73,28 @@ public final class Proofs {
         : Optional.empty();
   }
 
+  /**
+   * For a {@code size} that is a power of two, a size next to it whose consistency proof to {@code
+   * treeSize} gives the omitted root away. There is none from size 1, nor from 2 to 3.
+   */
+  public static Optional<Long> revealingNeighbour(long size, long treeSize) {
+    if (size > 1 && size < treeSize - 1) {
+      return Optional.of(size + 1);
+    }
+    return size > 2 ? Optional.of(size - 1) : Optional.empty();
+  }
+
+  /** The root at {@code size}, from the proof of its {@link #revealingNeighbour}. Unverified. */
+  public static Optional<Hash> prefixRootInNeighbour(long size, long treeSize, List<Hash> proof) {
+    long from = revealingNeighbour(size, treeSize).orElseThrow();
+    if (from > size) {
+      return pick(new Span(0, size), Span.consistencyPath(from, treeSize), proof);
+    }
+    // The proof from the size below passes through this root on its way up.
+    int steps = Math.min(proof.size(), Span.consistencyPath(from, size).size());
+    return fold(from, Hash.EMPTY_TREE, size, proof.subList(0, steps)).map(Roots::newer);
+  }
+
   private static Optional<Hash> pick(Span node, List<Span> path, List<Hash> proof) {
     int at = path.indexOf(node);
     return at < 0 || path.size() != proof.size() ? Optional.empty() : Optional.of(proof.get(at));
@@ -68,25 +102,28 @@ public final class Proofs {
 
   private record Roots(Hash older, Hash newer) {}
 
-  /** Computes both roots from a proof. {@code omitted} stands in for a root that it leaves out. */
   private static Optional<Roots> fold(long from, Hash omitted, long to, List<Hash> proof) {
-    if (from <= 0 || from > to) {
+    return fold(new Span(0, from), omitted, to, proof);
+  }
+
+  /** Computes both roots from a proof. {@code omitted} stands in for a root that it leaves out. */
+  private static Optional<Roots> fold(Span part, Hash omitted, long size, List<Hash> proof) {
+    if (part.width() <= 0 || part.end() > size) {
       return Optional.empty();
     }
-    List<Span> path = Span.consistencyPath(from, to);
+    List<Span> path = part.pathWithin(size);
     if (path.size() != proof.size()) {
       return Optional.empty();
     }
-    boolean startsInProof = from < to && !omitsPrefixRoot(from);
+    boolean startsInProof = !path.isEmpty() && path.get(0).end() == part.end();
     Hash older = startsInProof ? proof.get(0) : omitted;
     Hash newer = older;
     for (int i = startsInProof ? 1 : 0; i < path.size(); i++) {
       Hash sibling = proof.get(i);
-      if (path.get(i).start() < from) {
+      boolean onLeft = path.get(i).start() < part.end();
+      newer = onLeft ? Hash.node(sibling, newer) : Hash.node(newer, sibling);
+      if (onLeft && path.get(i).start() >= part.start()) {
         older = Hash.node(sibling, older);
-        newer = Hash.node(sibling, newer);
-      } else {
-        newer = Hash.node(newer, sibling);
       }
     }
     return Optional.of(new Roots(older, newer));

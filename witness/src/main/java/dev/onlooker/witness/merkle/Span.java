@@ -52,15 +52,20 @@ record Span(long start, long end) {
 
   /** The nodes of a consistency proof, lowest first (RFC 6962, 2.1.2). Needs 0 < from <= to. */
   static List<Span> consistencyPath(long from, long to) {
+    return new Span(0, from).pathWithin(to);
+  }
+
+  /** The nodes that prove this aligned span to be part of a tree. A prefix is the usual case. */
+  List<Span> pathWithin(long size) {
     var path = new ArrayDeque<Span>();
-    Span node = new Span(0, to);
-    while (node.end != from) {
-      boolean goLeft = from <= node.left().end;
+    Span node = new Span(0, size);
+    while (node.end != end || node.start < start) {
+      boolean goLeft = end <= node.left().end;
       path.addFirst(goLeft ? node.right() : node.left());
       node = goLeft ? node.left() : node.right();
     }
-    // A node that is the whole older tree is left out, since the verifier holds that root.
-    if (node.start > 0) {
+    // A node that is the whole span is left out, since the verifier holds that root.
+    if (node.start > start) {
       path.addFirst(node);
     }
     return List.copyOf(path);

@@ -10,11 +10,13 @@ import java.util.Set;
 
 /** The part of a tree that some of its tiles show. Nothing in it is verified. */
 public final class TiledTree extends Tree {
+  private final int tileHeight;
   private final long size;
   private final Map<Tile, Bytes> tiles;
 
   /** Each tile must hold at least as many hashes as its address says. */
-  public TiledTree(long size, Map<Tile, Bytes> tiles) {
+  public TiledTree(int tileHeight, long size, Map<Tile, Bytes> tiles) {
+    this.tileHeight = tileHeight;
     this.size = size;
     this.tiles = Map.copyOf(tiles);
   }
@@ -23,7 +25,7 @@ public final class TiledTree extends Tree {
    * The tiles of a tree of {@code size} leaves that give both the root at {@code from} and the
    * consistency proof from there.
    */
-  public static Set<Tile> tilesFor(long from, long size) {
+  public static Set<Tile> tilesFor(int tileHeight, long from, long size) {
     if (from <= 0 || from > size) {
       throw new IllegalArgumentException("no proof leads from size " + from + " to " + size);
     }
@@ -33,7 +35,7 @@ public final class TiledTree extends Tree {
     for (Span node : nodes) {
       for (Span part : node.perfectParts()) {
         int height = Long.numberOfTrailingZeros(part.width());
-        needed.add(Tile.holding(height, part.start() >> height, size));
+        needed.add(Tile.holding(tileHeight, height, part.start() >> height, size));
       }
     }
     return needed;
@@ -41,10 +43,10 @@ public final class TiledTree extends Tree {
 
   @Override
   Hash subtree(int height, long index) {
-    Tile tile = Tile.holding(height, index, size);
+    Tile tile = Tile.holding(tileHeight, height, index, size);
     byte[] content = requireNonNull(tiles.get(tile), tile::path).toArray();
-    int count = 1 << (height % Tile.HEIGHT);
-    return combine(content, (int) (index * count % Tile.FULL), count);
+    int count = 1 << (height % tileHeight);
+    return combine(content, (int) (index * count - tile.first()), count);
   }
 
   private static Hash combine(byte[] content, int first, int count) {

@@ -17,7 +17,11 @@ public record Checkpoint(String origin, TreeState state, List<String> extensions
   }
 
   public static Checkpoint parse(Note note) throws MalformedException {
-    List<String> lines = note.text().lines().toList();
+    return parse(note.text());
+  }
+
+  static Checkpoint parse(String text) throws MalformedException {
+    List<String> lines = text.lines().toList();
     if (lines.size() < 3) {
       throw new MalformedException("a checkpoint needs three lines: origin, size and root hash");
     }

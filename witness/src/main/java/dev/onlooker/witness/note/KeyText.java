@@ -1,6 +1,5 @@
 package dev.onlooker.witness.note;
 
-import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.wire.MalformedException;
 import java.util.Arrays;
@@ -29,7 +28,7 @@ final class KeyText {
       if (pem.find()) {
         throw new MalformedException("it holds more than one PEM key; give each on its own");
       }
-      return unnamed(key);
+      return NoteKey.unnamed(key);
     }
     String text = SPACE.matcher(written).replaceAll(" ").strip();
     Matcher vkey = VKEY.matcher(text);
@@ -38,28 +37,22 @@ final class KeyText {
     }
     byte[] bytes =
         HEX.matcher(text).matches() ? HexFormat.of().parseHex(text) : decode(text.replace(" ", ""));
-    return unnamed(bytes.length == 32 ? PublicKey.ed25519(bytes) : PublicKey.fromSpki(bytes));
-  }
-
-  private static NoteKey unnamed(PublicKey key) {
-    return new NoteKey(null, NoteKey.Type.plainFor(key), key);
+    return NoteKey.unnamed(
+        bytes.length == 32 ? PublicKey.ed25519(bytes) : PublicKey.fromSpki(bytes));
   }
 
   private static NoteKey vkey(String name, String id, byte[] typed) throws MalformedException {
-    NoteKey.Type type =
-        Arrays.stream(NoteKey.Type.values())
-            .filter(known -> known.id == typed[0])
-            .findFirst()
-            .orElseThrow(
-                () ->
-                    new MalformedException(
-                        String.format(
-                            "the vkey's signature type 0x%02x is not supported", typed[0])));
+    NoteKey.Type type = NoteKey.Type.withId(typed[0]);
     byte[] material = Arrays.copyOfRange(typed, 1, typed.length);
     PublicKey key =
-        type == NoteKey.Type.ECDSA ? PublicKey.fromSpki(material) : PublicKey.ed25519(material);
-    if (type == NoteKey.Type.ECDSA && key.algorithm() == Algorithm.ED25519) {
-      throw new MalformedException("the vkey says ECDSA but holds an Ed25519 key");
+        switch (type) {
+          case ED25519, COSIGNATURE -> PublicKey.ed25519(material);
+          case ECDSA, RFC6962 -> PublicKey.fromSpki(material);
+          case ML_DSA -> PublicKey.mlDsa44(material);
+        };
+    if (type.isDer() && !key.algorithm().isEcdsa() && NoteKey.Type.plainFor(key) != type) {
+      throw new MalformedException(
+          "the vkey's signature type does not go with a key of type " + key.algorithm().id());
     }
     var parsed = new NoteKey(SignatureLine.requireName(name), type, key);
     if (parsed.idUnder(name) != HexFormat.fromHexDigits(id)) {

@@ -2,16 +2,19 @@ package dev.onlooker.witness.note;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.crypto.BadSignatureException;
-import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.crypto.Signer;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 
 /** A C2SP signed note. Parsing one checks its form, not its signatures. */
@@ -57,8 +60,11 @@ public record Note(String text, List<SignatureLine> signatures) {
     return new Note(note.substring(0, blank + 1), signatures);
   }
 
-  /** Signs {@code text} as a log does, with a plain Ed25519 signature. */
-  public static Note sign(String text, String name, SigningKey key) {
+  /** Signs {@code text} as a log does. An ML-DSA-44 key signs in the form of a cosignature. */
+  public static Note sign(String text, String name, Signer key) {
+    if (key.publicKey().algorithm() == Algorithm.ML_DSA_44) {
+      return new Note(text, List.of(Cosignatures.sign(text, name, key, Instant.now())));
+    }
     int keyId = NoteKey.forLog(name, key.publicKey()).idUnder(name);
     var signature = Bytes.of(key.sign(text.getBytes(UTF_8)));
     return new Note(text, List.of(new SignatureLine(name, keyId, signature)));
@@ -71,14 +77,24 @@ public record Note(String text, List<SignatureLine> signatures) {
    *     not that key's signature
    */
   public Note verify(List<NoteKey> keys) throws BadSignatureException {
-    byte[] message = text.getBytes(UTF_8);
+    return signedBy(signers(keys));
+  }
+
+  /** This note with only the lines that {@link #signers} found. */
+  public Note signedBy(Map<NoteKey, SignatureLine> signers) {
+    return new Note(text, signers.values().stream().distinct().toList());
+  }
+
+  /** Like {@link #verify}, but says which key made which line. */
+  public Map<NoteKey, SignatureLine> signers(List<NoteKey> keys) throws BadSignatureException {
+
     var verified = new LinkedHashMap<NoteKey, SignatureLine>();
     for (SignatureLine line : new LinkedHashSet<>(signatures)) {
       for (NoteKey key : keys) {
         if (!key.isClaimedBy(line)) {
           continue;
         }
-        if (key.verifies(message, line)) {
+        if (key.verifies(text, line)) {
           verified.putIfAbsent(key, line);
         } else if (key.name().isPresent()) {
           // A key with no name cannot tell its own failed line from a stranger's with the same ID.
@@ -89,14 +105,14 @@ public record Note(String text, List<SignatureLine> signatures) {
     if (verified.isEmpty()) {
       throw new BadSignatureException(
           "no valid signature by "
-              + keys.stream().map(NoteKey::label).collect(Collectors.joining(" or "))
+              + keys.stream().map(NoteKey::label).distinct().collect(Collectors.joining(" or "))
               + "; the first signature is by "
               + signatures.stream()
                   .findFirst()
                   .map(line -> Text.quote(NoteKey.label(line.name(), line.keyId())))
                   .orElse("nobody"));
     }
-    return new Note(text, verified.values().stream().distinct().toList());
+    return verified;
   }
 
   public Bytes bytes() {

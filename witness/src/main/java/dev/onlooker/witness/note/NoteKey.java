@@ -22,7 +22,9 @@ public final class NoteKey {
   enum Type {
     ED25519(1),
     ECDSA(2),
-    COSIGNATURE(4);
+    COSIGNATURE(4),
+    RFC6962(5),
+    ML_DSA(6);
 
     final byte id;
 
@@ -31,7 +33,31 @@ public final class NoteKey {
     }
 
     static Type plainFor(PublicKey key) {
-      return key.algorithm() == Algorithm.ED25519 ? ED25519 : ECDSA;
+      return switch (key.algorithm()) {
+        case ED25519 -> ED25519;
+        case P256, P384, P521 -> ECDSA;
+        case RSA -> RFC6962;
+        case ML_DSA_44 -> ML_DSA;
+      };
+    }
+
+    static Type withId(byte id) throws MalformedException {
+      for (Type type : values()) {
+        if (type.id == id) {
+          return type;
+        }
+      }
+      throw new MalformedException(
+          String.format("the key's signature type 0x%02x is not supported", id));
+    }
+
+    boolean isCosignature() {
+      return this == COSIGNATURE || this == ML_DSA;
+    }
+
+    /** Whether a vkey of this type holds a DER public key, and not a bare one. */
+    boolean isDer() {
+      return this == ECDSA || this == RFC6962;
     }
   }
 
@@ -52,14 +78,40 @@ public final class NoteKey {
     return KeyText.parse(text);
   }
 
+  /** The key of a log, under whatever name it signs. */
+  public static NoteKey unnamed(PublicKey key) {
+    return new NoteKey(null, Type.plainFor(key), key);
+  }
+
   /** The key of a log that signs its checkpoints as {@code name}. */
   public static NoteKey forLog(String name, PublicKey key) {
     return new NoteKey(name, Type.plainFor(key), key);
   }
 
-  /** The Ed25519 key of a witness that cosigns as {@code name}. */
+  /** The Ed25519 or ML-DSA-44 key of a witness that cosigns as {@code name}. */
   public static NoteKey forWitness(String name, PublicKey key) {
-    return new NoteKey(name, Type.COSIGNATURE, key);
+    return new NoteKey(
+        name, key.algorithm() == Algorithm.ML_DSA_44 ? Type.ML_DSA : Type.COSIGNATURE, key);
+  }
+
+  /**
+   * This ECDSA or RSA key as that of a CT log, whose signatures are RFC 6962's. Any other key is
+   * returned as it is.
+   *
+   * @param origin the log's origin, or null to take the origin of whatever is verified
+   */
+  public NoteKey forCt(@Nullable String origin) {
+    return type.isDer() ? new NoteKey(origin, Type.RFC6962, key) : this;
+  }
+
+  /** Whether its signatures cover a checkpoint's origin. If not, it may serve one origin only. */
+  public boolean signsOrigin() {
+    return type != Type.RFC6962;
+  }
+
+  /** Whether its signatures cover every byte of a note's text, and not just what the text means. */
+  public boolean signsWholeText() {
+    return type != Type.RFC6962 && type != Type.ML_DSA;
   }
 
   public Optional<String> name() {
@@ -72,7 +124,7 @@ public final class NoteKey {
 
   /** Whether this key makes timestamped cosignatures. */
   public boolean isWitnessKey() {
-    return type == Type.COSIGNATURE;
+    return name != null && type.isCosignature();
   }
 
   /** The key ID that goes with this key under a name. */
@@ -81,27 +133,35 @@ public final class NoteKey {
   }
 
   private int computeId(String signer) {
+    byte[] named = (signer + "\n").getBytes(UTF_8);
     Hash hash =
-        type == Type.ECDSA
-            ? Hash.sha256(key.spki())
-            : Hash.sha256((signer + "\n").getBytes(UTF_8), encoded());
+        switch (type) {
+          case ECDSA -> Hash.sha256(key.spki());
+          case RFC6962 ->
+              Hash.sha256(named, new byte[] {type.id}, Hash.sha256(key.spki()).toArray());
+          case ED25519, COSIGNATURE, ML_DSA -> Hash.sha256(named, encoded());
+        };
     return ByteBuffer.wrap(hash.toArray()).getInt();
   }
 
   private byte[] encoded() {
-    return Bytes.concat(new byte[] {type.id}, type == Type.ECDSA ? key.spki() : key.point());
+    return Bytes.concat(new byte[] {type.id}, type.isDer() ? key.spki() : key.material());
   }
 
   boolean isClaimedBy(SignatureLine line) {
     return (name == null || name.equals(line.name())) && line.keyId() == idUnder(line.name());
   }
 
-  boolean verifies(byte[] text, SignatureLine line) {
-    byte[] signature = line.signature().toArray();
-    return switch (type) {
-      case ED25519, ECDSA -> key.verifySha256(text, signature);
-      case COSIGNATURE -> Cosignatures.verifies(key, text, signature);
-    };
+  boolean verifies(String text, SignatureLine line) {
+    try {
+      return switch (type) {
+        case ED25519, ECDSA -> key.verifySha256(text.getBytes(UTF_8), line.signature().toArray());
+        case COSIGNATURE, ML_DSA -> Cosignatures.verifies(key, text, line);
+        case RFC6962 -> CtSignatures.verifies(key, text, line);
+      };
+    } catch (MalformedException notACheckpoint) {
+      return false;
+    }
   }
 
   /** A short name for messages. */

@@ -1,44 +1,66 @@
 package dev.onlooker.witness.store;
 
+import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.Cosigner;
 import dev.onlooker.witness.StoreException;
-import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.crypto.Algorithm;
+import dev.onlooker.witness.crypto.PublicKey;
+import dev.onlooker.witness.crypto.Signer;
+import dev.onlooker.witness.crypto.SigningException;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.vault.Vault;
 import dev.onlooker.witness.wire.MalformedException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Stream;
 
 /**
  * A witness's identity: a key together with its store. Neither opens without the other, and only
  * one process has them at a time. Every failure is a {@link StoreException}.
  */
 public final class DataFolder implements AutoCloseable {
+  private static final byte DER_SEQUENCE = 0x30;
   private static final String KEYS = "keys.json";
   private static final String STORE = "store.db";
   private static final List<List<String>> SCHEMA =
       List.of(List.of("CREATE TABLE identity (store_id TEXT NOT NULL) STRICT"));
 
   private final FolderLock lock;
-  private final SigningKey key;
+  private final Path keyFile;
   private final Database database;
+  private KeyFile keys;
 
-  private DataFolder(FolderLock lock, SigningKey key, Database database) {
+  private DataFolder(FolderLock lock, Path keyFile, KeyFile keys, Database database) {
     this.lock = lock;
-    this.key = key;
+    this.keyFile = keyFile;
+    this.keys = keys;
     this.database = database;
   }
 
-  /** Makes a new key and an empty store, and opens them. It never overwrites either. */
+  /** Makes new keys and an empty store, and opens them. It never overwrites either. */
   public static DataFolder create(Path folder) {
+    return create(folder, List.of(), List.of());
+  }
+
+  /**
+   * The same for keys that exist already. A new key is made of each kind that they lack.
+   *
+   * @param heads the latest head of every log that any of the keys has ever cosigned
+   */
+  public static DataFolder create(Path folder, List<OwnKey> keys, List<CosignedHead> heads) {
     try {
       Files.createDirectories(folder);
       FolderLock lock = FolderLock.acquire(folder);
       try (lock) {
-        populate(folder);
+        populate(folder, keys, heads);
       }
     } catch (IOException e) {
       throw new StoreException("cannot write " + folder + ": " + DurableFiles.reason(e), e);
@@ -46,7 +68,8 @@ public final class DataFolder implements AutoCloseable {
     return open(folder);
   }
 
-  private static void populate(Path folder) throws IOException {
+  private static void populate(Path folder, List<OwnKey> keys, List<CosignedHead> heads)
+      throws IOException {
     for (String name : List.of(KEYS, STORE)) {
       if (Files.exists(folder.resolve(name), LinkOption.NOFOLLOW_LINKS)) {
         throw new StoreException(
@@ -59,9 +82,14 @@ public final class DataFolder implements AutoCloseable {
     try (Database database = Database.open(folder.resolve(STORE))) {
       database.migrate("identity", SCHEMA);
       Database.await(database.write(sql -> sql.update("INSERT INTO identity VALUES (?)", storeId)));
+      var store = new SqliteHeadStore(database, heads.size());
+      if (!heads.stream().map(head -> store.replace(TreeState.EMPTY, head)).toList().stream()
+          .allMatch(Database::await)) {
+        throw new StoreException("the heads to import name one log twice, so nothing was imported");
+      }
     }
-    // The key comes last, so that a crash here leaves no key without a store.
-    new KeyFile(storeId, SigningKey.generate()).write(folder.resolve(KEYS));
+    // The key comes last, so that a crash here leaves no key without its heads.
+    new KeyFile(storeId, OwnKey.ofEveryKind(keys)).write(folder.resolve(KEYS));
   }
 
   public static DataFolder open(Path folder) {
@@ -85,7 +113,7 @@ public final class DataFolder implements AutoCloseable {
       }
       FolderLock lock = FolderLock.acquire(folder);
       try {
-        return new DataFolder(lock, keys.ed25519(), openStore(store, keys.storeId()));
+        return new DataFolder(lock, folder.resolve(KEYS), keys, openStore(store, keys.storeId()));
       } catch (RuntimeException e) {
         lock.close();
         throw e;
@@ -118,9 +146,82 @@ public final class DataFolder implements AutoCloseable {
         : sql.all("SELECT store_id FROM identity", row -> row.getString(1));
   }
 
-  /** This folder's key, signing under {@code name}. */
+  /** This folder's keys, signing under {@code name} with Ed25519. */
   public Cosigner cosigner(String name) throws MalformedException {
-    return new Cosigner(name, key);
+    return cosigner(name, Set.of(Algorithm.ED25519), Optional.empty(), Instant.now());
+  }
+
+  /** The same with chosen kinds of key, some of which may live in a vault. */
+  public Cosigner cosigner(String name, Set<Algorithm> kinds, Optional<Vault> vault, Instant now)
+      throws MalformedException {
+    for (Algorithm kind : kinds) {
+      if (keys().stream()
+          .noneMatch(key -> key.publicKey().algorithm() == kind && now.isBefore(key.until()))) {
+        throw new StoreException(
+            keyFile
+                + " has no "
+                + kind.id()
+                + " key in use; make one with \"onlooker rotate-key\"");
+      }
+    }
+    return new Cosigner(
+        name,
+        keys().stream()
+            .map(key -> new Cosigner.Key(key.signer(vault, now.isBefore(key.until())), key.until()))
+            .toList(),
+        kinds);
+  }
+
+  /** Every key that this witness has had, oldest first. */
+  public List<OwnKey> keys() {
+    return keys.keys();
+  }
+
+  /**
+   * Adds the {@code given} keys, and a new one of each kind that they lack. The old keys cosign
+   * beside them until {@code overlapEnds}. All share the store, and so one history.
+   */
+  public void rotate(List<OwnKey> given, Instant overlapEnds) {
+    if (given.stream()
+        .anyMatch(
+            key -> keys().stream().anyMatch(old -> old.publicKey().equals(key.publicKey())))) {
+      throw new StoreException("that key is already one of this witness's; choose a new one");
+    }
+    var rotated =
+        new KeyFile(
+            keys.storeId(),
+            Stream.concat(
+                    keys().stream().map(key -> key.endingBy(overlapEnds)),
+                    OwnKey.ofEveryKind(given).stream())
+                .toList());
+    try {
+      rotated.write(keyFile);
+    } catch (IOException e) {
+      throw new StoreException("cannot write " + keyFile + ": " + DurableFiles.reason(e), e);
+    }
+    keys = rotated;
+  }
+
+  /**
+   * The witness's first Ed25519 key, for TLS client authentication alone. It signs only
+   * certificates and TLS 1.3 handshakes, neither of which can pass for a cosignature.
+   */
+  public Signer tlsSigner(Optional<Vault> vault) {
+    Signer key = keys().get(0).signer(vault, true);
+    return new Signer() {
+      @Override
+      public PublicKey publicKey() {
+        return key.publicKey();
+      }
+
+      @Override
+      public byte[] sign(byte[] message) {
+        if (message.length == 0 || (message[0] != DER_SEQUENCE && message[0] != ' ')) {
+          throw new SigningException("this key signs for TLS only");
+        }
+        return key.sign(message);
+      }
+    };
   }
 
   public Database database() {

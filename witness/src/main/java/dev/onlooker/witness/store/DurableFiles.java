@@ -2,6 +2,7 @@ package dev.onlooker.witness.store;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.onlooker.witness.StoreException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
@@ -51,9 +52,12 @@ public final class DurableFiles {
         failure instanceof FileSystemException known ? known.getReason() : failure.getMessage());
   }
 
-  static boolean isOwnerOnly(Path file) throws IOException {
-    return !isPosix(file)
-        || PosixFilePermissions.toString(Files.getPosixFilePermissions(file)).endsWith("------");
+  /** Refuses a secret that other users could read. */
+  public static void requireOwnerOnly(Path file) throws IOException {
+    if (isPosix(file)
+        && !PosixFilePermissions.toString(Files.getPosixFilePermissions(file)).endsWith("------")) {
+      throw new StoreException(file + " is open to other users; run: chmod 600 " + file);
+    }
   }
 
   private static boolean isPosix(Path path) {

@@ -3,8 +3,11 @@ package dev.onlooker.witness.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.crypto.Algorithm;
+import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
@@ -13,58 +16,69 @@ import dev.onlooker.witness.wire.Text;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 
-/** A witness's secret key, and the ID of the one store that it may be used with. */
-record KeyFile(String storeId, SigningKey ed25519) {
+/** A witness's keys, oldest first, and the ID of the one store that they may be used with. */
+record KeyFile(String storeId, List<OwnKey> keys) {
   private static final String FORMAT = "onlooker-keys/1";
 
   static KeyFile read(Path file) throws IOException {
-    if (!DurableFiles.isOwnerOnly(file)) {
-      throw new StoreException(file + " is open to other users; run: chmod 600 " + file);
-    }
-    JsonNode json;
+    DurableFiles.requireOwnerOnly(file);
     try {
-      json = Json.parse(Text.utf8(Files.readAllBytes(file), "it"));
-    } catch (MalformedException e) {
+      JsonNode json = Json.parse(Text.utf8(Files.readAllBytes(file), "it"));
+      if (!json.path("format").asText().equals(FORMAT)) {
+        throw new StoreException(
+            file + " is not in the format " + FORMAT + "; run the release that wrote it");
+      }
+      var keys = new ArrayList<OwnKey>();
+      for (JsonNode key : Json.array(json, "keys")) {
+        keys.add(key(key));
+      }
+      return new KeyFile(Json.string(json, "store"), keys);
+    } catch (MalformedException | DateTimeParseException e) {
       // A parser's message can quote the input, and this input is secret.
-      throw damaged(file);
-    }
-    if (!json.path("format").asText().equals(FORMAT)) {
-      throw new StoreException(
-          file + " is not in the format " + FORMAT + "; run the release that wrote it");
-    }
-    try {
-      JsonNode key = Json.array(json, "keys").path(0);
-      if (!Json.string(key, "type").equals("ed25519")) {
-        throw damaged(file);
-      }
-      byte[] seed = Bytes.fromBase64(Json.string(key, "seed"), "the seed").toArray();
-      var read = new KeyFile(Json.string(json, "store"), SigningKey.fromSeed(seed));
-      // Any 32 bytes are a key, so only the public half can show that the seed has changed.
-      if (!Json.string(key, "public").equals(read.publicHalf())) {
-        throw damaged(file);
-      }
-      return read;
-    } catch (MalformedException e) {
-      throw damaged(file);
+      throw new StoreException(file + " is damaged; put back a copy of it");
     }
   }
 
-  private static StoreException damaged(Path file) {
-    return new StoreException(file + " is damaged; put back a copy of it");
-  }
-
-  private String publicHalf() {
-    return Bytes.of(ed25519.publicKey().point()).base64();
+  private static OwnKey key(JsonNode json) throws MalformedException {
+    byte[] material = Bytes.fromBase64(Json.string(json, "public"), "the key").toArray();
+    PublicKey key =
+        Json.string(json, "type").equals(Algorithm.ML_DSA_44.id())
+            ? PublicKey.mlDsa44(material)
+            : PublicKey.ed25519(material);
+    SigningKey secret =
+        json.has("seed")
+            ? SigningKey.fromSeed(
+                key.algorithm(), Bytes.fromBase64(Json.string(json, "seed"), "the seed").toArray())
+            : null;
+    // Any 32 bytes are a key, so only the public half can show that the seed has changed.
+    if (secret != null && !secret.publicKey().equals(key)) {
+      throw new MalformedException("the halves of a key do not match");
+    }
+    return new OwnKey(
+        key, secret, json.has("until") ? Instant.parse(Json.string(json, "until")) : Instant.MAX);
   }
 
   void write(Path file) throws IOException {
     ObjectNode json = Json.object().put("format", FORMAT).put("store", storeId);
-    json.putArray("keys")
-        .addObject()
-        .put("type", "ed25519")
-        .put("public", publicHalf())
-        .put("seed", Bytes.of(ed25519.seed()).base64());
+    ArrayNode entries = json.putArray("keys");
+    for (OwnKey key : keys) {
+      ObjectNode entry =
+          entries
+              .addObject()
+              .put("type", key.publicKey().algorithm().id())
+              .put("public", Bytes.of(key.publicKey().material()).base64());
+      Optional.ofNullable(key.secret())
+          .ifPresent(secret -> entry.put("seed", Bytes.of(secret.seed()).base64()));
+      if (key.until().isBefore(Instant.MAX)) {
+        entry.put("until", key.until().toString());
+      }
+    }
     DurableFiles.write(file, Json.pretty(json).getBytes(UTF_8));
   }
 }

@@ -90,7 +90,11 @@ public final class SqliteHeadStore implements HeadStore {
   @Override
   public CompletableFuture<Optional<CosignedHead>> latest(String origin) {
     return database.read(
-        sql -> sql.first("SELECT * FROM heads WHERE origin = ?", SqliteHeadStore::headOf, origin));
+        sql ->
+            sql.first(
+                "SELECT * FROM heads WHERE origin = ? AND length(signed) > 0",
+                SqliteHeadStore::headOf,
+                origin));
   }
 
   /** The summaries of those {@code origins} that have been cosigned. */

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.ByteArrayOutputStream;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /** An immutable byte string that compares by content. */
@@ -33,6 +34,14 @@ public final class Bytes {
       // Reported below, like missing padding.
     }
     throw new MalformedException(what + " is not base64: " + Text.quote(text));
+  }
+
+  public static Bytes fromHex(String text, String what) throws MalformedException {
+    try {
+      return new Bytes(HexFormat.of().parseHex(text));
+    } catch (IllegalArgumentException e) {
+      throw new MalformedException(what + " is not hex: " + Text.quote(text));
+    }
   }
 
   /** Joins arrays end to end. */

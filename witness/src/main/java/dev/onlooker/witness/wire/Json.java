@@ -37,19 +37,24 @@ public final class Json {
       }
       throw new MalformedException(text.isBlank() ? "it is empty" : "it is not a JSON object");
     } catch (JacksonException e) {
-      String reason = String.valueOf(e.getOriginalMessage());
-      if (e instanceof StreamConstraintsException && reason.contains("nesting")) {
+      if (e instanceof StreamConstraintsException && reason(e).contains("nesting")) {
         throw new MalformedException(
             "its JSON is nested deeper than the limit of " + Limits.NESTING);
       }
       JsonLocation at = e.getLocation();
-      // What follows a colon or a bracket is Jackson's advice to programmers.
+
       throw new MalformedException(
           "it is not valid JSON"
               + (at == null ? "" : " at line " + at.getLineNr())
               + ": "
-              + Text.printable(Text.clip(reason.split(": | \\(", 2)[0], 100)));
+              + reason(e));
     }
+  }
+
+  /** What is wrong, less Jackson's advice to programmers, which follows a colon or a bracket. */
+  public static String reason(JacksonException failure) {
+    return Text.printable(
+        Text.clip(String.valueOf(failure.getOriginalMessage()).split(": | \\(", 2)[0], 100));
   }
 
   /** The string under a required key. */

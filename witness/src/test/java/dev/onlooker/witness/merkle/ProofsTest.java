@@ -39,6 +39,18 @@ class ProofsTest {
                 proof(c)));
   }
 
+  @TestFactory
+  Stream<DynamicTest> agreesWithEverySubtreeVector() throws Exception {
+    return cases(
+        "subtreeconsistency",
+        c ->
+            Proofs.verifySubtree(
+                new Subtree(
+                    c.get("start").longValue(), c.get("end").longValue(), hash(c.get("root1"))),
+                state(c, "size", "root2"),
+                proof(c)));
+  }
+
   @Test
   void buildsTheVeryProofsOfTheVectors() throws Exception {
     var tree = new MemoryTree();
@@ -77,6 +89,10 @@ class ProofsTest {
                     ? Proofs.prefixRootInInclusion(m, n, tree.inclusionProof(m, n))
                     : Proofs.prefixRoot(m, tree.stateAt(n), proof))
             .contains(tree.stateAt(m).root());
+        if (Proofs.omitsPrefixRoot(m) && m > 1 && n > 3) {
+          List<Hash> near = tree.consistencyProof(Proofs.revealingNeighbour(m, n).orElseThrow(), n);
+          assertThat(Proofs.prefixRootInNeighbour(m, n, near)).contains(tree.stateAt(m).root());
+        }
       }
     }
   }

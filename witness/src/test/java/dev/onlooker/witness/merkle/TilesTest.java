@@ -30,30 +30,30 @@ class TilesTest {
 
   @ParameterizedTest
   @CsvSource({
-    "0, 0, 256, tile/0/000",
-    "0, 1234067, 256, tile/0/x001/x234/067",
-    "1, 1000, 17, tile/1/x001/000.p/17",
-    "0, 36028797018963967, 255, tile/0/x036/x028/x797/x018/x963/967.p/255"
+    "0, 0, 256, 0/000",
+    "0, 1234067, 256, 0/x001/x234/067",
+    "1, 1000, 17, 1/x001/000.p/17",
+    "0, 36028797018963967, 255, 0/x036/x028/x797/x018/x963/967.p/255"
   })
   void spellsPathsAsTheSpecDoes(int level, long index, int width, String path) {
-    assertThat(new Tile(level, index, width).path()).isEqualTo(path);
-    assertThat(Tile.parse(path)).contains(new Tile(level, index, width));
+    assertThat(new Tile(8, level, index, width).path()).isEqualTo(path);
+    assertThat(Tile.parse(8, path)).contains(new Tile(8, level, index, width));
   }
 
   @Test
   void choosesTheWidthsOfTheSpecsExample() {
-    assertThat(TiledTree.tilesFor(66_000, 70_000).stream().map(Tile::path))
-        .containsExactlyInAnyOrder(
-            "tile/0/257", "tile/0/273.p/112", "tile/1/001.p/17", "tile/2/000.p/1");
+    assertThat(TiledTree.tilesFor(8, 66_000, 70_000).stream().map(Tile::path))
+        .containsExactlyInAnyOrder("0/257", "0/273.p/112", "1/001.p/17", "2/000.p/1");
   }
 
   @Property(tries = 300, seed = "1")
   void tilesGiveTheSameProofsAsTheWholeTree(
+      @ForAll @IntRange(min = 1, max = 8) int height,
       @ForAll @IntRange(min = 1, max = 70_000) int a,
       @ForAll @IntRange(min = 1, max = 70_000) int b) {
     int from = Math.min(a, b);
     int size = Math.max(a, b);
-    TiledTree tiled = tiled(from, size, tile -> THREE_LEVELS.tile(tile).orElseThrow());
+    TiledTree tiled = tiled(height, from, size, tile -> THREE_LEVELS.tile(tile).orElseThrow());
 
     assertThat(tiled.stateAt(from)).isEqualTo(THREE_LEVELS.stateAt(from));
     assertThat(tiled.consistencyProof(from, size))
@@ -79,6 +79,7 @@ class TilesTest {
     long size = Math.max(a, b);
     TiledTree tiled =
         tiled(
+            8,
             from,
             size,
             tile ->
@@ -92,12 +93,12 @@ class TilesTest {
         .isTrue();
   }
 
-  private static TiledTree tiled(long from, long size, Function<Tile, byte[]> content) {
+  private static TiledTree tiled(int height, long from, long size, Function<Tile, byte[]> content) {
     var tiles = new HashMap<Tile, Bytes>();
-    for (Tile tile : TiledTree.tilesFor(from, size)) {
+    for (Tile tile : TiledTree.tilesFor(height, from, size)) {
       assertThat(tile.existsAt(size)).isTrue();
       tiles.put(tile, Bytes.of(content.apply(tile)));
     }
-    return new TiledTree(size, tiles);
+    return new TiledTree(height, size, tiles);
   }
 }

@@ -115,7 +115,7 @@ class NoteTest {
 
   @Test
   void readsAKeyInEveryForm() throws Exception {
-    byte[] point = key.publicKey().point();
+    byte[] point = key.publicKey().material();
     for (String form :
         List.of(
             " " + vkey + "\r\n",

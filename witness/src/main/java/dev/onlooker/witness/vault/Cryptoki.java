@@ -1,0 +1,141 @@
+package dev.onlooker.witness.vault;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.sun.jna.Memory;
+import com.sun.jna.Native;
+import com.sun.jna.NativeLibrary;
+import com.sun.jna.Pointer;
+import dev.onlooker.witness.crypto.SigningException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * The few PKCS #11 calls that signing takes, for 64-bit Linux and macOS. The JDK's own provider has
+ * no EdDSA. Every structure used here is three machine words.
+ */
+final class Cryptoki {
+  static final long PUBLIC_KEY = 2;
+  static final long PRIVATE_KEY = 3;
+  static final long LABEL = 0x3;
+  static final long ID = 0x102;
+  static final long EC_POINT = 0x181;
+
+  private static final long CLASS = 0x0;
+  private static final long KEY_TYPE = 0x100;
+  private static final long EDWARDS_KEY = 0x40;
+  private static final long EDDSA = 0x1057;
+  private static final long OS_LOCKING_OK = 2;
+  private static final long SERIAL_SESSION = 4;
+  private static final long USER = 1;
+  private static final long ALREADY_LOGGED_IN = 0x100;
+  private static final long ALREADY_INITIALIZED = 0x191;
+  private static final Set<Long> PIN_REFUSED = Set.of(0xa0L, 0xa1L, 0xa2L, 0xa4L);
+  private static final int MAX_RESULTS = 256;
+  private static final int TOKEN_INFO_BYTES = 512;
+
+  private final NativeLibrary module;
+
+  Cryptoki(Path file) {
+    try {
+      if (Native.LONG_SIZE != Long.BYTES) {
+        throw new SigningException("PKCS #11 needs 64-bit Linux or macOS");
+      }
+      module = NativeLibrary.getInstance(file.toString());
+      long status = invoke("C_Initialize", (Object) new long[] {0, 0, 0, 0, OS_LOCKING_OK, 0});
+      check("C_Initialize", status == ALREADY_INITIALIZED ? 0 : status);
+    } catch (LinkageError e) {
+      throw new SigningException(file + " does not load as a PKCS #11 module; check its path");
+    }
+  }
+
+  /** The slots that hold a token, by the token's label. */
+  Map<String, Long> slots() {
+    long[] slots = new long[MAX_RESULTS];
+    long[] count = {slots.length};
+    call("C_GetSlotList", (byte) 1, slots, count);
+    var byLabel = new LinkedHashMap<String, Long>();
+    for (int i = 0; i < count[0]; i++) {
+      byte[] info = new byte[TOKEN_INFO_BYTES];
+      call("C_GetTokenInfo", slots[i], info);
+      byLabel.put(new String(info, 0, 32, UTF_8).strip(), slots[i]);
+    }
+    return byLabel;
+  }
+
+  /** A session that is logged in, or empty if the PIN was refused. */
+  Optional<Long> logIn(long slot, byte[] pin) {
+    long[] session = {0};
+    call("C_OpenSession", slot, SERIAL_SESSION, 0L, 0L, session);
+    long status = invoke("C_Login", session[0], USER, pin, (long) pin.length);
+    if (status == 0 || status == ALREADY_LOGGED_IN) {
+      return Optional.of(session[0]);
+    }
+    close(session[0]);
+    check("C_Login", PIN_REFUSED.contains(status) ? 0 : status);
+    return Optional.empty();
+  }
+
+  void close(long session) {
+    // A session that is already gone is as good as closed.
+    var unused = invoke("C_CloseSession", session);
+  }
+
+  /** The Edwards-curve keys of one class. */
+  long[] find(long session, long objectClass) {
+    try (var values = new Memory(2L * Long.BYTES)) {
+      values.write(0, new long[] {objectClass, EDWARDS_KEY}, 0, 2);
+      long at = Pointer.nativeValue(values);
+      call(
+          "C_FindObjectsInit",
+          session,
+          new long[] {CLASS, at, Long.BYTES, KEY_TYPE, at + Long.BYTES, Long.BYTES},
+          2L);
+      long[] objects = new long[MAX_RESULTS];
+      long[] count = {0};
+      call("C_FindObjects", session, objects, (long) objects.length, count);
+      call("C_FindObjectsFinal", session);
+      return Arrays.copyOf(objects, (int) count[0]);
+    }
+  }
+
+  byte[] attribute(long session, long object, long type) {
+    try (var value = new Memory(1024)) {
+      long[] template = {type, Pointer.nativeValue(value), value.size()};
+      call("C_GetAttributeValue", session, object, template, 1L);
+      return value.getByteArray(0, (int) template[2]);
+    }
+  }
+
+  byte[] sign(long session, long privateKey, byte[] message) {
+    call("C_SignInit", session, new long[] {EDDSA, 0, 0}, privateKey);
+    byte[] signature = new byte[64];
+    call(
+        "C_Sign",
+        session,
+        message,
+        (long) message.length,
+        signature,
+        new long[] {signature.length});
+    return signature;
+  }
+
+  private void call(String function, Object... arguments) {
+    check(function, invoke(function, arguments));
+  }
+
+  private long invoke(String function, Object... arguments) {
+    return module.getFunction(function).invokeLong(arguments);
+  }
+
+  private static void check(String function, long status) {
+    if (status != 0) {
+      throw new SigningException(
+          "PKCS #11 %s failed with code 0x%x; check the token".formatted(function, status));
+    }
+  }
+}
