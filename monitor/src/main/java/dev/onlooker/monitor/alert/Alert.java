@@ -3,14 +3,31 @@ package dev.onlooker.monitor.alert;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.wire.Json;
 import java.time.Instant;
+import java.util.List;
 import java.util.Locale;
 
-/** Something that an operator must hear of. */
+/**
+ * Something that an operator must hear of.
+ *
+ * @param origin the log that it is about
+ * @param errors the recent errors behind it, oldest first
+ */
 public record Alert(
-    String id, Kind kind, State state, String origin, String summary, Instant firedAt) {
+    String id,
+    Kind kind,
+    State state,
+    String origin,
+    String summary,
+    Instant firedAt,
+    List<String> errors) {
+  public Alert {
+    errors = List.copyOf(errors);
+  }
+
   /** What happened. */
   public enum Kind {
-    SPLIT_VIEW(Severity.CRITICAL);
+    SPLIT_VIEW(Severity.CRITICAL),
+    UNREACHABLE(Severity.WARNING);
 
     private final Severity severity;
 
@@ -25,12 +42,14 @@ public record Alert(
 
   /** How urgent it is. */
   public enum Severity {
-    CRITICAL
+    CRITICAL,
+    WARNING
   }
 
   /** Where it is in its life. */
   public enum State {
-    FIRED
+    FIRED,
+    RESOLVED
   }
 
   /** How a kind, severity or state is written, such as {@code split-view}. */
@@ -43,13 +62,16 @@ public record Alert(
   }
 
   public ObjectNode toJson() {
-    return Json.object()
-        .put("id", id)
-        .put("kind", nameOf(kind))
-        .put("severity", nameOf(kind.severity()))
-        .put("state", nameOf(state))
-        .put("origin", origin)
-        .put("summary", summary)
-        .put("firedAt", firedAt.toString());
+    ObjectNode json =
+        Json.object()
+            .put("id", id)
+            .put("kind", nameOf(kind))
+            .put("severity", nameOf(kind.severity()))
+            .put("state", nameOf(state))
+            .put("origin", origin)
+            .put("summary", summary)
+            .put("firedAt", firedAt.toString());
+    errors.forEach(json.putArray("recentErrors")::add);
+    return json;
   }
 }

@@ -21,29 +21,39 @@ final class AlertTable {
                 origin TEXT NOT NULL,
                 summary TEXT NOT NULL,
                 fired_at INTEGER NOT NULL,
-                evidence TEXT
+                errors TEXT NOT NULL,
+                resolved_at INTEGER,
+                evidence TEXT NOT NULL
               ) STRICT\
               """,
               "CREATE UNIQUE INDEX one_open_alert ON alerts (origin, kind) WHERE state <>"
                   + " 'resolved'"));
 
   private static final String SELECT =
-      "SELECT id, kind, state, origin, summary, fired_at FROM alerts ";
+      "SELECT id, kind, state, origin, summary, fired_at, errors FROM alerts ";
 
   private AlertTable() {}
 
   /** False if the log already has an open alert of this kind. */
   static boolean insert(Sql sql, Alert alert, String evidence) throws SQLException {
     return sql.update(
-            "INSERT INTO alerts VALUES (NULL, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+            "INSERT INTO alerts VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, NULL, ?) ON CONFLICT DO NOTHING",
             alert.id(),
             Alert.nameOf(alert.kind()),
             Alert.nameOf(alert.state()),
             alert.origin(),
             alert.summary(),
             alert.firedAt().toEpochMilli(),
+            String.join("\n", alert.errors()),
             evidence)
         == 1;
+  }
+
+  static int resolve(Sql sql, String id, Instant time) throws SQLException {
+    return sql.update(
+        "UPDATE alerts SET state = 'resolved', resolved_at = ? WHERE id = ?",
+        time.toEpochMilli(),
+        id);
   }
 
   static List<Alert> open(Sql sql) throws SQLException {
@@ -65,9 +75,7 @@ final class AlertTable {
 
   static Optional<String> evidence(Sql sql, String id) throws SQLException {
     return sql.first(
-        "SELECT evidence FROM alerts WHERE id = ? AND evidence IS NOT NULL",
-        row -> row.getString(1),
-        id);
+        "SELECT evidence FROM alerts WHERE id = ? AND evidence <> ''", row -> row.getString(1), id);
   }
 
   private static Alert alertOf(ResultSet row) throws SQLException {
@@ -77,6 +85,7 @@ final class AlertTable {
         Alert.named(Alert.State.class, row.getString("state")),
         row.getString("origin"),
         row.getString("summary"),
-        Instant.ofEpochMilli(row.getLong("fired_at")));
+        Instant.ofEpochMilli(row.getLong("fired_at")),
+        row.getString("errors").lines().toList());
   }
 }

@@ -13,12 +13,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
-import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -29,23 +29,29 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Turns evidence into alerts: at most one open alert for a log, however often its fork is seen. The
- * store holds the evidence; the files in the evidence folder are copies, for people.
+ * A node's alerts: at most one open alert of a kind for a log, however often its cause is seen. The
+ * store holds their evidence; the files in the evidence folder are copies, for people.
  */
 public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Alerts.class);
   private static final Executor AFTER_A_PAUSE =
       CompletableFuture.delayedExecutor(2, TimeUnit.SECONDS);
 
+  private record Slot(Alert.Kind kind, String origin) {
+    Slot(Alert alert) {
+      this(alert.kind(), alert.origin());
+    }
+  }
+
   private final Database database;
   private final Path evidenceFolder;
   private final Clock clock;
   private final List<Consumer<Alert>> listeners = new CopyOnWriteArrayList<>();
 
-  /** Origins whose evidence is stored, or on its way to the store. */
-  private final Set<String> proven = ConcurrentHashMap.newKeySet();
+  /** Alerts that are open, or on their way to or from that. */
+  private final Set<Slot> taken = ConcurrentHashMap.newKeySet();
 
-  private final Map<String, Alert> splitViews = new ConcurrentHashMap<>();
+  private final Map<Slot, Alert> open = new ConcurrentHashMap<>();
   private volatile boolean closed;
 
   /** Blocks while it loads the open alerts, each of which it logs again. */
@@ -55,11 +61,12 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     this.clock = clock;
     database.migrate("alerts", AlertTable.SCHEMA);
     for (Alert alert : Database.await(database.read(AlertTable::open))) {
-      if (Files.notExists(fileOf(alert))) {
-        Database.await(evidence(alert.id())).ifPresent(evidence -> saveCopy(alert, evidence));
+      Optional<String> evidence = Database.await(evidence(alert.id()));
+      if (evidence.isPresent() && Files.notExists(fileOf(alert))) {
+        saveCopy(alert, evidence.get());
       }
-      proven.add(alert.origin());
-      announce(alert);
+      taken.add(new Slot(alert));
+      announce(alert, evidence.isPresent());
     }
   }
 
@@ -70,56 +77,102 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
 
   @Override
   public boolean hasSplitView(Log log) {
-    return proven.contains(log.origin());
+    return taken.contains(new Slot(Alert.Kind.SPLIT_VIEW, log.origin()));
   }
 
   @Override
   public void add(Evidence evidence) {
-    String origin = evidence.log().origin();
-    if (proven.add(origin)) {
-      // The same two heads give the same ID on every node, so a pager can merge their alerts.
-      String heads = evidence.smaller().head() + "\n" + evidence.larger().head();
-      String id = Hash.sha256(heads.getBytes(UTF_8)).hex().substring(0, 24);
-      Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
-      store(
-          new Alert(id, Alert.Kind.SPLIT_VIEW, Alert.State.FIRED, origin, evidence.summary(), now),
-          EvidenceFile.write(evidence));
+    // The same two heads give the same ID on every node, so a pager can merge their alerts.
+    String heads = evidence.smaller().head() + "\n" + evidence.larger().head();
+    fire(
+        Alert.Kind.SPLIT_VIEW,
+        evidence.log().origin(),
+        heads,
+        evidence.summary(),
+        List.of(),
+        Optional.of(EvidenceFile.write(evidence)));
+  }
+
+  /** Raises an alert that has no evidence, unless the log has one of that kind open. */
+  public void raise(Alert.Kind kind, String origin, String summary, List<String> errors) {
+    fire(kind, origin, UUID.randomUUID().toString(), summary, errors, Optional.empty());
+  }
+
+  private void fire(
+      Alert.Kind kind,
+      String origin,
+      String seed,
+      String summary,
+      List<String> errors,
+      Optional<String> evidence) {
+    if (!taken.add(new Slot(kind, origin))) {
+      return;
+    }
+    String id = Hash.sha256(seed.getBytes(UTF_8)).hex().substring(0, 24);
+    var alert =
+        new Alert(
+            id,
+            kind,
+            Alert.State.FIRED,
+            origin,
+            summary,
+            clock.instant().truncatedTo(ChronoUnit.MILLIS),
+            errors);
+    persist(
+        alert,
+        sql -> {
+          evidence.ifPresent(file -> saveCopy(alert, file));
+          return AlertTable.insert(sql, alert, evidence.orElse(""));
+        },
+        () -> announce(alert, evidence.isPresent()));
+  }
+
+  /** Resolves the log's alert of a kind, if it has one open. */
+  public void resolve(Alert.Kind kind, String origin) {
+    var slot = new Slot(kind, origin);
+    Alert alert = open.remove(slot);
+    if (alert != null) {
+      persist(
+          alert,
+          sql -> AlertTable.resolve(sql, alert.id(), clock.instant()),
+          () -> {
+            taken.remove(slot);
+            LOG.info("{}: {} alert {} is resolved", origin, Alert.nameOf(kind), alert.id());
+          });
     }
   }
 
   /** A fork may never be seen again, so this keeps trying until the store takes it. */
-  private void store(Alert alert, String evidence) {
+  private void persist(Alert alert, Database.Work<?> change, Runnable then) {
     var unused =
         database
-            .write(
-                sql -> {
-                  saveCopy(alert, evidence);
-                  return AlertTable.insert(sql, alert, evidence);
-                })
+            .write(change)
             .whenComplete(
-                (inserted, failure) -> {
-                  if (failure != null && !closed) {
+                (done, failure) -> {
+                  if (failure == null) {
+                    then.run();
+                  } else if (!closed) {
                     LOG.error(
-                        "{}: split view proven, but not stored yet: {}",
+                        "{}: {} alert is not stored yet: {}",
                         alert.origin(),
+                        Alert.nameOf(alert.kind()),
                         failure.getMessage());
-                    AFTER_A_PAUSE.execute(() -> store(alert, evidence));
-                  } else if (failure == null && inserted) {
-                    announce(alert);
+                    AFTER_A_PAUSE.execute(() -> persist(alert, change, then));
                   }
                 });
   }
 
-  private void announce(Alert alert) {
-    splitViews.put(alert.origin(), alert);
-    LOG.error(
-        "{}: {} alert {}, fired at {}. {} Evidence: {}",
-        alert.origin(),
-        Alert.nameOf(alert.kind()),
-        alert.id(),
-        alert.firedAt(),
-        alert.summary(),
-        fileOf(alert));
+  private void announce(Alert alert, boolean hasEvidence) {
+    open.put(new Slot(alert), alert);
+    (alert.kind().severity() == Alert.Severity.CRITICAL ? LOG.atError() : LOG.atWarn())
+        .log(
+            "{}: {} alert {}, fired at {}. {}{}",
+            alert.origin(),
+            Alert.nameOf(alert.kind()),
+            alert.id(),
+            alert.firedAt(),
+            alert.summary(),
+            hasEvidence ? " Evidence: " + fileOf(alert) : "");
     listeners.forEach(listener -> listener.accept(alert));
   }
 
@@ -137,13 +190,13 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     return evidenceFolder.resolve(alert.id() + ".json");
   }
 
-  /** The open split-view alert of a log, once it is stored. */
-  public Optional<Alert> splitView(String origin) {
-    return Optional.ofNullable(splitViews.get(origin));
+  /** A log's open alert of a kind, once it is stored. */
+  public Optional<Alert> open(Alert.Kind kind, String origin) {
+    return Optional.ofNullable(open.get(new Slot(kind, origin)));
   }
 
-  public int countOpen(Alert.Kind kind) {
-    return (int) splitViews.values().stream().filter(alert -> alert.kind() == kind).count();
+  public List<Alert> open(Alert.Kind kind) {
+    return open.values().stream().filter(alert -> alert.kind() == kind).toList();
   }
 
   /**

@@ -1,6 +1,5 @@
-package dev.onlooker.monitor.source;
+package dev.onlooker.monitor.fetch;
 
-import dev.onlooker.witness.wire.Limits;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
 import io.vertx.core.buffer.Buffer;
@@ -17,12 +16,14 @@ import org.jspecify.annotations.Nullable;
  */
 final class BoundedBody implements BodyCodec<byte[]>, BodyStream<byte[]> {
   private final Buffer received = Buffer.buffer();
+  private final int limit;
   private final Consumer<String> onAbort;
   private volatile @Nullable HttpClientRequest request;
   private volatile boolean aborted;
 
   /** {@code onAbort} is told why. */
-  BoundedBody(Consumer<String> onAbort) {
+  BoundedBody(int limit, Consumer<String> onAbort) {
+    this.limit = limit;
     this.onAbort = onAbort;
   }
 
@@ -47,8 +48,8 @@ final class BoundedBody implements BodyCodec<byte[]>, BodyStream<byte[]> {
     if (aborted) {
       return Future.succeededFuture();
     }
-    if (received.length() + chunk.length() > Limits.MESSAGE_BYTES) {
-      abort("returned more than the limit of 512 KiB");
+    if (received.length() + chunk.length() > limit) {
+      abort("returned more than the limit of " + limit / 1024 + " KiB");
     } else {
       received.appendBuffer(chunk);
     }

@@ -1,8 +1,8 @@
-package dev.onlooker.monitor.source;
+package dev.onlooker.monitor.fetch;
 
 import java.time.Duration;
 
-/** A log gave no usable answer. That is never evidence: anyone on the path can cause it. */
+/** A server gave no usable answer. That is never evidence: anyone on the path can cause it. */
 public final class FetchException extends RuntimeException {
   private final int status;
   private final Duration retryAfter;
@@ -17,13 +17,23 @@ public final class FetchException extends RuntimeException {
     this.retryAfter = retryAfter;
   }
 
-  /** How long the log asked us to stay away; zero if it did not say. */
+  /** The server answered, but not with what was asked for. */
+  public static FetchException wrongContent(String message) {
+    return new FetchException(message, 200, Duration.ZERO);
+  }
+
+  /** How long the server asked us to stay away; zero if it did not say. */
   public Duration retryAfter() {
     return retryAfter;
   }
 
   /** Object stores answer 403 for a missing file when listing is not allowed. */
-  boolean isMissing() {
+  public boolean isMissing() {
     return status == 404 || status == 410 || status == 403;
+  }
+
+  /** Whether the server is up, so that the request itself may be what is wrong. */
+  public boolean suggestsWrongRequest() {
+    return status >= 200 && status < 500 && status != 429;
   }
 }

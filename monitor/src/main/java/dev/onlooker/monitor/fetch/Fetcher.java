@@ -1,10 +1,16 @@
-package dev.onlooker.monitor.source;
+package dev.onlooker.monitor.fetch;
 
+import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.Text;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
+import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.PoolOptions;
+import io.vertx.core.net.PemTrustOptions;
+import io.vertx.core.net.ProxyOptions;
+import io.vertx.core.net.ProxyType;
+import io.vertx.ext.web.client.HttpRequest;
 import io.vertx.ext.web.client.HttpResponse;
 import io.vertx.ext.web.client.WebClient;
 import io.vertx.ext.web.client.WebClientOptions;
@@ -17,30 +23,65 @@ import java.time.Instant;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** GET requests to logs, each bounded in size and in time. */
+/** GET requests, each bounded in size and in time. Futures fail with {@link FetchException}. */
 public final class Fetcher {
   private static final int MAX_REDIRECTS = 5;
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
   private static final Duration MAX_RETRY_AFTER = Duration.ofHours(1);
+  private static final Pattern LOOPBACK =
+      Pattern.compile("(?i)localhost|127(\\.[0-9]{1,3}){3}|\\[::1]");
 
   /** Many logs can share a host, and a small pool would let a slow one hold up the rest. */
   private static final int CONNECTIONS_PER_HOST = 1024;
 
+  /**
+   * What to fetch.
+   *
+   * @param limit the most bytes to take, after decompression
+   * @param extraTime what to allow beyond the usual timeout
+   */
+  public record Request(URI url, Map<String, String> headers, int limit, Duration extraTime) {
+    public Request(URI url) {
+      this(url, Map.of(), Limits.MESSAGE_BYTES, Duration.ZERO);
+    }
+
+    public Request with(Map<String, String> more) {
+      var all = new HashMap<>(headers);
+      all.putAll(more);
+      return new Request(url, all, limit, extraTime);
+    }
+
+    private boolean isConditional() {
+      return headers.keySet().stream().anyMatch(name -> name.startsWith("If-"));
+    }
+  }
+
   private final Vertx vertx;
   private final WebClient client;
   private final Duration timeout;
+  private final HostPacer pacer;
 
-  /** {@code timeout} covers a whole request, from the name lookup to the last byte. */
-  public Fetcher(Vertx vertx, String userAgent, Duration timeout) {
+  public Fetcher(Vertx vertx, FetchSettings settings) {
     this.vertx = vertx;
-    this.timeout = timeout;
-    var options = new WebClientOptions().setUserAgent(userAgent).setFollowRedirects(false);
+    this.timeout = settings.timeout();
+    this.pacer = new HostPacer(settings.ratePerHost(), System::nanoTime);
+    var options =
+        new WebClientOptions().setUserAgent(settings.userAgent()).setFollowRedirects(false);
     options.setDecompressionSupported(true);
+    settings.proxy().map(Fetcher::proxyOptions).ifPresent(options::setProxyOptions);
+    settings
+        .authorities()
+        .ifPresent(
+            pem -> options.setTrustOptions(new PemTrustOptions().addCertValue(Buffer.buffer(pem))));
     var pool =
         new PoolOptions()
             .setHttp1MaxSize(CONNECTIONS_PER_HOST)
@@ -56,41 +97,76 @@ public final class Fetcher {
         });
   }
 
-  /** The body of a 200 answer. Fails with {@link FetchException}. */
-  public Future<byte[]> get(URI url) {
-    return get(url, MAX_REDIRECTS);
+  private static ProxyOptions proxyOptions(URI proxy) {
+    var options =
+        new ProxyOptions()
+            .setType(proxy.getScheme().equals("socks5") ? ProxyType.SOCKS5 : ProxyType.HTTP)
+            .setHost(proxy.getHost())
+            .setPort(proxy.getPort());
+    if (proxy.getUserInfo() != null) {
+      String[] login = proxy.getUserInfo().split(":", 2);
+      options.setUsername(login[0]).setPassword(login.length > 1 ? login[1] : "");
+    }
+    return options;
   }
 
-  private Future<byte[]> get(URI url, int redirectsLeft) {
-    return send(url)
+  public static boolean isLoopback(URI url) {
+    return LOOPBACK.matcher(url.getHost()).matches();
+  }
+
+  /** The body of a 200 answer. */
+  public Future<byte[]> get(URI url) {
+    return get(new Request(url)).map(HttpResponse::body);
+  }
+
+  /** A 200 answer, or a 304 to a conditional request. */
+  public Future<HttpResponse<byte[]>> get(Request request) {
+    return get(request, request.url, MAX_REDIRECTS);
+  }
+
+  private Future<HttpResponse<byte[]>> get(Request request, URI url, int redirectsLeft) {
+    return Future.succeededFuture()
+        .map(none -> pacer.takeTurn(url).toMillis())
+        .compose(
+            wait ->
+                wait == 0
+                    ? send(request, url)
+                    : vertx.timer(wait).compose(due -> send(request, url)))
         .compose(
             response -> {
               int status = response.statusCode();
-              if (status == 200) {
-                return Future.succeededFuture(response.body());
+              Duration retryAfter = retryAfter(response.getHeader("Retry-After"));
+              pacer.answered(url, status, retryAfter);
+              if (status == 200 || (status == 304 && request.isConditional())) {
+                return Future.succeededFuture(response);
               }
               String location = response.getHeader("Location");
               if (!REDIRECTS.contains(status) || location == null) {
                 throw new FetchException(
-                    "GET " + url + " returned status " + status,
-                    status,
-                    retryAfter(response.getHeader("Retry-After")));
+                    "GET " + url + " returned status " + status, status, retryAfter);
               }
               if (redirectsLeft == 0) {
                 throw new FetchException("GET " + url + " redirects too many times");
               }
-              return get(redirectTarget(url, location), redirectsLeft - 1);
+              return get(request, redirectTarget(url, location), redirectsLeft - 1);
             });
   }
 
-  private Future<HttpResponse<byte[]>> send(URI url) {
+  private Future<HttpResponse<byte[]>> send(Request request, URI url) {
     Promise<HttpResponse<byte[]>> answer = Promise.promise();
-    var body = new BoundedBody(why -> answer.tryFail(new FetchException("GET " + url + " " + why)));
+    var body =
+        new BoundedBody(
+            request.limit, why -> answer.tryFail(new FetchException("GET " + url + " " + why)));
+    long allowed = timeout.plus(request.extraTime).toMillis();
     long deadline =
-        vertx.setTimer(
-            timeout.toMillis(), id -> body.abort("took longer than " + timeout.toMillis() + " ms"));
+        vertx.setTimer(allowed, id -> body.abort("took longer than " + allowed + " ms"));
     Future.succeededFuture()
-        .compose(none -> client.getAbs(url.toASCIIString()).as(body).send())
+        .compose(
+            none -> {
+              HttpRequest<byte[]> call = client.getAbs(url.toASCIIString()).as(body);
+              request.headers.forEach(call::putHeader);
+              return call.send();
+            })
         .onSuccess(answer::tryComplete)
         .onFailure(
             e -> answer.tryFail(new FetchException("GET " + url + " failed: " + describe(e))));
@@ -118,20 +194,23 @@ public final class Fetcher {
     if (header == null) {
       return Duration.ZERO;
     }
+    Duration asked =
+        header.matches("[0-9]{1,18}")
+            ? Duration.ofSeconds(Long.parseLong(header))
+            : date(header).map(time -> Duration.between(Instant.now(), time)).orElse(Duration.ZERO);
+    return asked.isNegative() ? Duration.ZERO : Collections.min(List.of(asked, MAX_RETRY_AFTER));
+  }
+
+  static Optional<Instant> date(String header) {
     try {
-      Duration asked =
-          header.matches("[0-9]{1,18}")
-              ? Duration.ofSeconds(Long.parseLong(header))
-              : Duration.between(
-                  Instant.now(), DateTimeFormatter.RFC_1123_DATE_TIME.parse(header, Instant::from));
-      return asked.isNegative() ? Duration.ZERO : Collections.min(List.of(asked, MAX_RETRY_AFTER));
+      return Optional.of(DateTimeFormatter.RFC_1123_DATE_TIME.parse(header, Instant::from));
     } catch (DateTimeParseException e) {
-      return Duration.ZERO;
+      return Optional.empty();
     }
   }
 
   /** The innermost cause is the one that says what is wrong, such as an expired certificate. */
-  private static String describe(Throwable failure) {
+  public static String describe(Throwable failure) {
     String message = failure.getClass().getSimpleName();
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       message = Objects.requireNonNullElse(cause.getMessage(), message);

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.onlooker.monitor.source.FetchException;
+import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.source.LogSource;
 import dev.onlooker.monitor.source.Prefix;
 import dev.onlooker.witness.Head;
@@ -177,7 +177,7 @@ public final class ForkDetector {
   /** True if {@code larger} provably extends {@code smaller}, false if provably not, else fails. */
   private Future<Boolean> extendsIt(LogSource source, Sighting smaller, Sighting larger) {
     return source
-        .prefix(smaller.size(), larger.head())
+        .prefix(smaller.head().state(), larger.head())
         .map(
             prefix -> {
               if (Proofs.verifyConsistency(

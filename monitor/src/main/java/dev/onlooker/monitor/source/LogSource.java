@@ -1,7 +1,9 @@
 package dev.onlooker.monitor.source;
 
+import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.TreeState;
 import io.vertx.core.Future;
 import java.util.List;
 
@@ -13,11 +15,9 @@ public interface LogSource {
   /** The log's current head. */
   Future<Head> head();
 
-  /** How the tree of {@code larger} begins, for 0 < {@code size} < its size. */
-  Future<Prefix> prefix(long size, Head larger);
-
   /** The consistency proof from {@code size}, for 0 < {@code size} < the size of {@code larger}. */
-  default Future<List<Hash>> consistencyProof(long size, Head larger) {
-    return prefix(size, larger).map(Prefix::proof);
-  }
+  Future<List<Hash>> consistencyProof(long size, Head larger);
+
+  /** How {@code larger} begins, at the size of {@code smaller}, whether or not the two agree. */
+  Future<Prefix> prefix(TreeState smaller, Head larger);
 }

@@ -1,27 +1,36 @@
 package dev.onlooker.monitor.source;
 
+import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
+import dev.onlooker.witness.note.NoteKey;
+import io.vertx.core.Future;
 import java.net.URI;
+import java.util.ArrayList;
 
 /** The kinds of log that can be polled. */
 public enum SourceType {
-  TILES("tiles", HeadFormat.CHECKPOINT, TilesSource::new),
-  AGTP("agtp", HeadFormat.AGTP, AgtpSource::new);
+  TILES("tiles", TilesSource::new),
+  STATIC_CT("static-ct", TilesSource::new),
+  SUMDB("sumdb", SumdbSource::new),
+  RFC6962("rfc6962", Rfc6962Source::new),
+  REKOR_V1("rekor-v1", RekorSource::new),
+  SIGSUM("sigsum", SigsumSource::new),
+  SERVERLESS("serverless", ServerlessSource::new),
+  PIXEL("pixel", PixelSource::new),
+  AGTP("agtp", AgtpSource::new);
 
   private interface Factory {
     LogSource create(Log log, Endpoint endpoint);
   }
 
   private final String id;
-  private final HeadFormat format;
 
   @SuppressWarnings("ImmutableEnumChecker") // Always a constructor reference.
   private final Factory factory;
 
-  SourceType(String id, HeadFormat format, Factory factory) {
+  SourceType(String id, Factory factory) {
     this.id = id;
-    this.format = format;
     this.factory = factory;
   }
 
@@ -31,10 +40,34 @@ public enum SourceType {
   }
 
   public HeadFormat format() {
-    return format;
+    return this == AGTP ? HeadFormat.AGTP : HeadFormat.CHECKPOINT;
+  }
+
+  /** A key as this kind of log uses it. */
+  public NoteKey adapt(NoteKey key, String origin) {
+    return this == STATIC_CT || this == RFC6962 ? key.forCt(origin) : key;
   }
 
   public LogSource open(Log log, URI url, Fetcher fetcher) {
     return factory.create(log, new Endpoint(fetcher, url));
+  }
+
+  /** The first other type that gets a good head from the same URL and keys. Fails if none does. */
+  public Future<SourceType> otherThatAnswers(Log log, URI url, Fetcher fetcher) {
+    Future<SourceType> answering = Future.failedFuture("none has been tried");
+    for (SourceType other : values()) {
+      if (other != this) {
+        answering = answering.recover(notYet -> other.tryHead(log, url, fetcher));
+      }
+    }
+    return answering;
+  }
+
+  private Future<SourceType> tryHead(Log log, URI url, Fetcher fetcher) {
+    var keys = new ArrayList<NoteKey>();
+    for (NoteKey key : log.keys()) {
+      keys.add(adapt(key.signsOrigin() ? key : NoteKey.unnamed(key.publicKey()), log.origin()));
+    }
+    return open(new Log(log.origin(), format(), keys), url, fetcher).head().map(this);
   }
 }

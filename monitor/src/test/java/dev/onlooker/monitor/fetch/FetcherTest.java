@@ -1,4 +1,4 @@
-package dev.onlooker.monitor.source;
+package dev.onlooker.monitor.fetch;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -11,11 +11,16 @@ import io.vertx.core.http.HttpServerRequest;
 import java.io.ByteArrayOutputStream;
 import java.net.URI;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class FetcherTest {
   private final Vertx vertx = Vertx.vertx();
@@ -26,7 +31,7 @@ class FetcherTest {
     vertx.close().await();
   }
 
-  private byte[] fetch(Duration timeout, Handler<HttpServerRequest> server) {
+  private URI serve(Handler<HttpServerRequest> server) {
     int port =
         vertx
             .createHttpServer()
@@ -35,9 +40,11 @@ class FetcherTest {
             .listen(0, "127.0.0.1")
             .await()
             .actualPort();
-    return new Fetcher(vertx, "test", timeout)
-        .get(URI.create("http://127.0.0.1:" + port + "/a"))
-        .await();
+    return URI.create("http://127.0.0.1:" + port + "/a");
+  }
+
+  private byte[] fetch(Duration timeout, Handler<HttpServerRequest> server) {
+    return new Fetcher(vertx, new FetchSettings("test", timeout)).get(serve(server)).await();
   }
 
   private byte[] fetch(Handler<HttpServerRequest> server) {
@@ -123,5 +130,63 @@ class FetcherTest {
     assertThatThrownBy(
             () -> Fetcher.redirectTarget(URI.create("https://localhost/a"), "http://localhost/a"))
         .hasMessageContaining("not an https URL");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "ETag | v1 | If-None-Match",
+        "Last-Modified | Tue, 03 Jun 2008 11:05:30 GMT | If-Modified-Since"
+      })
+  void asksOnlyForChangesButNotEveryTime(String validator, String value, String condition) {
+    var conditional = new CopyOnWriteArrayList<Boolean>();
+    URI url =
+        serve(
+            request -> {
+              boolean unchanged = value.equals(request.getHeader(condition));
+              conditional.add(unchanged);
+              request
+                  .response()
+                  .putHeader(validator, value)
+                  .setStatusCode(unchanged ? 304 : 200)
+                  .end(unchanged ? "" : "head");
+            });
+    var fetcher = new Fetcher(vertx, new FetchSettings("test", Duration.ofSeconds(30)));
+    var revalidator = new Revalidator(100);
+
+    for (int i = 0; i < 12; i++) {
+      assertThat(revalidator.get(fetcher, new Fetcher.Request(url)).await())
+          .asString(UTF_8)
+          .isEqualTo("head");
+    }
+    assertThat(IntStream.range(0, 12).filter(i -> !conditional.get(i))).containsExactly(0, 10);
+  }
+
+  @Test
+  void goesThroughAProxyWithItsLoginAndSaysWhoItIs() {
+    URI proxy =
+        serve(
+            request ->
+                request
+                    .response()
+                    .end(
+                        String.join(
+                            " ",
+                            request.uri(),
+                            request.getHeader("User-Agent"),
+                            request.getHeader("Proxy-Authorization"))));
+    var settings =
+        new FetchSettings(
+            "Onlooker",
+            Duration.ofSeconds(30),
+            Optional.empty(),
+            Optional.of(URI.create("http://u:p@" + proxy.getAuthority())),
+            Optional.empty());
+
+    assertThat(
+            new Fetcher(vertx, settings).get(URI.create("http://localhost:1/checkpoint")).await())
+        .asString(UTF_8)
+        .isEqualTo("http://localhost:1/checkpoint Onlooker Basic dTpw");
   }
 }

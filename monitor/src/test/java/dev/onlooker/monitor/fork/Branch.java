@@ -3,7 +3,7 @@ package dev.onlooker.monitor.fork;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.onlooker.monitor.source.FetchException;
+import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.source.LogSource;
 import dev.onlooker.monitor.source.Prefix;
 import dev.onlooker.witness.Head;
@@ -14,6 +14,7 @@ import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.MemoryTree;
+import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.Checkpoint;
 import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
@@ -62,7 +63,13 @@ final class Branch implements LogSource {
   }
 
   @Override
-  public Future<Prefix> prefix(long size, Head larger) {
+  public Future<List<Hash>> consistencyProof(long size, Head larger) {
+    return prefix(tree.stateAt(size), larger).map(Prefix::proof);
+  }
+
+  @Override
+  public Future<Prefix> prefix(TreeState smaller, Head larger) {
+    long size = smaller.size();
     questions++;
     assertThat(size).isBetween(1L, larger.size() - 1);
     return larger.size() > tree.size()

@@ -1,0 +1,106 @@
+package dev.onlooker.monitor.source;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.onlooker.monitor.fetch.FetchException;
+import dev.onlooker.witness.Head;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.Tile;
+import dev.onlooker.witness.merkle.TiledTree;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.MalformedException;
+import io.vertx.core.Future;
+import java.util.HashMap;
+import java.util.List;
+
+/** A log that serves no proofs, but the tiles to build them from. */
+abstract class TiledSource implements LogSource {
+  private final Log log;
+  private final Endpoint endpoint;
+  private final String headPath;
+  private final int tileHeight;
+
+  TiledSource(Log log, Endpoint endpoint, String headPath, int tileHeight) {
+    this.log = log;
+    this.endpoint = endpoint;
+    this.headPath = headPath;
+    this.tileHeight = tileHeight;
+  }
+
+  /** Where a tile may be, likeliest first. */
+  abstract List<String> paths(Tile tile);
+
+  /** A tile's hashes, end to end. */
+  byte[] hashes(byte[] body) throws MalformedException {
+    return body;
+  }
+
+  @Override
+  public final Future<Head> head() {
+    return endpoint.head(headPath, "a checkpoint", log::open);
+  }
+
+  @Override
+  public final Future<List<Hash>> consistencyProof(long size, Head larger) {
+    return tree(size, larger).map(tree -> tree.consistencyProof(size, larger.size()));
+  }
+
+  @Override
+  public final Future<Prefix> prefix(TreeState smaller, Head larger) {
+    long size = smaller.size();
+    return tree(size, larger)
+        .map(
+            tree ->
+                new Prefix(tree.stateAt(size).root(), tree.consistencyProof(size, larger.size())));
+  }
+
+  private Future<TiledTree> tree(long from, Head larger) {
+    var fetches = new HashMap<Tile, Future<Bytes>>();
+    TiledTree.tilesFor(tileHeight, from, larger.size())
+        .forEach(tile -> fetches.put(tile, fetch(tile)));
+    return Future.all(List.copyOf(fetches.values()))
+        .map(
+            done -> {
+              var tiles = new HashMap<Tile, Bytes>();
+              fetches.forEach((tile, fetch) -> tiles.put(tile, fetch.result()));
+              return new TiledTree(tileHeight, larger.size(), tiles);
+            });
+  }
+
+  /** A log may delete a partial tile once the full one exists. */
+  private Future<Bytes> fetch(Tile wanted) {
+    Future<Bytes> found = null;
+    for (Tile tile : wanted.isPartial() ? List.of(wanted, wanted.full()) : List.of(wanted)) {
+      for (String path : paths(tile)) {
+        found =
+            found == null
+                ? fetch(path, tile)
+                : found.recover(failure -> tryNext(failure, path, tile));
+      }
+    }
+    return requireNonNull(found);
+  }
+
+  private Future<Bytes> tryNext(Throwable failure, String path, Tile tile) {
+    return failure instanceof FetchException known && known.isMissing()
+        ? fetch(path, tile).recover(also -> Future.failedFuture(failure))
+        : Future.failedFuture(failure);
+  }
+
+  private Future<Bytes> fetch(String path, Tile tile) {
+    return endpoint.get(
+        path,
+        "a tile",
+        body -> {
+          byte[] hashes = hashes(body);
+          // A partial tile may since have grown, but what it held stays at its start.
+          if (hashes.length % Hash.LENGTH != 0 || hashes.length < tile.width() * Hash.LENGTH) {
+            throw new MalformedException(
+                "it has " + hashes.length + " bytes of hashes, not " + tile.width() * Hash.LENGTH);
+          }
+          return Bytes.of(hashes);
+        });
+  }
+}
