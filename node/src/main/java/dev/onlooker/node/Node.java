@@ -2,25 +2,30 @@ package dev.onlooker.node;
 
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.monitor.fork.ForkDetector;
-import dev.onlooker.monitor.source.Fetcher;
+import dev.onlooker.node.catalog.Catalog;
 import dev.onlooker.node.config.Address;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.VaultConfig;
+import dev.onlooker.node.config.Version;
 import dev.onlooker.node.gossip.Agenda;
 import dev.onlooker.node.gossip.ClusterGossip;
 import dev.onlooker.node.gossip.Hearer;
 import dev.onlooker.node.gossip.Speaker;
+import dev.onlooker.node.http.AdminRoutes;
 import dev.onlooker.node.http.AlertRoutes;
-import dev.onlooker.node.http.HttpVerticle;
 import dev.onlooker.node.http.LogRoutes;
 import dev.onlooker.node.http.NodeRoutes;
 import dev.onlooker.node.http.PushRoutes;
 import dev.onlooker.node.http.Routes;
+import dev.onlooker.node.http.SubtreeRoutes;
 import dev.onlooker.node.logs.Intake;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.logs.StoredVantage;
 import dev.onlooker.node.poll.Poll;
+import dev.onlooker.node.poll.PollHealth;
 import dev.onlooker.node.poll.PollVerticle;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.Cosigner;
@@ -28,8 +33,8 @@ import dev.onlooker.witness.Witness;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.store.DataFolder;
 import dev.onlooker.witness.store.SqliteHeadStore;
+import dev.onlooker.witness.vault.Vault;
 import dev.onlooker.witness.wire.MalformedException;
-import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
@@ -40,13 +45,14 @@ import java.net.ServerSocket;
 import java.net.URI;
 import java.time.Clock;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -56,132 +62,139 @@ public final class Node implements AutoCloseable {
 
   private final Config config;
   private final Clock clock;
+  private final Deque<Runnable> toStop;
   private final Metrics metrics = new Metrics();
   private final DataFolder data;
+  private final Optional<Vault> vault;
   private final Cosigner cosigner;
   private final SqliteHeadStore store;
+  private final Witness witness;
   private final Alerts alerts;
   private final Vertx vertx;
   private final KnownLogs logs;
+  private final Catalog catalog;
   private final ForkDetector detector;
   private final Agenda agenda;
   private final Intake intake;
+  private final URI url;
   private final CompletableFuture<Void> ready = new CompletableFuture<>();
   private final AtomicBoolean closed = new AtomicBoolean();
-  private final AtomicInteger port = new AtomicInteger();
-  private final Deque<Runnable> toStop = new ArrayDeque<>();
 
-  private Node(Config config, DataFolder data, Clock clock) {
-    this.config = config;
+  /** Each part that must be stopped goes on {@code toStop}, so that they stop in reverse order. */
+  private Node(Supplier<Config> configuration, Clock clock, Deque<Runnable> toStop) {
+    this.config = configuration.get();
     this.clock = clock;
-    this.data = data;
-    cosigner = cosigner(data, config.name());
-    store = new SqliteHeadStore(data.database(), config.limits().waitingCommits());
+    this.toStop = toStop;
+    data = DataFolder.open(config.data());
+    toStop.push(data::close);
+    vault = config.signer().map(VaultConfig::open);
+    cosigner = cosigner(data, config, vault, clock);
+    store = new SqliteHeadStore(data.database(), config.waitingCommits());
+    witness = new Witness(cosigner, store, clock);
     alerts = new Alerts(data.database(), config.data().resolve("evidence"), clock);
-    vertx = newVertx();
-    logs =
-        new KnownLogs(
-            config.logs(),
-            new Fetcher(vertx, "Onlooker/" + Version.number(), config.limits().fetchTimeout()));
+    toStop.push(alerts::close);
+    Vertx started = newVertx();
+    toStop.push(() -> started.close().await());
+    vertx = started;
+    var fetcher = new Fetcher(vertx, config.http());
+    logs = new KnownLogs(fetcher);
+    catalog = new Catalog(config, configuration, data.database(), logs, fetcher);
+    toStop.push(catalog::close);
+    catalog.start();
     detector = new ForkDetector(new StoredVantage(config.name(), store, logs), alerts);
     agenda = new Agenda(logs);
     intake =
         new Intake(
             config.name(),
-            new Witness(cosigner, store, clock),
+            witness,
             detector,
             clock,
             config.cluster().isPresent() ? agenda::headsChanged : log -> {});
+    config.cluster().ifPresent(cluster -> requireFree(cluster.listen()));
+    measure();
+    url = listen();
   }
 
   /**
    * Returns once the node is witnessing. It joins its cluster meanwhile: see {@link #ready}.
    *
+   * @param configuration is asked now, and again at each {@link #reload}
    * @throws StoreException if its data folder does not open
    * @throws StartException if it cannot listen
    */
-  public static Node start(Config config, Clock clock) {
-    DataFolder data = DataFolder.open(config.data());
-    Node node;
+  public static Node start(Supplier<Config> configuration, Clock clock) {
+    var toStop = new ArrayDeque<Runnable>();
     try {
-      node = new Node(config, data, clock);
-    } catch (RuntimeException e) {
-      data.close();
-      throw e;
-    }
-    try {
-      node.start();
+      var node = new Node(configuration, clock, toStop);
+      node.begin();
       return node;
     } catch (RuntimeException e) {
-      node.close();
+      toStop.forEach(Runnable::run);
       throw e;
     }
   }
 
-  private void start() {
-    config.cluster().ifPresent(cluster -> requireFree(cluster.listen()));
-    measure();
-    listen();
+  private void begin() {
     LOG.info(
         "{} is witnessing {} {} at {} (Onlooker {}, {})",
-        cosigner.keys().get(0),
+        config.name(),
         logs.size(),
         logs.size() == 1 ? "log" : "logs",
-        url(),
+        url,
         Version.number(),
         PublicKey.engineName());
-    undeployOnClose(
-        vertx
-            .deployVerticle(new PollVerticle(logs, new Poll(store, intake), clock, metrics))
-            .await());
     config.cluster().ifPresentOrElse(this::join, () -> ready.complete(null));
+    String polling =
+        vertx
+            .deployVerticle(
+                new PollVerticle(
+                    logs, new Poll(store, intake, clock), new PollHealth(alerts, clock, metrics)))
+            .await();
+    toStop.push(() -> vertx.undeploy(polling).await());
   }
 
   private void measure() {
     data.database().onCommit(metrics::committed);
-    metrics.gauge("onlooker.logs", "Logs that this node witnesses", logs::size);
+    metrics.gauge("onlooker.logs", "Logs that this node knows", logs::size);
     for (Alert.Kind kind : Alert.Kind.values()) {
       metrics.gauge(
           "onlooker.alerts.open",
           "Alerts that are not resolved",
-          () -> alerts.countOpen(kind),
+          () -> alerts.open(kind).size(),
           "kind",
           Alert.nameOf(kind));
     }
   }
 
-  private void listen() {
-    List<Routes> common =
+  private URI listen() {
+    List<Routes> reads =
         List.of(
-            new NodeRoutes(cosigner, this::isReady),
+            new NodeRoutes(cosigner, clock, this::isReady),
             new LogRoutes(logs, store, alerts),
             new AlertRoutes(alerts));
-    var open = new ArrayList<Routes>(List.of(new PushRoutes(logs, intake, metrics)));
-    open.addAll(common);
-    var admin = new ArrayList<>(common);
-    (config.admin().isPresent() ? admin : open).add(NodeRoutes.metrics(metrics));
-    listen("listen", config.listen(), open, Runtime.getRuntime().availableProcessors(), port);
+    List<Routes> open =
+        joined(
+            List.of(
+                new PushRoutes(logs, intake, clock, metrics),
+                new SubtreeRoutes(logs, witness, cosigner)),
+            reads);
+    var frontage = new Frontage(config, vertx, metrics);
+    toStop.push(frontage::close);
+    URI bound = frontage.listenInPublic(open);
     config
         .admin()
         .ifPresent(
-            settings -> listen("admin.listen", settings.listen(), admin, 1, new AtomicInteger()));
+            admin ->
+                frontage.listenForOperators(
+                    admin, token -> joined(List.of(new AdminRoutes(token, logs, catalog)), reads)));
+    config
+        .bastion()
+        .ifPresent(bastion -> frontage.serveThrough(bastion, () -> data.tlsSigner(vault), open));
+    return bound;
   }
 
-  private void listen(
-      String key, Address address, List<Routes> routes, int eventLoops, AtomicInteger bound) {
-    int asked = address.port() != 0 ? address.port() : -1 - toStop.size();
-    Future<String> deployed =
-        vertx.deployVerticle(
-            () -> new HttpVerticle(address.host(), asked, routes, bound),
-            new DeploymentOptions().setInstances(eventLoops));
-    undeployOnClose(
-        deployed
-            .recover(e -> Future.failedFuture(StartException.cannotListen(key, address, e)))
-            .await());
-  }
-
-  private void undeployOnClose(String deployment) {
-    toStop.push(() -> vertx.undeploy(deployment).await());
+  private static List<Routes> joined(List<Routes> first, List<Routes> second) {
+    return Stream.concat(first.stream(), second.stream()).toList();
   }
 
   private void join(Config.Cluster cluster) {
@@ -193,7 +206,7 @@ public final class Node implements AutoCloseable {
             new Hearer(logs, detector, alerts, clock, metrics),
             metrics);
     alerts.onFired(agenda::evidenceFound);
-    toStop.addLast(gossip::close);
+    toStop.push(gossip::close);
     Future.fromCompletionStage(gossip.start(vertx))
         .onComplete(
             ready::complete,
@@ -214,9 +227,10 @@ public final class Node implements AutoCloseable {
     }
   }
 
-  private static Cosigner cosigner(DataFolder data, String name) {
+  private static Cosigner cosigner(
+      DataFolder data, Config config, Optional<Vault> vault, Clock clock) {
     try {
-      return data.cosigner(name);
+      return data.cosigner(config.name(), config.cosign(), vault, clock.instant());
     } catch (MalformedException e) {
       throw new ConfigException("name: " + e.getMessage());
     }
@@ -241,22 +255,21 @@ public final class Node implements AutoCloseable {
     return ready.isDone() && !ready.isCompletedExceptionally() && !closed.get();
   }
 
-  /** The public listener, with the port that it really has. */
-  public URI url() {
-    return URI.create("http://" + new Address(config.listen().host(), port.get()));
+  /** Takes up the configuration's logs and lists as they are now. */
+  public CompletableFuture<Void> reload() {
+    return catalog.reload();
   }
 
-  /** Stops polling, finishes the requests under way, leaves the cluster and closes the store. */
+  /** The public listener, with the port that it really has. */
+  public URI url() {
+    return url;
+  }
+
+  /** Stops polling, leaves the cluster, finishes the requests under way and closes the store. */
   @Override
   public void close() {
     if (closed.compareAndSet(false, true)) {
-      try {
-        toStop.forEach(Runnable::run);
-        vertx.close().await();
-      } finally {
-        alerts.close();
-        data.close();
-      }
+      toStop.forEach(Runnable::run);
     }
   }
 }

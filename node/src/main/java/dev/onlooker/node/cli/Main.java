@@ -2,15 +2,18 @@ package dev.onlooker.node.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.node.StartException;
-import dev.onlooker.node.Version;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.Version;
 import dev.onlooker.node.demo.DemoException;
 import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.crypto.SigningException;
 import dev.onlooker.witness.wire.Text;
 import java.io.OutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.concurrent.CompletionException;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
@@ -29,6 +32,9 @@ import picocli.CommandLine.Command;
       InitCommand.class,
       RunCommand.class,
       CheckConfigCommand.class,
+      LogsCommand.class,
+      ReloadCommand.class,
+      RotateKeyCommand.class,
       VerifyCommand.class
     },
     footer =
@@ -38,6 +44,17 @@ public final class Main {
   static final int OK = 0;
   static final int FAILED = 1;
   static final int WRONG_USAGE = 2;
+
+  /** Failures whose messages are written for the user. */
+  private static final List<Class<?>> WORDED =
+      List.of(
+          ConfigException.class,
+          StoreException.class,
+          StartException.class,
+          SigningException.class,
+          FetchException.class,
+          CommandException.class,
+          DemoException.class);
 
   private Main() {}
 
@@ -77,15 +94,8 @@ public final class Main {
   }
 
   private static int failed(Exception thrown, PrintWriter err) {
-    Throwable failure =
-        thrown instanceof CompletionException && thrown.getCause() != null
-            ? thrown.getCause()
-            : thrown;
-    boolean worded =
-        failure instanceof ConfigException
-            || failure instanceof StoreException
-            || failure instanceof StartException
-            || failure instanceof DemoException;
+    Throwable failure = unwrap(thrown);
+    boolean worded = WORDED.stream().anyMatch(type -> type.isInstance(failure));
     if (!worded) {
       LoggerFactory.getLogger(Main.class).debug("unexpected failure", failure);
     }
@@ -95,6 +105,12 @@ public final class Main {
                 ? String.valueOf(failure.getMessage())
                 : "unexpected failure: " + failure + "; ONLOOKER_LOG=debug shows where"));
     return failure instanceof ConfigException ? WRONG_USAGE : FAILED;
+  }
+
+  static Throwable unwrap(Throwable thrown) {
+    return thrown instanceof CompletionException && thrown.getCause() != null
+        ? thrown.getCause()
+        : thrown;
   }
 
   static final class Release implements CommandLine.IVersionProvider {

@@ -1,25 +1,35 @@
 package dev.onlooker.node.cli;
 
 import dev.onlooker.node.Node;
+import io.vertx.core.Future;
 import java.time.Clock;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-@Command(name = "run", description = "Run a node until SIGTERM or Ctrl-C.")
+@Command(name = "run", description = "Run a node until SIGTERM or Ctrl-C. SIGHUP reloads its logs.")
 final class RunCommand implements Callable<Integer> {
   @Mixin private ConfigOption config;
 
   @Override
   public Integer call() {
+    Logger log = LoggerFactory.getLogger(RunCommand.class);
     CompletableFuture<Void> stop = Signals.stop();
-    try (Node node = Node.start(config.read(), Clock.systemUTC())) {
+    var started = new CompletableFuture<Node>();
+    Signals.on(
+        "HUP",
+        () ->
+            Future.fromCompletionStage(started.thenCompose(Node::reload))
+                .onFailure(e -> log.error("not reloaded: {}", Main.unwrap(e).getMessage())));
+    try (Node node = Node.start(config::read, Clock.systemUTC())) {
+      started.complete(node);
       CompletableFuture.anyOf(stop, node.ready()).join();
       stop.join();
     }
-    LoggerFactory.getLogger(RunCommand.class).info("stopped");
+    log.info("stopped");
     return Main.OK;
   }
 }

@@ -22,7 +22,7 @@ final class Signals {
     return stop;
   }
 
-  private static void on(String name, Runnable action) {
+  static void on(String name, Runnable action) {
     try {
       Class<?> signal = Class.forName("sun.misc.Signal");
       Class<?> handler = Class.forName("sun.misc.SignalHandler");

@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -51,7 +52,13 @@ abstract class Verification implements Callable<Integer> {
 
   @Override
   public final Integer call() {
-    List<NoteKey> logKeys = readKeys("--key", keys);
+    // A bare ECDSA key does not say whether it is a CT log's, so it is tried both ways.
+    List<NoteKey> logKeys =
+        readKeys("--key", keys).stream()
+            .flatMap(
+                key -> key.name().isPresent() ? Stream.of(key) : Stream.of(key, key.forCt(null)))
+            .distinct()
+            .toList();
     PrintWriter out = spec.commandLine().getOut();
     try {
       Report report = verify(TextFile.readBytes(file, MAX_FILE), logKeys);

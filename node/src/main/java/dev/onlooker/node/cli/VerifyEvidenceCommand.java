@@ -6,7 +6,6 @@ import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.Sighting;
 import dev.onlooker.node.config.TextFile;
-import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Json;
@@ -60,10 +59,10 @@ final class VerifyEvidenceCommand extends Verification {
                     "They have the same size and different roots, so they hold different"
                         + " entries."));
     lines.add("An append-only log has one history. Whoever holds this key has signed two.");
-    if (evidence.log().format() == HeadFormat.AGTP) {
+    if (!evidence.smaller().head().namesItsLog() || !evidence.larger().head().namesItsLog()) {
       lines.add("");
       lines.add(
-          "AGTP heads do not name their log. The origin above is the file's own claim, and this");
+          "These signatures do not name their log. The origin above is the file's claim, and this");
       lines.add("proves a fork only if the key signs for one log alone.");
     }
     return lines;

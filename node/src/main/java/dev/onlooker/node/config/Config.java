@@ -1,35 +1,62 @@
 package dev.onlooker.node.config;
 
+import dev.onlooker.monitor.fetch.FetchSettings;
+import dev.onlooker.witness.crypto.Algorithm;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /** A node's configuration, checked. docs/configuration.md describes each key. */
 public record Config(
     String name,
     Address listen,
     Path data,
+    Set<Algorithm> cosign,
+    Optional<VaultConfig> signer,
     List<LogConfig> logs,
+    List<ListConfig> logLists,
+    FetchSettings http,
+    Optional<Tls> tls,
+    Optional<Bastion> bastion,
     Optional<Cluster> cluster,
     Optional<Admin> admin,
-    Bounds limits) {
-  public Config {
-    logs = List.copyOf(logs);
-  }
-
+    int waitingCommits) {
   /** Reads a file, in which {@code ${NAME}} stands for a value of {@code environment}. */
   public static Config read(Path file, Map<String, String> environment) {
     return ConfigReader.read(file, environment);
+  }
+
+  /** Whether the two differ in nothing but what a running node can take up. */
+  public boolean differsOnlyInLogs(Config other) {
+    return equals(
+        new Config(
+            other.name,
+            other.listen,
+            other.data,
+            other.cosign,
+            other.signer,
+            logs,
+            logLists,
+            other.http,
+            other.tls,
+            other.bastion,
+            other.cluster,
+            other.admin,
+            other.waitingCommits));
   }
 
   /** The Hazelcast cluster. Other members reach this one at {@code advertise}. */
   public record Cluster(String name, Address listen, Address advertise, List<Address> members) {}
 
   /** The listener for operators. */
-  public record Admin(Address listen) {}
+  public record Admin(Address listen, Path tokenFile) {}
 
-  /** The limits that an operator may change. */
-  public record Bounds(int waitingCommits, Duration fetchTimeout) {}
+  /** The PEM files of the public listener. */
+  public record Tls(Path cert, Path key) {}
+
+  /** The bastions to serve through. With no {@code keyFile}, the witness's own key is used. */
+  public record Bastion(List<Address> addresses, Optional<Path> keyFile, Duration ping) {}
 }

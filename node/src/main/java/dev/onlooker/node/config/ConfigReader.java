@@ -1,46 +1,164 @@
 package dev.onlooker.node.config;
 
+import dev.onlooker.monitor.fetch.FetchSettings;
+import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.SignatureLine;
+import dev.onlooker.witness.wire.MalformedException;
+import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** The top level of a configuration file. */
 final class ConfigReader {
   private static final int DEFAULT_WAITING_COMMITS = 4096;
+  private static final int MAX_PEM_FILE = 4 << 20;
   private static final Duration DEFAULT_FETCH_TIMEOUT = Duration.ofSeconds(10);
+  private static final Duration DEFAULT_REFRESH = Duration.ofMinutes(10);
+  private static final Duration DEFAULT_PING = Duration.ofSeconds(15);
 
-  private ConfigReader() {}
+  private final Setting root;
+  private final Path folder;
+
+  private ConfigReader(Setting root, Path folder) {
+    this.root = root;
+    this.folder = folder;
+  }
 
   static Config read(Path file, Map<String, String> environment) {
-    Setting root =
-        Setting.root(file.toString(), Yaml.read(file), environment)
-            .withKeys("name", "listen", "data", "cosign", "logs", "cluster", "admin", "limits");
-    Path folder = file.toAbsolutePath().resolveSibling("");
+    return new ConfigReader(
+            Setting.root(file.toString(), Yaml.read(file), environment),
+            file.toAbsolutePath().resolveSibling(""))
+        .config();
+  }
+
+  private Config config() {
+    root.withKeys(
+        "name",
+        "listen",
+        "data",
+        "cosign",
+        "signer",
+        "logs",
+        "logLists",
+        "http",
+        "tls",
+        "bastion",
+        "cluster",
+        "admin",
+        "limits");
     String name = root.get("name").as(SignatureLine::requireName);
     Address listen = root.get("listen").as(Address::parse);
-    Path data = root.get("data").as(folder::resolve).normalize();
-    checkCosign(root.get("cosign"));
+    Path data = path(root.get("data"));
+    Setting limits = root.get("limits").withKeys("waitingCommits", "fetchTimeout");
     return new Config(
         name,
         listen,
         data,
-        new LogsReader(folder).read(root.get("logs")),
-        root.get("cluster").ifSet(cluster -> cluster(cluster, listen)),
-        root.get("admin")
+        cosign(root.get("cosign")),
+        root.get("signer").ifSet(this::signer),
+        new LogReader(Optional.of(folder)).readAll(root.get("logs")),
+        root.get("logLists").items().stream().map(this::list).toList(),
+        http(
+            root.get("http"),
+            limits.get("fetchTimeout").or(DEFAULT_FETCH_TIMEOUT, Durations::parse)),
+        root.get("tls")
             .ifSet(
-                admin ->
-                    new Config.Admin(otherThan(listen, admin.withKeys("listen").get("listen")))),
-        limits(root.get("limits")));
+                tls ->
+                    new Config.Tls(
+                        path(tls.withKeys("cert", "key").get("cert")), path(tls.get("key")))),
+        root.get("bastion").ifSet(bastion -> bastion(bastion, data)),
+        root.get("cluster").ifSet(cluster -> cluster(cluster, listen)),
+        root.get("admin").ifSet(admin -> admin(admin, listen, data)),
+        limits.get("waitingCommits").count(DEFAULT_WAITING_COMMITS));
   }
 
-  private static void checkCosign(Setting cosign) {
-    if (cosign.isSet() && cosign.items().isEmpty()) {
-      throw cosign.error("name at least one kind of key");
+  private Path path(Setting setting) {
+    return setting.as(folder::resolve).normalize();
+  }
+
+  private static Set<Algorithm> cosign(Setting cosign) {
+    if (!cosign.isSet()) {
+      return Set.of(Algorithm.ED25519);
     }
-    cosign.items().forEach(kind -> kind.oneOf(List.of("ed25519"), Function.identity()));
+    return cosign.someItems().stream()
+        .map(kind -> kind.oneOf(List.of(Algorithm.ED25519, Algorithm.ML_DSA_44), Algorithm::id))
+        .collect(Collectors.toSet());
+  }
+
+  private VaultConfig signer(Setting signer) {
+    Setting token =
+        signer.withKeys("sshAgent", "pkcs11").get("pkcs11").withKeys("module", "token", "pin");
+    if (token.isSet() == signer.get("sshAgent").isSet()) {
+      throw signer.error("set either sshAgent or pkcs11");
+    }
+    return token.isSet()
+        ? new VaultConfig.Token(
+            path(token.get("module")), token.get("token").text(), token.get("pin").text())
+        : new VaultConfig.Agent(path(signer.get("sshAgent")));
+  }
+
+  private ListConfig list(Setting entry) {
+    if (!entry.isMapping()) {
+      URI location =
+          entry.text().contains("://") ? Urls.secure(entry, entry.absent()) : path(entry).toUri();
+      return new ListConfig(location, DEFAULT_REFRESH, LogConfig.DEFAULT_POLL);
+    }
+    entry.withKeys("url", "path", "refresh", "poll", "allowHttp");
+    if (entry.get("url").isSet() == entry.get("path").isSet()) {
+      throw entry.error("set either url or path");
+    }
+    return new ListConfig(
+        entry.get("url").isSet()
+            ? Urls.secure(entry.get("url"), entry.get("allowHttp"))
+            : path(entry.get("path")).toUri(),
+        entry.get("refresh").or(DEFAULT_REFRESH, Durations::parse),
+        entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse));
+  }
+
+  private FetchSettings http(Setting http, Duration timeout) {
+    http.withKeys("contact", "proxy", "ratePerHost", "caFile");
+    return new FetchSettings(
+        "Onlooker/"
+            + Version.number()
+            + " (+"
+            + http.get("contact")
+                .or(
+                    root.get("name").text().replaceAll("[^!-~]|[()\\\\]", "_"),
+                    ConfigReader::contact)
+            + ")",
+        timeout,
+        http.get("ratePerHost").ifSet(rate -> rate.count(0)),
+        http.get("proxy").ifSet(proxy -> proxy.as(Urls::proxy)),
+        http.get("caFile").ifSet(file -> file.as(text -> authorities(path(file)))));
+  }
+
+  private static String contact(String text) throws MalformedException {
+    if (!text.matches("[ -~&&[^()\\\\]]{1,200}")) {
+      throw new MalformedException(
+          "expected an e-mail address or a URL, in ASCII and without brackets");
+    }
+    return text;
+  }
+
+  private static String authorities(Path file) throws MalformedException {
+    String pem = TextFile.read(file, MAX_PEM_FILE);
+    Certificates.parse(pem);
+    return pem;
+  }
+
+  private Config.Bastion bastion(Setting bastion, Path data) {
+    Setting key = bastion.withKeys("addresses", "key", "ping").get("key");
+    return new Config.Bastion(
+        addresses(bastion.get("addresses")),
+        key.isSet() && key.text().equals("witness")
+            ? Optional.empty()
+            : Optional.of(key.ifSet(this::path).orElse(data.resolve("bastion.pem"))),
+        bastion.get("ping").or(DEFAULT_PING, Durations::parse));
   }
 
   private static Config.Cluster cluster(Setting cluster, Address http) {
@@ -55,13 +173,22 @@ final class ConfigReader {
                   + advertise
                   + "; give this machine's private address and a port, here or in \"advertise\"");
     }
-    List<Address> members =
-        cluster.get("members").items().stream().map(member -> member.as(Address::parse)).toList();
-    if (members.isEmpty()) {
-      throw cluster.get("members").missing();
-    }
     return new Config.Cluster(
-        cluster.get("name").or("onlooker", text -> text), listen, advertise, members);
+        cluster.get("name").or("onlooker", text -> text),
+        listen,
+        advertise,
+        addresses(cluster.get("members")));
+  }
+
+  private Config.Admin admin(Setting admin, Address http, Path data) {
+    admin.withKeys("listen", "tokenFile");
+    return new Config.Admin(
+        otherThan(http, admin.get("listen")),
+        admin.get("tokenFile").ifSet(this::path).orElse(data.resolve("admin.token")));
+  }
+
+  private static List<Address> addresses(Setting list) {
+    return list.someItems().stream().map(item -> item.as(Address::parse)).toList();
   }
 
   private static Address otherThan(Address http, Setting listen) {
@@ -70,12 +197,5 @@ final class ConfigReader {
       throw listen.error(address + " is already the public listener; choose another port");
     }
     return address;
-  }
-
-  private static Config.Bounds limits(Setting limits) {
-    limits.withKeys("waitingCommits", "fetchTimeout");
-    return new Config.Bounds(
-        limits.get("waitingCommits").count(DEFAULT_WAITING_COMMITS),
-        limits.get("fetchTimeout").or(DEFAULT_FETCH_TIMEOUT, Durations::parse));
   }
 }

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 /** Lengths of time as people write them: {@code 200ms}, {@code 30s}, {@code 1h30m}. */
 public final class Durations {
   private static final Pattern PART =
-      Pattern.compile("\\G *([0-9]{1,7}(?:\\.[0-9]{1,3})?) *(ms|s|m|h|d)");
+      Pattern.compile("\\G *([0-9]{1,12}(?:\\.[0-9]{1,3})?) *(ms|s|m|h|d)");
   private static final Map<String, Long> MILLIS =
       Map.of("ms", 1L, "s", 1000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
   private static final Duration LONGEST = Duration.ofDays(3650);

@@ -1,13 +1,115 @@
 package dev.onlooker.node.config;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.source.SourceType;
+import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Json;
 import java.net.URI;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
-/** One log. With no {@code polling}, it only pushes. */
-public record LogConfig(Log log, Optional<Polling> polling) {
-  /** Where to poll, and how often. */
-  public record Polling(SourceType type, URI url, Duration interval) {}
+/**
+ * One log.
+ *
+ * @param periods when its keys may sign new heads; a key that is not here always may
+ * @param url absent for a log that only pushes
+ * @param grace how long a fault must last before it is an alert, if not the default
+ */
+public record LogConfig(
+    Log log,
+    Map<NoteKey, Period> periods,
+    Optional<SourceType> type,
+    Optional<URI> url,
+    Duration poll,
+    Optional<Duration> grace,
+    boolean disabled) {
+  static final Duration DEFAULT_POLL = Duration.ofSeconds(30);
+
+  private static final Duration SHORTEST_GRACE = Duration.ofSeconds(10);
+  private static final int POLLS_OF_GRACE = 10;
+
+  /** From {@code notBefore} up to, but not including, {@code notAfter}. */
+  public record Period(Instant notBefore, Instant notAfter) {
+    static final Period ALWAYS = new Period(Instant.MIN, Instant.MAX);
+
+    boolean holds(Instant time) {
+      return !time.isBefore(notBefore) && time.isBefore(notAfter);
+    }
+  }
+
+  /** A log with nothing but the defaults. */
+  public static LogConfig of(
+      String origin, List<NoteKey> keys, Optional<SourceType> type, Optional<URI> url) {
+    var log =
+        new Log(
+            origin,
+            type.map(SourceType::format).orElse(HeadFormat.CHECKPOINT),
+            keys.stream()
+                .map(key -> type.map(kind -> kind.adapt(key, origin)).orElse(key))
+                .toList());
+    return new LogConfig(log, Map.of(), type, url, DEFAULT_POLL, Optional.empty(), false);
+  }
+
+  /**
+   * Reads what {@link #toJson} writes. It may come from outside, so it names no file or variable.
+   */
+  public static LogConfig fromJson(String source, String json) {
+    return new LogReader(Optional.empty())
+        .read(Setting.literal(source, JsonTree.parse(source, json)));
+  }
+
+  public String origin() {
+    return log.origin();
+  }
+
+  public boolean isKeyValid(NoteKey key, Instant time) {
+    return periods.getOrDefault(key, Period.ALWAYS).holds(time);
+  }
+
+  public Duration graceOrDefault() {
+    return grace.orElse(
+        Collections.max(List.of(SHORTEST_GRACE, poll.multipliedBy(POLLS_OF_GRACE))));
+  }
+
+  public LogConfig polledEvery(Duration interval) {
+    return interval.equals(poll)
+        ? this
+        : new LogConfig(log, periods, type, url, interval, grace, disabled);
+  }
+
+  public LogConfig disable() {
+    return new LogConfig(log, periods, type, url, poll, grace, true);
+  }
+
+  /** The entry as a configuration file would have it. */
+  public ObjectNode toJson() {
+    ObjectNode json = Json.object().put("origin", origin());
+    ArrayNode keys = json.putArray("key");
+    for (NoteKey key : log.keys()) {
+      Period period = periods.get(key);
+      if (period == null) {
+        keys.add(key.toString());
+      } else {
+        keys.addObject()
+            .put("key", key.toString())
+            .put("notBefore", period.notBefore.toString())
+            .put("notAfter", period.notAfter.toString());
+      }
+    }
+    type.ifPresent(kind -> json.put("type", kind.id()));
+    url.ifPresent(
+        place ->
+            json.put("url", place.toString())
+                .put("poll", poll.toMillis() + "ms")
+                .put("allowHttp", true));
+    grace.ifPresent(wait -> json.put("grace", wait.toMillis() + "ms"));
+    return disabled ? json.put("disabled", true) : json;
+  }
 }

@@ -1,5 +1,7 @@
 package dev.onlooker.node.config;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.nio.file.InvalidPathException;
@@ -15,18 +17,22 @@ import org.jspecify.annotations.Nullable;
 
 /** One place in a YAML file, which reads itself as a type or says exactly what is wrong with it. */
 final class Setting {
-  private static final Pattern VARIABLE = Pattern.compile("\\$\\{(\\w+)(?::-([^}]*))?}");
+  private static final Pattern VARIABLE = Pattern.compile("\\$\\$\\{|\\$\\{(\\w+)(?::-([^}]*))?}");
 
   interface Parser<T> {
     T parse(String text) throws MalformedException;
   }
 
   private final String source;
-  private final Map<String, String> environment;
+
+  /** Null for text from outside, in which a variable would leak a secret. */
+  private final @Nullable Map<String, String> environment;
+
   private final String path;
   private final Yaml.Value value;
 
-  private Setting(String source, Map<String, String> environment, String path, Yaml.Value value) {
+  private Setting(
+      String source, @Nullable Map<String, String> environment, String path, Yaml.Value value) {
     this.source = source;
     this.environment = environment;
     this.path = path;
@@ -35,6 +41,19 @@ final class Setting {
 
   static Setting root(String source, Yaml.Value value, Map<String, String> environment) {
     return new Setting(source, environment, "", value);
+  }
+
+  static Setting literal(String source, Yaml.Value value) {
+    return new Setting(source, null, "", value);
+  }
+
+  /** A setting in the same place that has no value. */
+  Setting absent() {
+    return new Setting(source, environment, path, new Yaml.Absent(line()));
+  }
+
+  boolean isMapping() {
+    return value instanceof Yaml.Mapping;
   }
 
   boolean isSet() {
@@ -94,15 +113,31 @@ final class Setting {
         .toList();
   }
 
+  /** The same, but there must be one at least. */
+  List<Setting> someItems() {
+    List<Setting> items = items();
+    if (items.isEmpty()) {
+      throw missing();
+    }
+    return items;
+  }
+
   /** Variables are replaced after parsing, so that their values stay text. */
   String text() {
     if (!(value instanceof Yaml.Scalar scalar)) {
       throw isSet() ? error("expected a single value") : missing();
     }
     String text =
-        VARIABLE
-            .matcher(scalar.text())
-            .replaceAll(found -> Matcher.quoteReplacement(variable(found.group(1), found.group(2))))
+        (environment == null
+                ? scalar.text()
+                : VARIABLE
+                    .matcher(scalar.text())
+                    .replaceAll(
+                        found ->
+                            Matcher.quoteReplacement(
+                                found.group(1) == null
+                                    ? "${"
+                                    : variable(found.group(1), found.group(2)))))
             .strip();
     if (text.isEmpty()) {
       throw missing();
@@ -111,7 +146,7 @@ final class Setting {
   }
 
   private String variable(String name, @Nullable String fallback) {
-    String found = environment.get(name);
+    String found = requireNonNull(environment).get(name);
     if (fallback != null && (found == null || found.isEmpty())) {
       return fallback;
     }

@@ -1,4 +1,4 @@
-package dev.onlooker.node;
+package dev.onlooker.node.config;
 
 import java.util.Objects;
 

@@ -62,12 +62,13 @@ final class DemoNode implements AutoCloseable {
     }
     Node node;
     try {
-      node = Node.start(Config.read(home.configFile(), Map.of()), Clock.systemUTC());
+      node = Node.start(() -> Config.read(home.configFile(), Map.of()), Clock.systemUTC());
     } catch (StartException e) {
       if (!e.isPortInUse()) {
         throw e;
       }
-      node = Node.start(Config.read(home.configFile(), Map.of("PORT", "0")), Clock.systemUTC());
+      node =
+          Node.start(() -> Config.read(home.configFile(), Map.of("PORT", "0")), Clock.systemUTC());
     }
     return new DemoNode(name, home.keys().get(0), node);
   }

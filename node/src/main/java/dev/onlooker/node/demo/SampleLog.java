@@ -57,9 +57,13 @@ public final class SampleLog {
   private final Map<String, History> histories = new HashMap<>();
 
   public SampleLog(String origin, HeadFormat format, SigningKey key) {
-    this.log = new Log(origin, format, List.of(NoteKey.forLog(origin, key.publicKey())));
+    this.log = new Log(origin, format, List.of(NoteKey.forLog(keyName(origin), key.publicKey())));
     this.key = key;
     histories.put(HONEST, new History(HONEST, Long.MAX_VALUE, new MemoryTree()));
+  }
+
+  private static String keyName(String origin) {
+    return origin.split(" ", 2)[0];
   }
 
   public Log log() {
@@ -103,7 +107,7 @@ public final class SampleLog {
   public Bytes sign(TreeState state) {
     return switch (log.format()) {
       case CHECKPOINT ->
-          Note.sign(new Checkpoint(log.origin(), state).text(), log.origin(), key).bytes();
+          Note.sign(new Checkpoint(log.origin(), state).text(), keyName(log.origin()), key).bytes();
       case AGTP -> new SignedTreeHead(state, Instant.now()).sign(key);
     };
   }
@@ -119,10 +123,16 @@ public final class SampleLog {
       return proof(history.tree, request);
     }
     return request.startsWith("tile/entries/")
-        ? Tile.parse(request.replace("/entries/", "/0/"))
+        ? tileAt(request.replace("/entries/", "/0/"))
             .filter(tile -> history.tree.tile(tile).isPresent())
             .map(tile -> bundle(history, tile))
-        : Tile.parse(request).flatMap(history.tree::tile);
+        : tileAt(request).flatMap(history.tree::tile);
+  }
+
+  private static Optional<Tile> tileAt(String path) {
+    return path.startsWith("tile/")
+        ? Tile.parse(Tile.STANDARD_HEIGHT, path.substring("tile/".length()))
+        : Optional.empty();
   }
 
   private static Optional<byte[]> proof(MemoryTree tree, String request) {
@@ -149,7 +159,7 @@ public final class SampleLog {
   private static byte[] bundle(History history, Tile tile) {
     var bundle = new ByteArrayOutputStream();
     for (int i = 0; i < tile.width(); i++) {
-      byte[] entry = history.entry(tile.index() * tile.full().width() + i);
+      byte[] entry = history.entry(tile.first() + i);
       bundle.writeBytes(
           ByteBuffer.allocate(Short.BYTES + entry.length)
               .putShort((short) entry.length)

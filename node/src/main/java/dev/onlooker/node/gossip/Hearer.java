@@ -6,7 +6,6 @@ import dev.onlooker.monitor.fork.Sighting;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
-import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
@@ -28,7 +27,7 @@ public final class Hearer {
   }
 
   private interface Use {
-    void accept(Log log, byte[] content) throws MalformedException, BadSignatureException;
+    void accept(KnownLog log, byte[] content) throws MalformedException, BadSignatureException;
   }
 
   private final KnownLogs logs;
@@ -67,7 +66,7 @@ public final class Hearer {
             take(
                 item,
                 (log, file) ->
-                    findings.add(EvidenceFile.verify(Text.utf8(file, "the evidence"), log))));
+                    findings.add(EvidenceFile.verify(Text.utf8(file, "the evidence"), log.log()))));
       }
       for (Message.Item item : message.heads()) {
         outcomes.accept(
@@ -75,7 +74,11 @@ public final class Hearer {
                 item,
                 (log, head) ->
                     detector
-                        .sighted(new Sighting(log.open(head), message.from(), clock.instant()))
+                        .sighted(
+                            new Sighting(
+                                log.requireCurrent(log.log().open(head), clock.instant()),
+                                message.from(),
+                                clock.instant()))
                         .otherwiseEmpty()
                         .await()));
       }
@@ -87,8 +90,8 @@ public final class Hearer {
   }
 
   private Outcome take(Message.Item item, Use use) {
-    Optional<Log> log = logs.withOrigin(item.origin()).map(KnownLog::log);
-    if (log.isEmpty() || findings.hasSplitView(log.get())) {
+    Optional<KnownLog> log = logs.withOrigin(item.origin());
+    if (log.isEmpty() || findings.hasSplitView(log.get().log())) {
       return Outcome.IGNORED;
     }
     try {

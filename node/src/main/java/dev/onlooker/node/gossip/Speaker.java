@@ -1,5 +1,6 @@
 package dev.onlooker.node.gossip;
 
+import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.node.logs.KnownLogs;
@@ -33,7 +34,7 @@ public record Speaker(
 
   private List<Bytes> evidenceOf(String origin) {
     return alerts
-        .splitView(origin)
+        .open(Alert.Kind.SPLIT_VIEW, origin)
         .flatMap(alert -> alerts.evidence(alert.id()).join())
         .map(Bytes::utf8)
         .stream()

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.crypto.SigningException;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -111,6 +112,10 @@ final class Answers {
     if (cause instanceof StoreException) {
       LOG.error("the store failed: {}", cause.getMessage());
       return new Refusal(503, "the witness's store is not working; try again later");
+    }
+    if (cause instanceof SigningException) {
+      LOG.error("cannot sign: {}", cause.getMessage());
+      return new Refusal(503, "the witness cannot reach its key; try again later");
     }
     LOG.error("a request failed", cause);
     return new Refusal(500, "the witness failed; its log says why");

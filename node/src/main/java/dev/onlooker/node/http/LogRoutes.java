@@ -2,6 +2,7 @@ package dev.onlooker.node.http;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
@@ -14,6 +15,7 @@ import dev.onlooker.witness.wire.Json;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +33,7 @@ public record LogRoutes(KnownLogs logs, SqliteHeadStore store, Alerts alerts) im
     router.get("/:log/checkpoint").handler(call -> head(call, HeadFormat.CHECKPOINT, Answers.TEXT));
   }
 
-  private static KnownLog requested(RoutingContext call, KnownLogs logs) {
+  static KnownLog requested(RoutingContext call, KnownLogs logs) {
     return logs.withId(String.valueOf(call.pathParam("log")))
         .orElseThrow(
             () ->
@@ -108,15 +110,13 @@ public record LogRoutes(KnownLogs logs, SqliteHeadStore store, Alerts alerts) im
             .put("status", status(known, summary != null));
     ArrayNode keys = json.putArray("keys");
     known.log().keys().forEach(key -> keys.add(key.toString()));
-    known
-        .polling()
-        .ifPresent(
-            polling -> json.put("type", polling.type().id()).put("url", polling.url().toString()));
+    known.config().type().ifPresent(type -> json.put("type", type.id()));
+    known.config().url().ifPresent(url -> json.put("url", url.toString()));
     if (summary != null) {
-      json.put("cosignedAt", summary.cosignedAt().toString());
+      json.put("cosignedAt", timeOrNull(summary.cosignedAt()));
       json.putObject("trustedOnFirstUse")
           .put("size", summary.firstSize())
-          .put("at", summary.firstSeenAt().toString());
+          .put("at", timeOrNull(summary.firstSeenAt()));
     }
     known
         .trouble()
@@ -124,17 +124,27 @@ public record LogRoutes(KnownLogs logs, SqliteHeadStore store, Alerts alerts) im
             trouble ->
                 json.put("failingSince", trouble.since().truncatedTo(ChronoUnit.SECONDS).toString())
                     .put("lastError", trouble.lastError()));
-    alerts.splitView(known.origin()).ifPresent(alert -> json.put("alert", alert.id()));
+    alerts
+        .open(Alert.Kind.SPLIT_VIEW, known.origin())
+        .ifPresent(alert -> json.put("alert", alert.id()));
     return json;
   }
 
   private String status(KnownLog known, boolean cosigned) {
-    if (alerts.splitView(known.origin()).isPresent()) {
+    if (alerts.open(Alert.Kind.SPLIT_VIEW, known.origin()).isPresent()) {
       return "split-view";
+    }
+    if (known.config().disabled()) {
+      return "disabled";
     }
     if (known.trouble().isPresent()) {
       return "failing";
     }
     return cosigned ? "ok" : "waiting";
+  }
+
+  /** An imported head may have come without its time. */
+  private static @Nullable String timeOrNull(Instant time) {
+    return time.equals(Instant.EPOCH) ? null : time.toString();
   }
 }

@@ -9,11 +9,12 @@ import dev.onlooker.witness.Cosigner;
 import dev.onlooker.witness.wire.Json;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import java.time.Clock;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 
 /** Who this witness is, and whether it is up. */
-public record NodeRoutes(Cosigner cosigner, BooleanSupplier ready) implements Routes {
+public record NodeRoutes(Cosigner cosigner, Clock clock, BooleanSupplier ready) implements Routes {
   @Override
   public void addTo(Router router) {
     router.get("/").handler(this::welcome);
@@ -38,7 +39,9 @@ public record NodeRoutes(Cosigner cosigner, BooleanSupplier ready) implements Ro
 
   private void welcome(RoutingContext call) {
     String keys =
-        cosigner.keys().stream().map(key -> "  " + key + "\n").collect(Collectors.joining());
+        cosigner.keysAt(clock.instant()).stream()
+            .map(key -> "  " + key + "\n")
+            .collect(Collectors.joining());
     Answers.text(
         call,
         200,
@@ -51,7 +54,7 @@ public record NodeRoutes(Cosigner cosigner, BooleanSupplier ready) implements Ro
   private void witness(RoutingContext call) {
     ObjectNode json = Json.object().put("name", cosigner.name());
     ArrayNode keys = json.putArray("keys");
-    cosigner.keys().forEach(key -> keys.add(key.toString()));
+    cosigner.keysAt(clock.instant()).forEach(key -> keys.add(key.toString()));
     Answers.json(call, json);
   }
 

@@ -8,16 +8,17 @@ import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.HeadFormat;
-import dev.onlooker.witness.Log;
 import dev.onlooker.witness.Verdict;
 import dev.onlooker.witness.agtp.SthRequest;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.note.Checkpoint;
+import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import io.vertx.core.Future;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import java.time.Clock;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
@@ -56,9 +57,11 @@ public final class PushRoutes implements Routes {
 
   private final KnownLogs logs;
   private final Intake intake;
+  private final Clock clock;
   private final Consumer<Outcome> outcomes;
 
-  public PushRoutes(KnownLogs logs, Intake intake, Metrics metrics) {
+  public PushRoutes(KnownLogs logs, Intake intake, Clock clock, Metrics metrics) {
+    this.clock = clock;
     this.logs = logs;
     this.intake = intake;
     this.outcomes =
@@ -78,19 +81,31 @@ public final class PushRoutes implements Routes {
   private Future<Verdict> addCheckpoint(byte[] body)
       throws MalformedException, BadSignatureException {
     AddCheckpoint request = AddCheckpoint.parse(body);
-    String origin = Checkpoint.parse(request.checkpoint()).origin();
-    KnownLog known =
-        logs.withOrigin(origin)
-            .orElseThrow(
-                () -> new Refusal(404, "this witness does not know the log " + Text.quote(origin)));
-    return intake.offer(known.log().open(request.checkpoint()), request.oldSize(), request.proof());
+    KnownLog known = logOf(request.checkpoint(), logs);
+    return intake.offer(
+        known.requireCurrent(known.log().open(request.checkpoint()), clock.instant()),
+        request.oldSize(),
+        request.proof());
   }
 
   private Future<Verdict> addSth(RoutingContext call, byte[] body)
       throws MalformedException, BadSignatureException {
-    Log log = LogRoutes.requested(call, logs, HeadFormat.AGTP);
+    KnownLog known = enabled(LogRoutes.requested(call, logs, HeadFormat.AGTP).origin(), logs);
     SthRequest request = SthRequest.parse(body);
-    return intake.offer(log.open(request.sth().toArray()), request.oldSize(), request.proof());
+    return intake.offer(
+        known.requireCurrent(known.log().open(request.sth().toArray()), clock.instant()),
+        request.oldSize(),
+        request.proof());
+  }
+
+  static KnownLog logOf(Note checkpoint, KnownLogs logs) throws MalformedException {
+    return enabled(Checkpoint.parse(checkpoint).origin(), logs);
+  }
+
+  private static KnownLog enabled(String origin, KnownLogs logs) {
+    return logs.withOrigin(origin)
+        .orElseThrow(
+            () -> new Refusal(404, "this witness does not cosign the log " + Text.quote(origin)));
   }
 
   private void handle(RoutingContext call, Push push, BiConsumer<RoutingContext, Verdict> answer) {

@@ -1,45 +1,118 @@
 package dev.onlooker.node.logs;
 
-import dev.onlooker.monitor.source.Fetcher;
+import static java.util.Objects.requireNonNull;
+
+import dev.onlooker.monitor.fetch.FetchException;
+import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.monitor.source.LogSource;
 import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import io.vertx.core.Future;
+import java.time.Clock;
 import java.time.Instant;
+import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A configured log, with its source and how its polls have been going. */
 public final class KnownLog {
-  /** A run of failed polls. */
-  public record Trouble(Instant since, int failures, String lastError) {}
+  private static final int ERRORS_KEPT = 5;
+
+  /** A run of failed polls, with the last few errors, oldest first. */
+  public record Trouble(Instant since, int failures, List<String> errors) {
+    public String lastError() {
+      return errors.get(errors.size() - 1);
+    }
+  }
 
   private final LogConfig config;
+  private final Fetcher fetcher;
   private final @Nullable LogSource source;
   private volatile @Nullable Trouble trouble;
 
-  KnownLog(LogConfig config, Fetcher fetcher) {
+  /** What to add to a failure to get a head. It is looked for once in each run of failures. */
+  private volatile @Nullable Future<String> hint;
+
+  public KnownLog(LogConfig config, Fetcher fetcher) {
     this.config = config;
+    this.fetcher = fetcher;
     this.source =
         config
-            .polling()
-            .map(polling -> polling.type().open(config.log(), polling.url(), fetcher))
+            .url()
+            .filter(url -> !config.disabled())
+            .map(url -> config.type().orElseThrow().open(config.log(), url, fetcher))
             .orElse(null);
   }
 
+  public LogConfig config() {
+    return config;
+  }
+
+  /** The log with all its keys, current or not, as stored heads and old evidence need. */
   public Log log() {
     return config.log();
   }
 
   public String origin() {
-    return config.log().origin();
+    return config.origin();
   }
 
-  public Optional<LogConfig.Polling> polling() {
-    return config.polling();
-  }
-
+  /** Empty for a log that only pushes, or is disabled. */
   public Optional<LogSource> source() {
     return Optional.ofNullable(source);
+  }
+
+  /** Returns a newly seen head if a key that is in its validity period signed it. */
+  public Head requireCurrent(Head head, Instant now) throws BadSignatureException {
+    if (head.signers().stream().noneMatch(key -> config.isKeyValid(key, now))) {
+      throw new BadSignatureException(
+          "it is signed by "
+              + head.signers().get(0).label()
+              + ", which is outside its validity period");
+    }
+    return head;
+  }
+
+  /** Fetches the log's head. If that fails for want of the right type, the error names it. */
+  public Future<Head> fetchHead(Clock clock) {
+    return requireNonNull(source)
+        .head()
+        .recover(
+            failure ->
+                failure instanceof FetchException wrong && wrong.suggestsWrongRequest()
+                    ? hint()
+                        .compose(
+                            more ->
+                                Future.failedFuture(new FetchException(wrong.getMessage() + more)))
+                    : Future.failedFuture(failure))
+        .compose(
+            head -> {
+              try {
+                return Future.succeededFuture(requireCurrent(head, clock.instant()));
+              } catch (BadSignatureException e) {
+                return Future.failedFuture(
+                    new FetchException("its head cannot be used: " + e.getMessage()));
+              }
+            });
+  }
+
+  private Future<String> hint() {
+    Future<String> found = hint;
+    if (found == null) {
+      found =
+          config
+              .type()
+              .orElseThrow()
+              .otherThatAnswers(log(), config.url().orElseThrow(), fetcher)
+              .map(other -> "; it answers as \"type: " + other.id() + '"')
+              .otherwise("");
+      hint = found;
+    }
+    return found;
   }
 
   public Optional<Trouble> trouble() {
@@ -47,16 +120,18 @@ public final class KnownLog {
   }
 
   public Trouble pollFailed(Instant now, String error) {
-    Trouble before = trouble;
-    Trouble after =
-        before == null
-            ? new Trouble(now, 1, error)
-            : new Trouble(before.since, before.failures + 1, error);
+    Trouble before = Objects.requireNonNullElse(trouble, new Trouble(now, 0, List.of()));
+    List<String> errors =
+        Stream.concat(
+                before.errors.stream().skip(before.errors.size() / ERRORS_KEPT), Stream.of(error))
+            .toList();
+    var after = new Trouble(before.since, before.failures + 1, errors);
     trouble = after;
     return after;
   }
 
   public void pollSucceeded() {
     trouble = null;
+    hint = null;
   }
 }

@@ -1,10 +1,9 @@
 package dev.onlooker.node.logs;
 
-import dev.onlooker.monitor.source.Fetcher;
+import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.node.config.LogConfig;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
@@ -12,43 +11,64 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 
-/** Every configured log, by origin and by ID. */
+/** Every log that the node knows now, by origin and by ID. Readers never wait for a change. */
 public final class KnownLogs {
-  private final NavigableMap<String, KnownLog> byOrigin = new TreeMap<>();
-  private final Map<String, KnownLog> byId = new HashMap<>();
+  private record Snapshot(NavigableMap<String, KnownLog> byOrigin, Map<String, KnownLog> byId) {}
 
-  public KnownLogs(List<LogConfig> configs, Fetcher fetcher) {
+  private final Fetcher fetcher;
+  private volatile Snapshot now = new Snapshot(new TreeMap<>(), Map.of());
+  private Consumer<List<KnownLog>> listener = added -> {};
+
+  public KnownLogs(Fetcher fetcher) {
+    this.fetcher = fetcher;
+  }
+
+  /** A log whose settings have not changed stays the same object, and so keeps its polls' state. */
+  public synchronized void replace(Collection<LogConfig> configs) {
+    var next = new Snapshot(new TreeMap<>(), new HashMap<>());
+    var added = new ArrayList<KnownLog>();
     for (LogConfig config : configs) {
-      var known = new KnownLog(config, fetcher);
-      byOrigin.put(known.origin(), known);
-      byId.put(known.log().id(), known);
+      KnownLog known = now.byOrigin.get(config.origin());
+      if (known == null || !known.config().equals(config)) {
+        known = new KnownLog(config, fetcher);
+        added.add(known);
+      }
+      next.byOrigin.put(known.origin(), known);
+      next.byId.put(known.log().id(), known);
     }
+    now = next;
+    listener.accept(added);
   }
 
+  /** Tells the listener of every log now, and then of those that each change adds or alters. */
+  public synchronized void follow(Consumer<List<KnownLog>> listener) {
+    this.listener = listener;
+    listener.accept(List.copyOf(now.byOrigin.values()));
+  }
+
+  /** Empty also for a log that is disabled. */
   public Optional<KnownLog> withOrigin(String origin) {
-    return Optional.ofNullable(byOrigin.get(origin));
+    return Optional.ofNullable(now.byOrigin.get(origin)).filter(log -> !log.config().disabled());
   }
 
+  /** Finds disabled logs too. */
   public Optional<KnownLog> withId(String id) {
-    return Optional.ofNullable(byId.get(id));
+    return Optional.ofNullable(now.byId.get(id));
   }
 
   /** Up to {@code limit} logs, in order, whose origins come after the one given. */
   public List<KnownLog> after(String origin, int limit) {
     var page = new ArrayList<KnownLog>();
-    for (Iterator<KnownLog> rest = byOrigin.tailMap(origin, false).values().iterator();
-        rest.hasNext() && page.size() < limit; ) {
+    Iterator<KnownLog> rest = now.byOrigin.tailMap(origin, false).values().iterator();
+    while (rest.hasNext() && page.size() < limit) {
       page.add(rest.next());
     }
     return page;
   }
 
-  public Collection<KnownLog> all() {
-    return Collections.unmodifiableCollection(byOrigin.values());
-  }
-
   public int size() {
-    return byId.size();
+    return now.byId.size();
   }
 }

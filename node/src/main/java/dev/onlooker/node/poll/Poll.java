@@ -1,14 +1,16 @@
 package dev.onlooker.node.poll;
 
-import dev.onlooker.monitor.source.FetchException;
+import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.source.LogSource;
 import dev.onlooker.node.logs.Intake;
+import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.HeadStore;
 import dev.onlooker.witness.Verdict;
 import dev.onlooker.witness.merkle.Hash;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
+import java.time.Clock;
 import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,15 +29,17 @@ public final class Poll {
 
   private final HeadStore store;
   private final Intake intake;
+  private final Clock clock;
 
-  public Poll(HeadStore store, Intake intake) {
+  public Poll(HeadStore store, Intake intake, Clock clock) {
+    this.clock = clock;
     this.store = store;
     this.intake = intake;
   }
 
-  Future<Outcome> run(LogSource source) {
-    return source
-        .head()
+  Future<Outcome> run(KnownLog log) {
+    LogSource source = log.source().orElseThrow();
+    return log.fetchHead(clock)
         .compose(
             head ->
                 Future.fromCompletionStage(store.state(head.origin()), Vertx.currentContext())

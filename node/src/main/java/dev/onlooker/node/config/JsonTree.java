@@ -1,0 +1,70 @@
+package dev.onlooker.node.config;
+
+import com.fasterxml.jackson.core.JacksonException;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadFeature;
+import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.Limits;
+import dev.onlooker.witness.wire.MalformedException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+
+/** JSON as the same tree as {@link Yaml} gives, so that its errors name their lines too. */
+final class JsonTree {
+  private static final JsonFactory FACTORY =
+      JsonFactory.builder().enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION).build();
+
+  private JsonTree() {}
+
+  static Yaml.Value parse(String source, String text) {
+    try (JsonParser parser = FACTORY.createParser(text)) {
+      try {
+        Yaml.Value root = parser.nextToken() == null ? new Yaml.Absent(1) : value(parser, 1);
+        if (parser.nextToken() != null) {
+          throw new MalformedException("more follows the JSON's end");
+        }
+        return root;
+      } catch (JacksonException | MalformedException e) {
+        String reason =
+            e instanceof JacksonException jackson
+                ? "not valid JSON: " + Json.reason(jackson)
+                : e.getMessage();
+        throw new ConfigException(
+            source + ":" + parser.currentLocation().getLineNr() + ": " + reason);
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static Yaml.Value value(JsonParser parser, int depth)
+      throws IOException, MalformedException {
+    int line = parser.currentTokenLocation().getLineNr();
+    if (parser.currentToken().isScalarValue()) {
+      return parser.hasToken(JsonToken.VALUE_NULL)
+          ? new Yaml.Absent(line)
+          : new Yaml.Scalar(line, parser.getText());
+    }
+    if (depth > Limits.NESTING) {
+      throw new MalformedException("the JSON is nested deeper than the limit of " + Limits.NESTING);
+    }
+    if (parser.hasToken(JsonToken.START_ARRAY)) {
+      var items = new ArrayList<Yaml.Value>();
+      while (parser.nextToken() != JsonToken.END_ARRAY) {
+        items.add(value(parser, depth + 1));
+      }
+      return new Yaml.Sequence(line, items);
+    }
+    var entries = new ArrayList<Yaml.Entry>();
+    while (parser.nextToken() != JsonToken.END_OBJECT) {
+      String key = parser.currentName();
+      parser.nextToken();
+      entries.add(
+          new Yaml.Entry(parser.currentTokenLocation().getLineNr(), key, value(parser, depth + 1)));
+    }
+    return new Yaml.Mapping(line, entries);
+  }
+}

@@ -1,0 +1,155 @@
+package dev.onlooker.node.config;
+
+import dev.onlooker.monitor.source.SourceType;
+import dev.onlooker.witness.crypto.Algorithm;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.note.SignatureLine;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** One entry of {@code logs}. With no {@code folder}, a key cannot be a file. */
+record LogReader(Optional<Path> folder) {
+  private static final String SIGSUM_ORIGIN = "sigsum.org/v1/tree/";
+
+  /** The types that say how a log signs, and so make sense for one that only pushes. */
+  private static final Set<SourceType> WITHOUT_URL =
+      Set.of(SourceType.AGTP, SourceType.STATIC_CT, SourceType.RFC6962);
+
+  List<LogConfig> readAll(Setting logs) {
+    var lines = new HashMap<String, Integer>();
+    var keys = new OriginKeys();
+    var read = new ArrayList<LogConfig>();
+    for (Setting entry : logs.items()) {
+      LogConfig log = read(entry);
+      Integer before = lines.put(log.origin(), entry.line());
+      if (before != null) {
+        throw entry.error(
+            Text.quote(log.origin())
+                + " is already on line "
+                + before
+                + "; list all its keys there");
+      }
+      Optional<String> clash = keys.claim(log.log());
+      if (clash.isPresent()) {
+        throw entry.error(clash.get());
+      }
+      read.add(log);
+    }
+    return List.copyOf(read);
+  }
+
+  LogConfig read(Setting entry) {
+    entry.withKeys("origin", "key", "type", "url", "poll", "grace", "allowHttp", "disabled");
+    Optional<SourceType> type =
+        entry.get("type").ifSet(name -> name.oneOf(List.of(SourceType.values()), SourceType::id));
+    String origin = entry.get("origin").as(text -> origin(text, type));
+    var keys = new ArrayList<NoteKey>();
+    var periods = new HashMap<NoteKey, LogConfig.Period>();
+    for (Setting item : entry.get("key").items()) {
+      NoteKey key =
+          (item.isMapping() ? item.withKeys("key", "notBefore", "notAfter").get("key") : item)
+              .as(text -> key(text, origin, type));
+      keys.add(key);
+      if (item.isMapping()) {
+        periods.put(key, period(item));
+      }
+    }
+    if (keys.isEmpty()) {
+      throw entry.get("key").missing();
+    }
+    Optional<URI> url = url(entry, type);
+    return new LogConfig(
+        LogConfig.of(origin, keys, type, url).log(),
+        Map.copyOf(periods),
+        type,
+        url,
+        entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse),
+        entry.get("grace").ifSet(grace -> grace.as(Durations::parse)),
+        entry.get("disabled").flag());
+  }
+
+  static String origin(String origin, Optional<SourceType> type) throws MalformedException {
+    if (origin.isBlank() || origin.chars().anyMatch(Character::isISOControl)) {
+      throw new MalformedException("an origin is one line, with no control characters");
+    }
+    // A CT log's origin is also the name on its signature line.
+    return type.filter(kind -> kind == SourceType.STATIC_CT || kind == SourceType.RFC6962)
+            .isPresent()
+        ? SignatureLine.requireName(origin)
+        : origin;
+  }
+
+  private NoteKey key(String text, String origin, Optional<SourceType> type)
+      throws MalformedException {
+    NoteKey key = folder.isPresent() ? KeyArgument.read(text, folder.get()) : NoteKey.parse(text);
+    Algorithm algorithm = key.publicKey().algorithm();
+    if (type.equals(Optional.of(SourceType.AGTP))
+        && algorithm != Algorithm.ED25519
+        && !algorithm.isEcdsa()) {
+      throw new MalformedException("an AGTP log's key is Ed25519 or ECDSA, not " + algorithm.id());
+    }
+    String sigsumOrigin = SIGSUM_ORIGIN + Hash.sha256(key.publicKey().material()).hex();
+    if (type.equals(Optional.of(SourceType.SIGSUM)) && !origin.equals(sigsumOrigin)) {
+      throw new MalformedException(
+          "a Sigsum log's origin follows from its key; for this key it is " + sigsumOrigin);
+    }
+    return type.map(kind -> kind.adapt(key, origin)).orElse(key);
+  }
+
+  private static LogConfig.Period period(Setting item) {
+    var period =
+        new LogConfig.Period(
+            item.get("notBefore").or(Instant.MIN, LogReader::time),
+            item.get("notAfter").or(Instant.MAX, LogReader::time));
+    if (!period.notBefore().isBefore(period.notAfter())) {
+      throw item.error("notBefore must come before notAfter");
+    }
+    return period;
+  }
+
+  private static Instant time(String text) throws MalformedException {
+    try {
+      return Instant.parse(text.contains("T") ? text : text + "T00:00:00Z");
+    } catch (DateTimeParseException e) {
+      throw new MalformedException(
+          Text.quote(text) + " is not a time, such as 2027-01-31 or 2027-01-31T12:00:00Z");
+    }
+  }
+
+  private static Optional<URI> url(Setting entry, Optional<SourceType> type) {
+    Setting url = entry.get("url");
+    if (!url.isSet()) {
+      if (entry.get("poll").isSet()
+          || type.filter(given -> !WITHOUT_URL.contains(given)).isPresent()) {
+        throw url.missing();
+      }
+      return Optional.empty();
+    }
+    SourceType source = type.orElseThrow(() -> entry.get("type").missing());
+    URI parsed =
+        source == SourceType.AGTP ? Urls.secure(url, entry.get("allowHttp")) : url.as(Urls::parse);
+    return Optional.of(url.as(text -> prefix(parsed, source)));
+  }
+
+  /**
+   * Paths are added to a log's URL, so it has no query, except the one that names a Rekor shard.
+   */
+  static URI prefix(URI url, SourceType type) throws MalformedException {
+    if (url.getQuery() != null
+        && !(type == SourceType.REKOR_V1 && url.getQuery().matches("treeID=[0-9]+"))) {
+      throw new MalformedException("a log's url cannot have a query");
+    }
+    return url;
+  }
+}

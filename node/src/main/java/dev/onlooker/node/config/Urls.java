@@ -1,0 +1,57 @@
+package dev.onlooker.node.config;
+
+import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
+import java.net.URI;
+import java.net.URISyntaxException;
+
+/** URLs as users and lists give them. */
+final class Urls {
+  private Urls() {}
+
+  /** An http or https URL. It may be shown in public, so it holds no login. */
+  static URI parse(String text) throws MalformedException {
+    try {
+      var url = new URI(text);
+      if (url.getUserInfo() != null) {
+        throw new MalformedException(
+            "this url may be shown in public, so it cannot hold a user or password");
+      }
+      if (text.matches("(?i)https?://[^#]*") && url.getHost() != null && url.getPort() <= 65535) {
+        return url;
+      }
+    } catch (URISyntaxException e) {
+      // Reported below, like any other unusable URL.
+    }
+    throw new MalformedException(
+        Text.quote(text) + " is not an http or https URL, such as https://example.com/log");
+  }
+
+  /** The same, but plain http needs a loopback host or {@code allowHttp}. */
+  static URI secure(Setting url, Setting allowHttp) {
+    URI parsed = url.as(Urls::parse);
+    if (!allowHttp.flag()
+        && !parsed.getScheme().equalsIgnoreCase("https")
+        && !Fetcher.isLoopback(parsed)) {
+      throw url.error("this url must be https; set \"allowHttp: true\" to use it anyway");
+    }
+    return parsed;
+  }
+
+  /** Errors never quote it, since it may hold a password. */
+  static URI proxy(String text) throws MalformedException {
+    try {
+      var url = new URI(text);
+      if (text.matches("(http|socks5)://.*")
+          && url.getHost() != null
+          && url.getPort() > 0
+          && url.getPort() <= 65535) {
+        return url;
+      }
+    } catch (URISyntaxException e) {
+      // Reported below.
+    }
+    throw new MalformedException("expected http://host:port or socks5://host:port");
+  }
+}

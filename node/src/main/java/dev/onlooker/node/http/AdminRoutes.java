@@ -1,0 +1,73 @@
+package dev.onlooker.node.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.onlooker.node.catalog.Catalog;
+import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.node.config.TextFile;
+import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.MalformedException;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+
+/** What changes a node. These routes exist on the admin listener only, and need its token. */
+public record AdminRoutes(Hash tokenHash, KnownLogs logs, Catalog catalog) implements Routes {
+  /** Comparing hashes keeps the time that a guess takes from saying how close it was. */
+  public static Hash hashOf(String token) {
+    return Hash.sha256(("Bearer " + token).getBytes(UTF_8));
+  }
+
+  @Override
+  public void addTo(Router router) {
+    router.post().handler(this::requireToken);
+    router.post("/v1/reload").handler(call -> done(call, catalog.reload(), 400));
+    router.post("/v1/logs").handler(this::add);
+    router.post("/v1/logs/:log/disable").handler(call -> setDisabled(call, true));
+    router.post("/v1/logs/:log/enable").handler(call -> setDisabled(call, false));
+  }
+
+  private void requireToken(RoutingContext call) {
+    String given =
+        Objects.requireNonNullElse(call.request().getHeader(HttpHeaders.AUTHORIZATION), "");
+    if (!Hash.sha256(given.getBytes(UTF_8)).equals(tokenHash)) {
+      call.response().putHeader("WWW-Authenticate", "Bearer");
+      throw new Refusal(401, "send the content of admin.tokenFile as a Bearer token");
+    }
+    call.next();
+  }
+
+  private void add(RoutingContext call) {
+    Bodies.read(call)
+        .map(
+            body -> {
+              try {
+                return LogConfig.fromJson("the request", TextFile.decode(body));
+              } catch (ConfigException | MalformedException e) {
+                throw new Refusal(400, e.getMessage());
+              }
+            })
+        .onComplete(log -> done(call, catalog.add(log), 409), call::fail);
+  }
+
+  private void setDisabled(RoutingContext call, boolean disabled) {
+    done(call, catalog.setDisabled(LogRoutes.requested(call, logs).origin(), disabled), 409);
+  }
+
+  private static void done(RoutingContext call, CompletableFuture<Void> change, int ifRefused) {
+    Future.fromCompletionStage(change, Vertx.currentContext())
+        .onComplete(
+            none -> call.response().setStatusCode(204).end(),
+            failure ->
+                call.fail(
+                    failure.getCause() instanceof ConfigException refused
+                        ? new Refusal(ifRefused, refused.getMessage())
+                        : failure));
+  }
+}

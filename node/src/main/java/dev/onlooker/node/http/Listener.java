@@ -1,0 +1,146 @@
+package dev.onlooker.node.http;
+
+import dev.onlooker.node.config.Address;
+import dev.onlooker.node.config.Config;
+import dev.onlooker.node.config.ConfigException;
+import io.vertx.core.DeploymentOptions;
+import io.vertx.core.Future;
+import io.vertx.core.Handler;
+import io.vertx.core.VerticleBase;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpConnection;
+import io.vertx.core.http.HttpServer;
+import io.vertx.core.http.HttpServerOptions;
+import io.vertx.core.net.ServerSSLOptions;
+import io.vertx.ext.web.Router;
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One address, served by one or more event loops. */
+public final class Listener implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Listener.class);
+  private static final int IDLE_SECONDS = 120;
+  private static final Duration DRAIN = Duration.ofSeconds(3);
+  private static final Duration TLS_CHECK = Duration.ofSeconds(1);
+
+  /** Servers that ask for the same negative port share one that the system chooses. */
+  private static final AtomicInteger ANY_PORT = new AtomicInteger();
+
+  private final Vertx vertx;
+  private final List<Routes> routes;
+  private final List<HttpServer> servers = new CopyOnWriteArrayList<>();
+  private final HttpServerOptions options;
+  private final int port;
+  private Handler<HttpConnection> onConnection = connection -> {};
+  private String deployment = "";
+
+  public Listener(Vertx vertx, Address address, List<Routes> routes) {
+    this.vertx = vertx;
+    this.routes = routes;
+    this.options = new HttpServerOptions().setIdleTimeout(IDLE_SECONDS).setHost(address.host());
+    this.port = address.port() == 0 ? ANY_PORT.decrementAndGet() : address.port();
+  }
+
+  public Listener onConnection(Handler<HttpConnection> handler) {
+    onConnection = handler;
+    return this;
+  }
+
+  /** Serves TLS, and takes up a new certificate when its files change. Blocks. */
+  public Listener withTls(Config.Tls files) {
+    TlsFiles first = TlsFiles.read(files).requireMatching(files, vertx);
+    var seen = new AtomicReference<>(first);
+    options.setSsl(true).setUseAlpn(true).setKeyCertOptions(first.options());
+    vertx.setPeriodic(TLS_CHECK.toMillis(), id -> vertx.executeBlocking(() -> renew(files, seen)));
+    return this;
+  }
+
+  private boolean renew(Config.Tls files, AtomicReference<TlsFiles> seen) {
+    TlsFiles now;
+    try {
+      now = TlsFiles.read(files);
+    } catch (ConfigException beingReplaced) {
+      now = new TlsFiles("", "");
+    }
+    if (now.equals(seen.getAndSet(now))) {
+      return false;
+    }
+    try {
+      ServerSSLOptions renewed =
+          options
+              .getSslOptions()
+              .copy()
+              .setKeyCertOptions(now.requireMatching(files, vertx).options());
+      Future.all(servers.stream().map(server -> server.updateSSLOptions(renewed)).toList())
+          .onComplete(
+              done -> LOG.info("loaded the new certificate in {}", files.cert()),
+              e -> LOG.warn("cannot load {}", files.cert(), e));
+      return true;
+    } catch (ConfigException e) {
+      LOG.warn("{}; the last good certificate stays in force", e.getMessage());
+      return false;
+    }
+  }
+
+  public Future<Listener> start(int eventLoops) {
+    return vertx
+        .deployVerticle(Share::new, new DeploymentOptions().setInstances(eventLoops))
+        .map(
+            id -> {
+              deployment = id;
+              return this;
+            });
+  }
+
+  /** The address that it really has. */
+  public URI url() {
+    return URI.create(
+        (options.isSsl() ? "https://" : "http://")
+            + new Address(options.getHost(), servers.get(0).actualPort()));
+  }
+
+  /** Lets the requests that are under way finish. Blocks. */
+  @Override
+  public void close() {
+    vertx.undeploy(deployment).await();
+  }
+
+  /** One event loop's share of the connections. */
+  private final class Share extends VerticleBase {
+    private @Nullable HttpServer server;
+
+    @Override
+    public Future<?> start() {
+      Router router = Router.router(vertx);
+      routes.forEach(part -> part.addTo(router));
+      router.route().failureHandler(Answers::failure);
+      for (int status : List.of(400, 404, 405)) {
+        router.errorHandler(status, Answers::failure);
+      }
+      server = vertx.createHttpServer(options);
+      return server
+          // A client that drops its connection is no news to the operator.
+          .exceptionHandler(failure -> {})
+          .connectionHandler(
+              connection -> onConnection.handle(connection.exceptionHandler(failure -> {})))
+          .requestHandler(router)
+          .listen(port, options.getHost())
+          .onSuccess(servers::add);
+    }
+
+    @Override
+    public Future<?> stop() {
+      return server == null
+          ? Future.succeededFuture()
+          : server.shutdown(DRAIN.toMillis(), TimeUnit.MILLISECONDS);
+    }
+  }
+}
