@@ -131,8 +131,10 @@
           <configuration>
             <!-- Tests are short, so the optimizing compiler costs more than it saves. -->
             <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+            <forkCount>2</forkCount>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <systemPropertyVariables>
+              <onlooker.fork>${surefire.forkNumber}</onlooker.fork>
               <onlooker.root>${maven.multiModuleProjectDirectory}</onlooker.root>
               <jqwik.reporting.onlyfailures>true</jqwik.reporting.onlyfailures>
               <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>

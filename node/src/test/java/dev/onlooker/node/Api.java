@@ -14,6 +14,7 @@ import dev.onlooker.witness.agtp.SthRequest;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.MemoryTree;
 import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
@@ -22,6 +23,7 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -90,6 +92,14 @@ public record Api(URI url) {
     return post(
         "/add-checkpoint",
         Bytes.concat(("old " + from + "\n" + lines + "\n").getBytes(UTF_8), head.toArray()));
+  }
+
+  public List<NoteKey> keys() throws MalformedException {
+    var keys = new ArrayList<NoteKey>();
+    for (JsonNode key : get("/v1/witness").json().path("keys")) {
+      keys.add(NoteKey.parse(key.asText()));
+    }
+    return keys;
   }
 
   public JsonNode log(Log log) {

@@ -58,6 +58,7 @@ class ArchitectureTest {
     confine("com.hazelcast..", "dev.onlooker.node.gossip");
     confine("org.bouncycastle..", "dev.onlooker.witness.crypto");
     confine("com.amazon.corretto..", "dev.onlooker.witness.crypto");
+    confine("com.sun.jna..", "dev.onlooker.witness.vault");
     confine("org.sqlite..", "dev.onlooker.witness.store");
   }
 

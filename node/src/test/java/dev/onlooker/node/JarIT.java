@@ -10,6 +10,7 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionException;
@@ -70,7 +71,7 @@ class JarIT {
   }
 
   @Test
-  void eachReasonNotToStartGetsOneLineAndSigtermEndsANodeCleanly() throws Exception {
+  void eachReasonNotToStartGetsOneLineAndSignalsReloadAndEndANode() throws Exception {
     Path config = witness("w", "listen: 127.0.0.1:0");
     Processes.Started running = processes.onlooker("run", "--config", config);
     String taken = "'127.0.0.1:" + running.awaitApi().url().getPort() + "'";
@@ -87,9 +88,17 @@ class JarIT {
     assertFailsInOneLine(
         witness("typo", "lisen: 127.0.0.1:0"), 2, "onlooker.yaml:3", "did you mean \"listen\"");
 
+    Files.writeString(
+        config,
+        "\nlogs:\n" + TestNode.pushing(TestNode.sampleLog("added", HeadFormat.CHECKPOINT, 0)),
+        StandardOpenOption.APPEND);
+    processes.run("kill", "-HUP", running.process().pid());
+    running.awaitOutput("reloaded");
+    assertThat(running.awaitApi().get("/v1/logs").text()).contains("added");
+
     running.process().destroy();
     assertThat(running.exitCode()).isZero();
-    assertThat(running.output()).hasLineCount(2).endsWith("stopped\n");
+    assertThat(running.output()).hasLineCount(3).endsWith("stopped\n");
 
     Files.delete(temp.resolve("w/data/store.db"));
     assertFailsInOneLine(config, 1, "store.db is missing", "put the store back");

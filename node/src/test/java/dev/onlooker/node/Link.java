@@ -1,7 +1,5 @@
-package dev.onlooker.node.gossip;
+package dev.onlooker.node;
 
-import dev.onlooker.node.Node;
-import dev.onlooker.node.Ports;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.net.NetClient;
@@ -10,14 +8,14 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** A loopback proxy in front of one member, which a test can cut. */
-final class Link implements AutoCloseable {
-  final int port = Ports.free();
+public final class Link implements AutoCloseable {
+  public final int port = Ports.free();
 
   private final Vertx vertx = Node.newVertx();
   private final Set<NetSocket> open = ConcurrentHashMap.newKeySet();
   private volatile boolean cut;
 
-  Link(int target) {
+  public Link(int target) {
     NetClient client = vertx.createNetClient();
     vertx
         .createNetServer()
@@ -32,7 +30,7 @@ final class Link implements AutoCloseable {
         .await();
   }
 
-  void cut(boolean cut) {
+  public void cut(boolean cut) {
     this.cut = cut;
     if (cut) {
       open.forEach(NetSocket::close);

@@ -7,11 +7,15 @@ import dev.onlooker.witness.HeadFormat;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerRequest;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** Serves sample logs on loopback, with whatever fault a test puts in front of them. */
@@ -65,6 +69,25 @@ public final class LogServer implements AutoCloseable {
     Supplier<Long> polls = () -> requests.stream().filter(LogServer::isHead).count();
     long wanted = polls.get() + count + 1;
     Api.eventually(() -> assertThat(polls.get()).isGreaterThanOrEqualTo(wanted));
+  }
+
+  /** Waits for this many more requests. */
+  public void awaitRequests(int count) {
+    int wanted = requests.size() + count;
+    Api.eventually(() -> assertThat(requests.size()).isGreaterThanOrEqualTo(wanted));
+  }
+
+  /** Becomes a plain file server. */
+  public void serve(Function<String, Path> files) {
+    fault =
+        (path, request) -> {
+          try {
+            return reply(
+                request, 200, Files.readAllBytes(files.apply(request.path().substring(1))));
+          } catch (IOException e) {
+            return reply(request, 404, new byte[0]);
+          }
+        };
   }
 
   public static boolean isHead(String path) {

@@ -9,7 +9,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 public final class Ports {
   /** Below the range that the system hands out, so that no outgoing connection takes one. */
   private static final AtomicInteger NEXT =
-      new AtomicInteger(20_000 + (int) (ProcessHandle.current().pid() % 100) * 100);
+      new AtomicInteger(
+          20_000
+              + Integer.getInteger("onlooker.fork", 1) % 2 * 5000
+              + (int) (ProcessHandle.current().pid() % 20) * 200);
 
   private Ports() {}
 

@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -57,6 +58,7 @@ public final class Processes implements AutoCloseable {
     }
   }
 
+  public final Map<String, String> environment = new HashMap<>();
   private final Path folder;
   private final List<Process> all = new ArrayList<>();
 
@@ -64,7 +66,7 @@ public final class Processes implements AutoCloseable {
     this.folder = folder;
   }
 
-  public Started start(Map<String, String> environment, List<?> command) throws IOException {
+  public Started start(Map<String, String> more, List<?> command) throws IOException {
     Path log = Files.createTempFile(folder, "process", ".log");
     var builder =
         new ProcessBuilder(command.stream().map(Object::toString).toList())
@@ -72,9 +74,27 @@ public final class Processes implements AutoCloseable {
             .redirectErrorStream(true)
             .redirectOutput(log.toFile());
     builder.environment().putAll(environment);
+    builder.environment().putAll(more);
     Process process = builder.start();
     all.add(process);
     return new Started(process, log);
+  }
+
+  /** Runs a program to its end, which must be a good one, and returns its output. */
+  public String run(Object... command) throws Exception {
+    Started started = start(Map.of(), List.of(command));
+    assertThat(started.exitCode()).as(started::output).isZero();
+    return started.output();
+  }
+
+  /** Writes a self-signed certificate for localhost to NAME.pem, and its key to NAME-key.pem. */
+  public void certificate(String name, String key) throws Exception {
+    String curve = key.equals("ec") ? " -pkeyopt ec_paramgen_curve:P-256" : "";
+    run(
+        (Object[])
+            "%s req -x509 -nodes -days 2 -subj /CN=%s -addext subjectAltName=DNS:localhost -newkey %s%s -out %2$s.pem -keyout %2$s-key.pem"
+                .formatted(require("openssl"), name, key, curve)
+                .split(" ", -1));
   }
 
   /** Runs the packaged jar. Leading arguments that start with -D go to the JVM. */

@@ -10,12 +10,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 
 /** A real node in this process, started from a configuration file. */
 public final class TestNode implements AutoCloseable {
   public final Path folder;
   public final NoteKey key;
   private final String name;
+  public Clock clock = Clock.systemUTC();
   private Node node;
 
   public TestNode(Path parent, String name) throws Exception {
@@ -31,9 +33,13 @@ public final class TestNode implements AutoCloseable {
         Files.writeString(
             folder.resolve("onlooker.yaml"),
             "name: %s\nlisten: 127.0.0.1:0\ndata: data\n%s\n".formatted(name, settings));
-    node = Node.start(Config.read(file, Map.of()), Clock.systemUTC());
+    node = Node.start(() -> Config.read(file, Map.of()), clock);
     node.ready().join();
     return api();
+  }
+
+  public CompletableFuture<Void> reload() {
+    return node.reload();
   }
 
   public Api api() {

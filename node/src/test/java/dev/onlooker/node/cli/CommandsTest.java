@@ -1,5 +1,6 @@
 package dev.onlooker.node.cli;
 
+import static dev.onlooker.node.cli.Cli.run;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -21,13 +22,10 @@ import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -38,20 +36,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class CommandsTest {
-  record Result(int code, String out, String err) {}
 
   @TempDir Path temp;
-
-  static Result run(Object... arguments) {
-    var out = new StringWriter();
-    var err = new StringWriter();
-    int code =
-        Main.run(
-            Arrays.stream(arguments).map(Object::toString).toArray(String[]::new),
-            new PrintWriter(out, true),
-            new PrintWriter(err, true));
-    return new Result(code, out.toString(), err.toString());
-  }
 
   private Path file(byte[] content) throws IOException {
     return Files.write(Files.createTempFile(temp, "input", ""), content);
@@ -59,21 +45,21 @@ class CommandsTest {
 
   @Test
   void initWritesAValidConfigurationAndNeverOverwrites() throws Exception {
-    Result first = run("init", temp, "--name", "#odd:'name");
+    Cli first = run("init", temp, "--name", "#odd:'name");
     String keys = Files.readString(temp.resolve("data/keys.json"));
 
-    assertThat(first.out).containsPattern("(?m)^#odd:'name\\+\\p{XDigit}{8}\\+B");
-    assertThat(run("check-config", "--config", temp.resolve("onlooker.yaml")).out)
+    assertThat(first.out()).containsPattern("(?m)^#odd:'name\\+\\p{XDigit}{8}\\+B");
+    assertThat(run("check-config", "--config", temp.resolve("onlooker.yaml")).out())
         .contains("is valid", "#odd:'name");
-    assertThat(run("init", temp, "--name", "w").err).contains("already exists").hasLineCount(1);
+    assertThat(run("init", temp, "--name", "w").err()).contains("already exists").hasLineCount(1);
     Files.delete(temp.resolve("onlooker.yaml"));
-    assertThat(run("init", temp, "--name", "w").code).isEqualTo(1);
+    assertThat(run("init", temp, "--name", "w").code()).isEqualTo(1);
     assertThat(temp.resolve("data/keys.json")).hasContent(keys);
   }
 
   @Test
   void wrongUsageGetsOneLineAndCodeTwo() {
-    for (Result result :
+    for (Cli result :
         List.of(
             run("rnu"),
             run("run"),
@@ -82,8 +68,8 @@ class CommandsTest {
             run("check-config", "--config", temp),
             run("check-config", "--config", temp.resolve("absent")),
             run("verify", "evidence", "file", "--key", "nonsense"))) {
-      assertThat(result.code).isEqualTo(2);
-      assertThat(result.err).hasLineCount(1).doesNotContain("Exception");
+      assertThat(result.code()).isEqualTo(2);
+      assertThat(result.err()).hasLineCount(1).doesNotContain("Exception");
     }
     assertThat(temp.resolve("new")).doesNotExist();
   }
@@ -94,7 +80,7 @@ class CommandsTest {
     List<String> rows = Files.readAllLines(folder.resolve("expected.tsv"));
     for (String line : rows.subList(1, rows.size())) {
       String[] row = line.split("\t", -1);
-      assertThat(run("verify", "checkpoint", folder.resolve(row[0]), "--key", row[2]).code)
+      assertThat(run("verify", "checkpoint", folder.resolve(row[0]), "--key", row[2]).code())
           .as(row[0])
           .isEqualTo(row[1].equals("valid") ? 0 : 1);
     }
@@ -103,11 +89,11 @@ class CommandsTest {
       assertThat(malformed)
           .allMatch(
               file ->
-                  run("verify", "checkpoint", file, "--key", rows.get(3).split("\t", -1)[2]).code
+                  run("verify", "checkpoint", file, "--key", rows.get(3).split("\t", -1)[2]).code()
                       == 1);
     }
     List<String> witnesses = Files.readAllLines(folder.resolve("witnesses.txt"));
-    Function<Object, Result> withSecondWitness =
+    Function<Object, Cli> withSecondWitness =
         second ->
             run(
                 "verify",
@@ -121,12 +107,12 @@ class CommandsTest {
                 second,
                 "--json");
 
-    assertThat(Json.parse(withSecondWitness.apply(witnesses.get(1)).out).path("witnesses"))
+    assertThat(Json.parse(withSecondWitness.apply(witnesses.get(1)).out()).path("witnesses"))
         .hasSize(2);
-    Result missing =
+    Cli missing =
         withSecondWitness.apply(NoteKey.forWitness("absent", SigningKey.generate().publicKey()));
-    assertThat(missing.code).isEqualTo(1);
-    assertThat(Json.parse(missing.out).path("reason").asText())
+    assertThat(missing.code()).isEqualTo(1);
+    assertThat(Json.parse(missing.out()).path("reason").asText())
         .contains("no cosignature by absent");
   }
 
@@ -143,7 +129,7 @@ class CommandsTest {
                     file((note.strip() + "  \n\n \n").getBytes(UTF_8)),
                     "--key",
                     key)
-                .code)
+                .code())
         .isZero();
     for (Map.Entry<String, byte[]> saved :
         Map.of(
@@ -153,9 +139,9 @@ class CommandsTest {
                 "spaces", note.replace("\n", " \n").getBytes(UTF_8),
                 "blank lines", ("\n" + note).getBytes(UTF_8))
             .entrySet()) {
-      Result result = run("verify", "checkpoint", file(saved.getValue()), "--key", key);
-      assertThat(result.code).isEqualTo(1);
-      assertThat(result.out).contains(saved.getKey(), "the signature covers the exact bytes");
+      Cli result = run("verify", "checkpoint", file(saved.getValue()), "--key", key);
+      assertThat(result.code()).isEqualTo(1);
+      assertThat(result.out()).contains(saved.getKey(), "the signature covers the exact bytes");
     }
   }
 
@@ -181,7 +167,7 @@ class CommandsTest {
                     log.log().keys().get(0),
                     "--witness",
                     NoteKey.forWitness("w", witness.publicKey()))
-                .out)
+                .out())
         .contains("VERIFIED: agents signed size 4", "cosigned by w+");
   }
 
@@ -204,11 +190,11 @@ class CommandsTest {
                 .orElseThrow());
     NoteKey key = log.log().keys().get(0);
 
-    Result clean = run("verify", "evidence", file(evidence.getBytes(UTF_8)), "--key", key);
-    assertThat(clean.code).isZero();
-    assertThat(clean.out)
+    Cli clean = run("verify", "evidence", file(evidence.getBytes(UTF_8)), "--key", key);
+    assertThat(clean.code()).isZero();
+    assertThat(clean.out())
         .contains("VERIFIED: a split view of log", "size 8", "size 13", "does not begin with");
-    assertThat(clean.out.contains("do not name their log")).isEqualTo(format == HeadFormat.AGTP);
+    assertThat(clean.out().contains("do not name their log")).isEqualTo(format == HeadFormat.AGTP);
     assertThat(
             run(
                 "verify",
@@ -218,7 +204,7 @@ class CommandsTest {
                 key))
         .isEqualTo(clean);
 
-    Result altered =
+    Cli altered =
         run(
             "verify",
             "evidence",
@@ -228,7 +214,7 @@ class CommandsTest {
                     .getBytes(UTF_8)),
             "--key",
             key);
-    assertThat(altered.code).isEqualTo(1);
-    assertThat(altered.out).startsWith("NOT VERIFIED");
+    assertThat(altered.code()).isEqualTo(1);
+    assertThat(altered.out()).startsWith("NOT VERIFIED");
   }
 }

@@ -7,7 +7,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.note.NoteKey;
 import java.io.IOException;
@@ -15,7 +14,6 @@ import java.net.URI;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -63,10 +61,8 @@ class ConfigTest {
     assertThat(config.logs().get(1).log().keys())
         .extracting(NoteKey::publicKey)
         .containsExactly(KEY.publicKey(), KEY.publicKey());
-    assertThat(config.logs().get(1).polling())
-        .contains(
-            new LogConfig.Polling(
-                SourceType.TILES, URI.create("https://log.example/a"), Duration.ofSeconds(90)));
+    assertThat(config.logs().get(1).url()).contains(URI.create("https://log.example/a"));
+    assertThat(config.logs().get(1).poll()).hasSeconds(90);
   }
 
   @Test
@@ -105,6 +101,11 @@ class ConfigTest {
           logs: [{origin: a, key: KEY}, {origin: b, key: KEY, type: agtp}]       | one origin only
           logs: [{origin: '${NOPE}', key: KEY}]      | NOPE is not set
           logs: [{origin: ${HOST}, key: KEY}]        | put ${...} in quotes
+          logs: [{origin: a, key: KEY, type: sigsum, url: 'http://a'}]           | for this key it is sigsum.org/v1/tree/
+          logs: [{origin: a, key: {key: KEY, notAfter: soon}}]                   | is not a time
+          logLists: ['http://lists.example/a']       | must be https
+          http: {proxy: 'user:secret@proxy'}         | expected http://host:port
+          signer: {}                                 | either sshAgent or pkcs11
           cosign: [rsa]                              | "rsa" is not one of
           cluster: {listen: ':5701', members: ['a:1']}    | other members cannot reach
           cluster: {listen: '127.0.0.1:7380'}        | already the public listener

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class AgendaTest {
@@ -22,10 +23,16 @@ class AgendaTest {
       IntStream.range(0, 600)
           .mapToObj(i -> new Log("log" + i, HeadFormat.CHECKPOINT, keys))
           .toList();
-  private final Agenda agenda =
-      new Agenda(
-          new KnownLogs(
-              logs.stream().map(log -> new LogConfig(log, Optional.empty())).toList(), null));
+  private final KnownLogs known = new KnownLogs(null);
+  private final Agenda agenda = new Agenda(known);
+
+  @BeforeEach
+  void fill() {
+    known.replace(
+        logs.stream()
+            .map(log -> LogConfig.of(log.origin(), keys, Optional.empty(), Optional.empty()))
+            .toList());
+  }
 
   @Test
   void aLogIsMentionedOnceHoweverOftenItIsCosigned() throws Exception {

@@ -10,6 +10,7 @@ import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.Sighting;
 import dev.onlooker.node.Api;
+import dev.onlooker.node.Link;
 import dev.onlooker.node.LogServer;
 import dev.onlooker.node.Ports;
 import dev.onlooker.node.TestNode;

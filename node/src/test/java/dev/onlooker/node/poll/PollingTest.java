@@ -16,7 +16,6 @@ import dev.onlooker.witness.agtp.CountersignedHead;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.wire.Bytes;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -60,18 +59,7 @@ class PollingTest {
   void followsTesserasTiledLogFromEmptyToFifteen() throws Exception {
     Path vectors = Vectors.path("tiled-log");
     var size = new AtomicInteger();
-    server.fault =
-        (path, request) -> {
-          try {
-            String file =
-                request.path().equals("/checkpoint")
-                    ? "checkpoint." + size
-                    : request.path().substring(1);
-            return LogServer.reply(request, 200, Files.readAllBytes(vectors.resolve(file)));
-          } catch (IOException e) {
-            return false;
-          }
-        };
+    server.serve(path -> vectors.resolve(path.equals("checkpoint") ? "checkpoint." + size : path));
     api =
         node.start(
             "logs: [{ origin: example.com/log/testdata, key: '%s', type: tiles, url: '%s', poll: 20ms }]"
