@@ -22,8 +22,13 @@ public record AddCheckpoint(long oldSize, List<Hash> proof, Note checkpoint) {
   }
 
   public byte[] encode() {
+    return encode(oldSize, proof, checkpoint.bytes());
+  }
+
+  /** The same for a checkpoint that is already bytes. */
+  public static byte[] encode(long oldSize, List<Hash> proof, Bytes checkpoint) {
     var header = new StringBuilder("old ").append(oldSize).append('\n');
     proof.forEach(hash -> header.append(hash.base64()).append('\n'));
-    return Bytes.concat((header + "\n").getBytes(UTF_8), checkpoint.bytes().toArray());
+    return Bytes.concat((header + "\n").getBytes(UTF_8), checkpoint.toArray());
   }
 }

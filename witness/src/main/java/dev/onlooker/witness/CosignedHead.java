@@ -1,6 +1,5 @@
 package dev.onlooker.witness;
 
-import dev.onlooker.witness.agtp.CountersignedHead;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.wire.Bytes;
 import java.time.Instant;
@@ -23,6 +22,17 @@ public record CosignedHead(
     cosignatures = List.copyOf(cosignatures);
   }
 
+  static CosignedHead of(Attested attested, Instant time) {
+    Head head = attested.head();
+    return new CosignedHead(
+        head.origin(),
+        head.log().format(),
+        head.state(),
+        head.signed(),
+        attested.cosignatures().stream().map(Cosignature::bytes).toList(),
+        time);
+  }
+
   /** The cosignatures end to end: for a checkpoint, the answer to {@code add-checkpoint}. */
   public byte[] joinedCosignatures() {
     return Bytes.concat(cosignatures.stream().map(Bytes::toArray).toArray(byte[][]::new));
@@ -30,9 +40,6 @@ public record CosignedHead(
 
   /** The head and its cosignatures as one document, for anyone to verify. */
   public byte[] published() {
-    return switch (format) {
-      case CHECKPOINT -> Bytes.concat(signed.toArray(), joinedCosignatures());
-      case AGTP -> CountersignedHead.encode(signed, cosignatures).toArray();
-    };
+    return format.publish(signed, cosignatures);
   }
 }

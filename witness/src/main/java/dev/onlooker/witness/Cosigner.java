@@ -84,24 +84,16 @@ public final class Cosigner {
         .toList();
   }
 
-  CompletableFuture<CosignedHead> cosign(Head head, Instant time) {
+  CompletableFuture<Attested> cosign(Head head, Instant time) {
     try {
       return CompletableFuture.supplyAsync(
-          () ->
-              new CosignedHead(
-                  head.origin(),
-                  head.log().format(),
-                  head.state(),
-                  head.signed(),
-                  cosignatures(head, time),
-                  time),
-          executor);
+          () -> new Attested(head, cosignatures(head, time)), executor);
     } catch (RejectedExecutionException e) {
       return CompletableFuture.failedFuture(new StoreException.Busy());
     }
   }
 
-  private List<Bytes> cosignatures(Head head, Instant time) {
+  private List<Cosignature> cosignatures(Head head, Instant time) {
     boolean agtp = head.log().format() == HeadFormat.AGTP;
     List<Signer> signers =
         signers(
@@ -113,9 +105,14 @@ public final class Cosigner {
     return signers.stream()
         .map(
             key ->
-                agtp
-                    ? CountersignedHead.countersign(head.signed(), head.origin(), name, key, time)
-                    : Bytes.utf8(Cosignatures.sign(head.noteText(), name, key, time).toString()))
+                new Cosignature(
+                    verifier(key),
+                    agtp
+                        ? CountersignedHead.countersign(
+                            head.signed(), head.origin(), name, key, time)
+                        : Bytes.utf8(
+                            Cosignatures.sign(head.noteText(), name, key, time).toString()),
+                    time))
         .toList();
   }
 

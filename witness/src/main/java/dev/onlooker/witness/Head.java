@@ -77,6 +77,11 @@ public final class Head {
     return log.format() == HeadFormat.CHECKPOINT && signers.stream().anyMatch(NoteKey::signsOrigin);
   }
 
+  /** What a cosignature on this head covers. */
+  Bytes cosignedBytes() {
+    return noteText == null ? signed : Bytes.utf8(noteText);
+  }
+
   String noteText() {
     return requireNonNull(noteText, "only a checkpoint has note text");
   }

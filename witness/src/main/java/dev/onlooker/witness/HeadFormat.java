@@ -1,7 +1,11 @@
 package dev.onlooker.witness;
 
+import dev.onlooker.witness.agtp.CountersignedHead;
+import dev.onlooker.witness.wire.Bytes;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** How a log encodes and signs its heads. */
 public enum HeadFormat {
@@ -24,5 +28,17 @@ public enum HeadFormat {
 
   public static Optional<HeadFormat> withId(String id) {
     return Arrays.stream(values()).filter(format -> format.id.equals(id)).findFirst();
+  }
+
+  /** A head and its cosignatures as one document. */
+  byte[] publish(Bytes signed, List<Bytes> cosignatures) {
+    return switch (this) {
+      case CHECKPOINT ->
+          Bytes.concat(
+              Stream.concat(Stream.of(signed), cosignatures.stream())
+                  .map(Bytes::toArray)
+                  .toArray(byte[][]::new));
+      case AGTP -> CountersignedHead.encode(signed, cosignatures).toArray();
+    };
   }
 }

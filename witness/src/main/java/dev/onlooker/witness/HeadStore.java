@@ -9,17 +9,27 @@ import java.util.concurrent.CompletableFuture;
  * write before it is durable. A future fails with {@link StoreException} when the store does.
  */
 public interface HeadStore {
+  CompletableFuture<Standing> standing(String origin);
+
   /** The latest cosigned state, or the empty tree for a log that was never cosigned. */
-  CompletableFuture<TreeState> state(String origin);
+  default CompletableFuture<TreeState> state(String origin) {
+    return standing(origin).thenApply(Standing::state);
+  }
 
   /** Empty also for an imported head of which only the size and root are known. */
   CompletableFuture<Optional<CosignedHead>> latest(String origin);
 
   /**
-   * Stores {@code next} if the log's state is still {@code expected}, in size and root, as one
-   * atomic step.
+   * Stores {@code next} and clears the log's debt if its state, in size and root, and its debt are
+   * still as {@code expected}, as one atomic step.
    *
    * @return whether it was stored; true only once it would survive a crash
    */
-  CompletableFuture<Boolean> replace(TreeState expected, CosignedHead next);
+  CompletableFuture<Boolean> replace(Standing expected, CosignedHead next);
+
+  /** Records a debt, unless the log has one for a tree at least as large. */
+  CompletableFuture<Void> owe(String origin, TreeState owed);
+
+  /** Records a debt's extension, if the debt is still for the same tree. */
+  CompletableFuture<Void> extend(String origin, Standing.Debt debt);
 }

@@ -10,6 +10,7 @@ import dev.onlooker.witness.note.Checkpoint;
 import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Clock;
+import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
@@ -42,12 +43,27 @@ public final class Witness {
       return completedFuture(new Verdict.OldSizeTooLarge());
     }
     return store
-        .state(head.origin())
-        .thenCompose(
-            stored ->
-                refusal(stored, head.state(), oldSize, proof)
-                    .map(CompletableFuture::completedFuture)
-                    .orElseGet(() -> commit(stored, head)));
+        .standing(head.origin())
+        .thenCompose(standing -> decide(standing, head, oldSize, proof));
+  }
+
+  private CompletableFuture<Verdict> decide(
+      Standing standing, Head head, long oldSize, List<Hash> proof) {
+    if (standing.paused()) {
+      return completedFuture(
+          new Verdict.Held(
+              "it was restored from a backup, and is asking its peers what it has missed"));
+    }
+    Optional<Standing.Debt> unmet =
+        standing
+            .debt()
+            .filter(debt -> !List.of(debt.owed(), debt.extension()).contains(head.state()));
+    if (unmet.isPresent()) {
+      return towardsDebt(unmet.get().owed(), standing.state(), head, oldSize, proof);
+    }
+    return refusal(standing.state(), head.state(), oldSize, proof)
+        .map(CompletableFuture::completedFuture)
+        .orElseGet(() -> commit(standing, head));
   }
 
   private static Optional<Verdict> refusal(
@@ -72,22 +88,68 @@ public final class Witness {
    * the winner's is handed out only once it is on disk: after a crash, a cosignature that we forgot
    * would let us sign the other branch.
    */
-  private CompletableFuture<Verdict> commit(TreeState stored, Head head) {
+  private CompletableFuture<Verdict> commit(Standing standing, Head head) {
+    Instant now = clock.instant().truncatedTo(ChronoUnit.SECONDS);
     return cosigner
-        .cosign(head, clock.instant().truncatedTo(ChronoUnit.SECONDS))
+        .cosign(head, now)
         .thenCompose(
-            cosigned ->
-                store
-                    .replace(stored, cosigned)
-                    .thenCompose(
-                        replaced ->
-                            replaced
-                                ? completedFuture(new Verdict.Cosigned(cosigned))
-                                : lostTheRace(head)));
+            attested -> {
+              CosignedHead cosigned = CosignedHead.of(attested, now);
+              return store
+                  .replace(standing, cosigned)
+                  .thenCompose(
+                      replaced ->
+                          replaced
+                              ? completedFuture(new Verdict.Cosigned(cosigned, attested))
+                              : lostTheRace(head));
+            });
   }
 
   private CompletableFuture<Verdict> lostTheRace(Head head) {
     return store.state(head.origin()).thenApply(now -> new Verdict.WrongOldSize(now.size()));
+  }
+
+  /**
+   * With a debt, a head must extend two trees: the one owed and the one stored. A request has room
+   * for one proof, so we ask for each in turn, by the same answer as for any wrong old size.
+   */
+  private CompletableFuture<Verdict> towardsDebt(
+      TreeState owed, TreeState stored, Head head, long oldSize, List<Hash> proof) {
+    if (head.size() > owed.size() && oldSize != owed.size()) {
+      return completedFuture(new Verdict.WrongOldSize(owed.size()));
+    }
+    if (!Proofs.verifyConsistency(owed, head.state(), proof)) {
+      return completedFuture(
+          new Verdict.Held(
+              "it has cosigned size "
+                  + owed.size()
+                  + ", and this head is not proven to extend that"));
+    }
+    return store
+        .extend(head.origin(), new Standing.Debt(owed, head.state()))
+        .thenApply(done -> new Verdict.WrongOldSize(stored.size()));
+  }
+
+  /**
+   * Looks at a head that came from outside. If it bears our cosignature and the store does not
+   * cover it, the store is an old copy: we cosign nothing more for that log until we have caught
+   * up.
+   *
+   * @param onOtherBranch it is proven to conflict with what the store holds, whatever its size
+   * @return whether the store is behind
+   */
+  public CompletableFuture<Boolean> recall(Attested seen, boolean onOtherBranch) {
+    Head head = seen.head();
+    if (cosigner.allKeys().stream().allMatch(key -> seen.by(key).isEmpty())) {
+      return completedFuture(false);
+    }
+    return store
+        .state(head.origin())
+        .thenCompose(
+            stored ->
+                stored.equals(head.state()) || (head.size() < stored.size() && !onOtherBranch)
+                    ? completedFuture(false)
+                    : store.owe(head.origin(), head.state()).thenApply(done -> true));
   }
 
   /**

@@ -47,6 +47,15 @@ record CoseSign1(Bytes protectedBytes, Fields headers, Bytes payload, Bytes sign
     all.put(ALG, ALGORITHM_IDS.get(Algorithm.ED25519));
     var protectedBytes = Bytes.of(Cbor.encode(all));
     var signature = Bytes.of(key.sign(toBeSigned(protectedBytes, payload)));
+    return encode(protectedBytes, payload, signature);
+  }
+
+  /** The tagged message, with no unprotected headers. */
+  Bytes encode() {
+    return encode(protectedBytes, payload, signature);
+  }
+
+  private static Bytes encode(Bytes protectedBytes, Bytes payload, Bytes signature) {
     return Bytes.of(
         Cbor.encode(new Cbor.Tagged(TAG, List.of(protectedBytes, Map.of(), payload, signature))));
   }

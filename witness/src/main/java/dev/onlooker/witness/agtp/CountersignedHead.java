@@ -15,6 +15,7 @@ import java.util.Optional;
 
 /** An AGTP head with its witnesses' COSE countersignatures. Parsing one verifies nothing. */
 public final class CountersignedHead {
+  private static final int MAX_CANDIDATES = 4;
   private static final String STH = "sth";
   private static final String COUNTERSIGNATURES = "countersignatures";
   private static final String WITNESS = "witness";
@@ -22,7 +23,7 @@ public final class CountersignedHead {
   private static final String WITNESSED_AT = "witnessed-at";
 
   /** What a witness attests: it saw this head, of that log, at that time. */
-  public record Attestation(String origin, Instant time) {}
+  public record Attestation(String origin, Instant time, Bytes bytes) {}
 
   private final Bytes sth;
   private final List<CoseSign1> countersignatures;
@@ -49,11 +50,11 @@ public final class CountersignedHead {
   /** One COSE_Sign1 over a head. Only a witness that has checked the head may call this. */
   public static Bytes countersign(
       Bytes sth, String origin, String witness, Signer key, Instant time) {
-    int keyId = NoteKey.forWitness(witness, key.publicKey()).idUnder(witness);
+
     return CoseSign1.sign(
         Map.of(
             CoseSign1.KID,
-            Bytes.of(ByteBuffer.allocate(Integer.BYTES).putInt(keyId).array()),
+            kid(NoteKey.forWitness(witness, key.publicKey()), witness),
             WITNESS,
             witness,
             ORIGIN,
@@ -83,16 +84,51 @@ public final class CountersignedHead {
   }
 
   /** Finds and checks the countersignature of {@code witness}. */
-  public Attestation verify(NoteKey witness) throws MalformedException, BadSignatureException {
+  public Attestation verify(NoteKey witness) throws BadSignatureException {
+    return find(witness)
+        .orElseThrow(
+            () ->
+                new BadSignatureException(
+                    "it has no valid countersignature by " + witness.label()));
+  }
+
+  /** The same, but empty if there is none. Messages that fail are passed over, up to a few. */
+  public Optional<Attestation> find(NoteKey witness) {
+    int candidates = 0;
     for (CoseSign1 message : countersignatures) {
-      Fields headers = message.headers();
-      if (message.payload().equals(sth)
-          && message.isSignedBy(witness.publicKey())
-          && witness.name().equals(Optional.of(headers.text(WITNESS)))) {
-        long seconds = Math.min(headers.unsigned(WITNESSED_AT), Instant.MAX.getEpochSecond());
-        return new Attestation(headers.text(ORIGIN), Instant.ofEpochSecond(seconds));
+      try {
+        Fields headers = message.headers();
+        String name = headers.text(WITNESS);
+        if (witness.name().orElse(name).equals(name)
+            && message.payload().equals(sth)
+            && headers.bytes(CoseSign1.KID).equals(kid(witness, name))
+            && candidates++ < MAX_CANDIDATES
+            && message.isSignedBy(witness.publicKey())) {
+          long seconds = Math.min(headers.unsigned(WITNESSED_AT), Instant.MAX.getEpochSecond());
+          return Optional.of(
+              new Attestation(
+                  headers.text(ORIGIN), Instant.ofEpochSecond(seconds), message.encode()));
+        }
+      } catch (MalformedException notOfThisProfile) {
+        // A stranger's message need not follow our profile.
       }
     }
-    throw new BadSignatureException("it has no valid countersignature by " + witness.label());
+    return Optional.empty();
+  }
+
+  /** The log that the first countersignature names. Nothing about it is verified. */
+  public Optional<String> claimedOrigin() throws MalformedException {
+    return countersignatures.isEmpty()
+        ? Optional.empty()
+        : Optional.of(countersignatures.get(0).headers().text(ORIGIN));
+  }
+
+  /** Whether these bytes are meant as a countersigned head, and not a bare one. */
+  public static boolean isOne(byte[] encoded) throws MalformedException {
+    return Cbor.decode(encoded, "the AGTP head") instanceof Map<?, ?> map && map.containsKey(STH);
+  }
+
+  private static Bytes kid(NoteKey witness, String name) {
+    return Bytes.of(ByteBuffer.allocate(Integer.BYTES).putInt(witness.idUnder(name)).array());
   }
 }

@@ -54,7 +54,7 @@ final class Fields {
     return get(key, String.class, "text");
   }
 
-  Bytes bytes(String key) throws MalformedException {
+  Bytes bytes(Object key) throws MalformedException {
     return get(key, Bytes.class, "a byte string");
   }
 

@@ -14,11 +14,14 @@ import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 
 /** Timestamped Ed25519 and ML-DSA-44 cosignatures, as C2SP tlog-cosignature defines them. */
 public final class Cosignatures {
   private static final byte[] SUBTREE_LABEL = "subtree/v1\n\0".getBytes(UTF_8);
   private static final int MAX_NAME_BYTES = 255;
+
+  private static final int MAX_CANDIDATES = 4;
 
   private Cosignatures() {}
 
@@ -52,6 +55,15 @@ public final class Cosignatures {
       throw new BadSignatureException("it has no cosignature by " + witness.label());
     }
     return timeOf(note.verify(List.of(witness)).signatures().get(0));
+  }
+
+  /** A valid cosignature by {@code witness}. Lines that fail are passed over, up to a few. */
+  public static Optional<SignatureLine> find(Note note, NoteKey witness) {
+    return note.signatures().stream()
+        .filter(line -> witness.isWitnessKey() && witness.isClaimedBy(line))
+        .limit(MAX_CANDIDATES)
+        .filter(line -> witness.verifies(note.text(), line))
+        .findFirst();
   }
 
   /** The time in a verified cosignature. */

@@ -124,7 +124,24 @@ public final class NoteKey {
 
   /** Whether this key makes timestamped cosignatures. */
   public boolean isWitnessKey() {
-    return name != null && type.isCosignature();
+    return type.isCosignature();
+  }
+
+  /** This key as a witness's. One with no name, as Sigsum writes them, cosigns under any. */
+  public NoteKey asWitness() throws MalformedException {
+    if (isWitnessKey()) {
+      return this;
+    }
+    if (name != null || type != Type.ED25519) {
+      throw new MalformedException(
+          label() + " is not a key for cosignatures; a witness lists its own at /v1/witness");
+    }
+    return new NoteKey(null, Type.COSIGNATURE, key);
+  }
+
+  /** The origin of the Sigsum log that has this key. */
+  public String sigsumOrigin() {
+    return "sigsum.org/v1/tree/" + Hash.sha256(key.material()).hex();
   }
 
   /** The key ID that goes with this key under a name. */

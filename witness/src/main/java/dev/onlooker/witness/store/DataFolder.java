@@ -2,6 +2,7 @@ package dev.onlooker.witness.store;
 
 import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.Cosigner;
+import dev.onlooker.witness.Standing;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.crypto.PublicKey;
@@ -14,7 +15,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -28,10 +28,8 @@ import java.util.stream.Stream;
  */
 public final class DataFolder implements AutoCloseable {
   private static final byte DER_SEQUENCE = 0x30;
-  private static final String KEYS = "keys.json";
-  private static final String STORE = "store.db";
-  private static final List<List<String>> SCHEMA =
-      List.of(List.of("CREATE TABLE identity (store_id TEXT NOT NULL) STRICT"));
+  static final String KEYS = "keys.json";
+  static final String STORE = "store.db";
 
   private final FolderLock lock;
   private final Path keyFile;
@@ -79,11 +77,12 @@ public final class DataFolder implements AutoCloseable {
     }
     String storeId = UUID.randomUUID().toString();
     DurableFiles.write(folder.resolve(STORE), new byte[0]);
-    try (Database database = Database.open(folder.resolve(STORE))) {
-      database.migrate("identity", SCHEMA);
-      Database.await(database.write(sql -> sql.update("INSERT INTO identity VALUES (?)", storeId)));
-      var store = new SqliteHeadStore(database, heads.size());
-      if (!heads.stream().map(head -> store.replace(TreeState.EMPTY, head)).toList().stream()
+    try (Database database = Database.open(new Sqlite(folder.resolve(STORE)))) {
+      database.migrate("identity", Identity.SCHEMA);
+      Identity.set(database, storeId);
+      var fresh = new Standing(TreeState.EMPTY, Optional.empty(), false);
+      var store = new SqlHeadStore(database, heads.size());
+      if (!heads.stream().map(head -> store.replace(fresh, head)).toList().stream()
           .allMatch(Database::await)) {
         throw new StoreException("the heads to import name one log twice, so nothing was imported");
       }
@@ -93,27 +92,21 @@ public final class DataFolder implements AutoCloseable {
   }
 
   public static DataFolder open(Path folder) {
-    Path store = folder.resolve(STORE);
+    return open(folder, Optional.empty());
+  }
+
+  /**
+   * The same for a witness whose store may be in PostgreSQL. Each replica has a folder of its own,
+   * with the same keys.
+   */
+  public static DataFolder open(Path folder, Optional<Postgres> shared) {
     try {
-      if (Files.notExists(folder.resolve(KEYS))) {
-        throw new StoreException(
-            folder
-                + " has no "
-                + KEYS
-                + "; check \"data\" in the configuration, or make a witness with \"onlooker"
-                + " init\"");
-      }
-      KeyFile keys = KeyFile.read(folder.resolve(KEYS));
-      if (Files.notExists(store) || Files.size(store) == 0) {
-        throw new StoreException(
-            "the store "
-                + store
-                + " is missing or empty, and without it these keys could cosign a"
-                + " fork; put the store back, or start a new identity with \"onlooker init\"");
-      }
+      KeyFile keys = readKeys(folder);
+      Backend backend = shared.isPresent() ? shared.get() : existingStore(folder);
       FolderLock lock = FolderLock.acquire(folder);
       try {
-        return new DataFolder(lock, folder.resolve(KEYS), keys, openStore(store, keys.storeId()));
+        return new DataFolder(
+            lock, folder.resolve(KEYS), keys, Identity.open(backend, keys.storeId()));
       } catch (RuntimeException e) {
         lock.close();
         throw e;
@@ -123,27 +116,32 @@ public final class DataFolder implements AutoCloseable {
     }
   }
 
-  private static Database openStore(Path store, String storeId) {
-    Database database = Database.open(store);
-    try {
-      if (!Database.await(database.read(DataFolder::storeIds)).equals(List.of(storeId))) {
-        throw new StoreException(
-            store
-                + " is not the store of these keys; put their own store back, or start a new"
-                + " identity with \"onlooker init\"");
-      }
-      database.migrate("identity", SCHEMA);
-      return database;
-    } catch (RuntimeException e) {
-      database.close();
-      throw e;
+  static KeyFile readKeys(Path folder) throws IOException {
+    if (Files.notExists(folder.resolve(KEYS))) {
+      throw new StoreException(
+          folder
+              + " has no "
+              + KEYS
+              + "; check the path, or make a witness with \"onlooker init\"");
     }
+    return KeyFile.read(folder.resolve(KEYS));
   }
 
-  private static List<String> storeIds(Sql sql) throws SQLException {
-    return sql.first("SELECT 1 FROM sqlite_schema WHERE name = 'identity'", row -> true).isEmpty()
-        ? List.of()
-        : sql.all("SELECT store_id FROM identity", row -> row.getString(1));
+  static Sqlite existingStore(Path folder) throws IOException {
+    Path store = folder.resolve(STORE);
+    if (Files.notExists(store) || Files.size(store) == 0) {
+      throw new StoreException(
+          "the store "
+              + store
+              + " is missing or empty, and without it these keys could cosign a fork; put the store"
+              + " back with \"onlooker restore\", or start a new identity with \"onlooker init\"");
+    }
+    return new Sqlite(store);
+  }
+
+  /** Names this witness's store, and so is the same for all its replicas. */
+  public String storeId() {
+    return keys.storeId();
   }
 
   /** This folder's keys, signing under {@code name} with Ed25519. */

@@ -1,7 +1,6 @@
 package dev.onlooker.witness.store;
 
 import dev.onlooker.witness.StoreException;
-import java.nio.file.Path;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -15,11 +14,10 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import org.sqlite.SQLiteConfig;
-import org.sqlite.SQLiteOpenMode;
+import java.util.function.Consumer;
 
 /**
- * One SQLite file with group commit. A single thread runs all the writes that are waiting in one
+ * A database with group commit. A single thread runs all the writes that are waiting in one
  * transaction, so that they share one sync to disk. Reads have a connection of their own, which
  * sees committed data only.
  */
@@ -37,15 +35,17 @@ public final class Database implements AutoCloseable {
     void committed(int writes, Duration took);
   }
 
-  private record Write<T>(Work<T> work, CompletableFuture<T> result) {
-    /** Runs the work, and returns what tells its caller once the commit is done. */
-    Runnable stage(Sql sql) throws SQLException {
+  private record Write<T>(Work<T> work, Consumer<T> onCommit, CompletableFuture<T> result) {
+    Staged stage(Sql sql) throws SQLException {
       T value = work.run(sql);
-      return () -> result.complete(value);
+      return new Staged(() -> onCommit.accept(value), () -> result.complete(value));
     }
   }
 
-  private final Path file;
+  /** What to do once a write is durable: first for every write of its group, then the answers. */
+  private record Staged(Runnable onCommit, Runnable answer) {}
+
+  private final Backend backend;
   private final Sql writer;
   private final Sql reader;
   private final ExecutorService readThread;
@@ -54,10 +54,10 @@ public final class Database implements AutoCloseable {
   private boolean closed;
   private volatile CommitListener listener = (writes, took) -> {};
 
-  private Database(Path file, Sql writer, Sql reader) {
-    this.file = file;
-    this.writer = writer;
-    this.reader = reader;
+  private Database(Backend backend) {
+    this.backend = backend;
+    this.writer = new Sql(backend::connect);
+    this.reader = new Sql(backend::connect);
     this.readThread =
         new ThreadPoolExecutor(
             1,
@@ -69,38 +69,21 @@ public final class Database implements AutoCloseable {
     this.writeThread = daemon(this::writeUntilClosed, "onlooker-store-write");
   }
 
-  /** Opens a file that exists. It never creates one. */
-  static Database open(Path file) {
-    Sql writer = connect(file);
+  static Database open(Backend backend) {
+    var database = new Database(backend);
     try {
-      var database = new Database(file, writer, connect(file));
-      database.writeThread.start();
-      return database;
-    } catch (StoreException e) {
-      writer.close();
-      throw e;
-    }
-  }
-
-  private static Sql connect(Path file) {
-    var config = new SQLiteConfig();
-    config.resetOpenMode(SQLiteOpenMode.CREATE);
-    config.setJournalMode(SQLiteConfig.JournalMode.WAL);
-    // In WAL mode, anything less than FULL can lose a commit when the power fails.
-    config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
-    config.enableFullSync(true);
-    config.setGetGeneratedKeys(false);
-    try {
-      return new Sql(config.createConnection("jdbc:sqlite:" + file.toUri()));
+      database.writer.connection();
     } catch (SQLException e) {
       throw new StoreException(
-          file
-              + " does not open ("
-              + e.getMessage()
-              + "); check its permissions, and if it is"
-              + " damaged, start a new identity with \"onlooker init\"",
-          e);
+          backend + " does not open (" + firstLine(e) + "); " + backend.advice(), e);
     }
+    database.writeThread.start();
+    return database;
+  }
+
+  /** Whether other replicas write to it too, so that nothing read from it may be kept for long. */
+  public boolean isShared() {
+    return backend.isShared();
   }
 
   private static Thread daemon(Runnable task, String name) {
@@ -123,8 +106,9 @@ public final class Database implements AutoCloseable {
         write(
             sql -> {
               sql.script(
-                  "CREATE TABLE IF NOT EXISTS schema_versions"
-                      + " (component TEXT PRIMARY KEY, version INTEGER NOT NULL) STRICT");
+                  backend.define(
+                      "CREATE TABLE IF NOT EXISTS schema_versions (component TEXT PRIMARY KEY,"
+                          + " version INTEGER NOT NULL) STRICT"));
               int found =
                   sql.first(
                           "SELECT version FROM schema_versions WHERE component = ?",
@@ -134,15 +118,16 @@ public final class Database implements AutoCloseable {
               if (found > versions.size()) {
                 throw new StoreException(
                     "%s has version %d of its %s, and this release knows %d; run the newer release"
-                        .formatted(file, found, component, versions.size()));
+                        .formatted(backend, found, component, versions.size()));
               }
               for (List<String> version : versions.subList(found, versions.size())) {
                 for (String statement : version) {
-                  sql.script(statement);
+                  sql.script(backend.define(statement));
                 }
               }
               return sql.update(
-                  "INSERT OR REPLACE INTO schema_versions VALUES (?, ?)",
+                  "INSERT INTO schema_versions VALUES (?1, ?2) ON CONFLICT (component) DO UPDATE"
+                      + " SET version = ?2",
                   component,
                   versions.size());
             }));
@@ -150,10 +135,15 @@ public final class Database implements AutoCloseable {
 
   /** Completes once the work is durable. Callers bound how many writes they leave waiting. */
   public <T> CompletableFuture<T> write(Work<T> work) {
-    var write = new Write<>(work, new CompletableFuture<>());
+    return write(work, value -> {});
+  }
+
+  /** The same. {@code onCommit} runs on the writer's thread, in commit order, and must not fail. */
+  public <T> CompletableFuture<T> write(Work<T> work, Consumer<T> onCommit) {
+    var write = new Write<>(work, onCommit, new CompletableFuture<>());
     synchronized (waiting) {
       if (closed) {
-        return CompletableFuture.failedFuture(new StoreException(file + " is closed"));
+        return CompletableFuture.failedFuture(new StoreException(backend + " is closed"));
       }
       waiting.add(write);
       waiting.notifyAll();
@@ -168,6 +158,7 @@ public final class Database implements AutoCloseable {
             try {
               return work.run(reader);
             } catch (SQLException e) {
+              reader.close();
               throw failure(e);
             }
           },
@@ -175,7 +166,7 @@ public final class Database implements AutoCloseable {
     } catch (RejectedExecutionException e) {
       return CompletableFuture.failedFuture(
           readThread.isShutdown()
-              ? new StoreException(file + " is closed")
+              ? new StoreException(backend + " is closed")
               : new StoreException.Busy());
     }
   }
@@ -215,30 +206,35 @@ public final class Database implements AutoCloseable {
 
   private void commit(List<Write<?>> group) {
     long started = System.nanoTime();
-    var answers = new ArrayList<Runnable>();
+    var answers = new ArrayList<Staged>();
     try {
-      writer.update("BEGIN IMMEDIATE");
+      writer.run(backend.begin());
       for (Write<?> write : group) {
         answers.add(write.stage(writer));
       }
-      writer.update("COMMIT");
+      writer.run("COMMIT");
     } catch (SQLException | RuntimeException e) {
-      writer.rollBack();
+      writer.close();
       StoreException failure = failure(e);
       group.forEach(write -> write.result.completeExceptionally(failure));
       return;
     }
     listener.committed(group.size(), Duration.ofNanos(System.nanoTime() - started));
-    answers.forEach(Runnable::run);
+    answers.forEach(staged -> staged.onCommit.run());
+    answers.forEach(staged -> staged.answer.run());
   }
 
   private StoreException failure(Exception cause) {
     return cause instanceof StoreException known
         ? known
-        : new StoreException(file + ": " + cause.getMessage(), cause);
+        : new StoreException(backend + ": " + firstLine(cause), cause);
   }
 
-  /** Finishes the work that is waiting, then closes the file. */
+  private static String firstLine(Exception cause) {
+    return String.valueOf(cause.getMessage()).lines().findFirst().orElse("");
+  }
+
+  /** Finishes the work that is waiting, then disconnects. */
   @Override
   public void close() {
     synchronized (waiting) {

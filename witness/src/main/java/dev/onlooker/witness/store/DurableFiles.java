@@ -15,21 +15,38 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 
-/** Files that only their owner can read, and that a crash leaves either whole or absent. */
+/** Files that a crash leaves either whole or absent. */
 public final class DurableFiles {
   private DurableFiles() {}
 
-  /** Writes or replaces a file in one step. */
+  /** Writes or replaces, in one step, a file that only its owner can read. */
   public static void write(Path file, byte[] content) throws IOException {
+    write(file, content, false);
+  }
+
+  /** The same for a file that anyone may read. */
+  public static void publish(Path file, byte[] content) throws IOException {
+    write(file, content, true);
+  }
+
+  private static void write(Path file, byte[] content, boolean shared) throws IOException {
     Path folder = requireNonNull(file.toAbsolutePath().getParent());
     // A temporary file is readable by its owner alone from the moment that it exists.
     Path draft = Files.createTempFile(folder, ".draft", "");
     try {
       Files.write(draft, content, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
-      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      if (shared && isPosix(draft)) {
+        Files.setPosixFilePermissions(draft, PosixFilePermissions.fromString("rw-r--r--"));
+      }
+      rename(draft, file);
     } finally {
       Files.deleteIfExists(draft);
     }
+  }
+
+  static void rename(Path from, Path to) throws IOException {
+    Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
+    Path folder = requireNonNull(to.toAbsolutePath().getParent());
     if (isPosix(folder)) {
       try (FileChannel entries = FileChannel.open(folder)) {
         entries.force(true);

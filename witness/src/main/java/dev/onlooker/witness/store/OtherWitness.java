@@ -42,7 +42,7 @@ public record OtherWitness(String program, List<KnownLog> logs, List<CosignedHea
     var config = new SQLiteConfig();
     config.setReadOnly(true);
     try (Connection connection = config.createConnection("jdbc:sqlite:" + file.toUri())) {
-      var sql = new Sql(connection);
+      var sql = new Sql(() -> connection);
       List<String> tables =
           sql.all("SELECT name FROM sqlite_schema WHERE type = 'table'", row -> row.getString(1));
       if (tables.contains("chkpts")) {

@@ -10,28 +10,63 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
-/** One connection, for one thread, that prepares each of its constant statements once. */
+/**
+ * One connection, for one thread, that prepares each of its constant statements once. Statements
+ * keep to what SQLite and PostgreSQL share; a parameter is {@code ?} or, to use it twice, {@code
+ * ?1}.
+ */
 public final class Sql {
+  private static final Pattern PARAMETER = Pattern.compile("\\?([0-9]*)");
+  private static final long BETWEEN_TRIES = TimeUnit.MILLISECONDS.toNanos(500);
+
   /** Makes a value from the current row. */
   public interface Row<T> {
     T read(ResultSet row) throws SQLException;
   }
 
-  private final Connection connection;
-  private final Map<String, PreparedStatement> prepared = new HashMap<>();
+  interface Connector {
+    Connection connect() throws SQLException;
+  }
 
-  Sql(Connection connection) {
-    this.connection = connection;
+  /** {@code arguments} gives, for each parameter in turn, the argument that it takes. */
+  private record Prepared(PreparedStatement statement, List<Integer> arguments) {}
+
+  private final Connector connector;
+  private final Map<String, Prepared> prepared = new HashMap<>();
+  private @Nullable Connection connection;
+  private @Nullable SQLException lastRefusal;
+  private long refusedAt;
+
+  Sql(Connector connector) {
+    this.connector = connector;
+  }
+
+  /**
+   * Connects, if it is not connected. While a server is down, most callers fail without waiting.
+   */
+  Connection connection() throws SQLException {
+    if (connection == null) {
+      if (lastRefusal != null && System.nanoTime() - refusedAt < BETWEEN_TRIES) {
+        throw lastRefusal;
+      }
+      try {
+        connection = connector.connect();
+      } catch (SQLException e) {
+        lastRefusal = e;
+        refusedAt = System.nanoTime();
+        throw e;
+      }
+    }
+    return connection;
   }
 
   /** Returns the number of rows changed. */
   public int update(String statement, Object... arguments) throws SQLException {
-    try {
-      return bind(statement, arguments).executeUpdate();
-    } catch (SQLException e) {
-      throw forgetting(statement, e);
-    }
+    return bind(statement, arguments).executeUpdate();
   }
 
   public <T> List<T> all(String query, Row<T> reader, Object... arguments) throws SQLException {
@@ -41,8 +76,6 @@ public final class Sql {
         values.add(reader.read(rows));
       }
       return values;
-    } catch (SQLException e) {
-      throw forgetting(query, e);
     }
   }
 
@@ -51,50 +84,53 @@ public final class Sql {
     return all(query, reader, arguments).stream().findFirst();
   }
 
+  /** Runs a statement that may or may not give rows. */
+  void run(String statement) throws SQLException {
+    bind(statement, new Object[0]).execute();
+  }
+
+  /** The same for one that will not be needed again. */
   void script(String statement) throws SQLException {
-    try (Statement once = connection.createStatement()) {
+    try (Statement once = connection().createStatement()) {
       once.execute(statement);
     }
   }
 
   private PreparedStatement bind(String text, Object[] arguments) throws SQLException {
-    PreparedStatement statement = prepared.get(text);
-    if (statement == null) {
-      statement = connection.prepareStatement(text);
-      prepared.put(text, statement);
+    Prepared known = prepared.get(text);
+    if (known == null) {
+      var order = new ArrayList<Integer>();
+      PARAMETER
+          .matcher(text)
+          .results()
+          .forEach(
+              found ->
+                  order.add(
+                      found.group(1).isEmpty()
+                          ? order.size()
+                          : Integer.parseInt(found.group(1)) - 1));
+      known =
+          new Prepared(
+              connection().prepareStatement(PARAMETER.matcher(text).replaceAll("?")), order);
+      prepared.put(text, known);
     }
-    for (int i = 0; i < arguments.length; i++) {
-      statement.setObject(i + 1, arguments[i]);
+    for (int i = 0; i < known.arguments.size(); i++) {
+      known.statement.setObject(i + 1, arguments[known.arguments.get(i)]);
     }
-    return statement;
+    return known.statement;
   }
 
-  /** The driver finalizes a statement that fails, so it must be prepared again next time. */
-  private SQLException forgetting(String text, SQLException cause) {
-    PreparedStatement statement = prepared.remove(text);
+  /** Ends the connection, which rolls back what is not committed. The next use makes a new one. */
+  void close() {
+    prepared.clear();
     try {
-      if (statement != null) {
-        statement.close();
+      if (connection != null) {
+        connection.close();
       }
     } catch (SQLException e) {
-      cause.addSuppressed(e);
-    }
-    return cause;
-  }
-
-  void rollBack() {
-    try {
-      script("ROLLBACK");
-    } catch (SQLException e) {
-      // After most errors SQLite has rolled back by itself, and says that no transaction is open.
-    }
-  }
-
-  void close() {
-    try {
-      connection.close();
-    } catch (SQLException e) {
       // Every commit is already on disk, so nothing is lost.
+    } finally {
+      connection = null;
     }
   }
 }

@@ -76,7 +76,8 @@ class AgtpTest {
     assertThat(made.base64()).isEqualTo(expected);
     CountersignedHead parsed = CountersignedHead.parse(made.toArray());
     assertThat(parsed.verify(NoteKey.forWitness("witness.example/w1", witness.publicKey())))
-        .isEqualTo(new CountersignedHead.Attestation("agents.example/log", time));
+        .extracting("origin", "time")
+        .containsExactly("agents.example/log", time);
     assertThatThrownBy(
             () -> parsed.verify(NoteKey.forWitness("witness.example/w1", key.publicKey())))
         .isInstanceOf(BadSignatureException.class);

@@ -13,7 +13,8 @@ import dev.onlooker.witness.note.Cosignatures;
 import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.DataFolder;
-import dev.onlooker.witness.store.SqliteHeadStore;
+import dev.onlooker.witness.store.Postgres;
+import dev.onlooker.witness.store.SqlHeadStore;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;
@@ -31,15 +32,17 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class WitnessTest {
+/** What a witness does on any store. */
+abstract class WitnessContract {
   private static final Instant NOW = Instant.ofEpochSecond(1_800_000_000);
   private static final SigningKey LOG_KEY = SigningKey.generate();
 
-  private final MemoryTree left = tree("left");
+  final MemoryTree left = tree("left");
   private final MemoryTree right = tree("right");
   @TempDir Path folder;
   @AutoClose DataFolder data;
-  private SqliteHeadStore store;
+  private Optional<Postgres> shared;
+  private SqlHeadStore store;
   private Witness witness;
   private String origin = "example.com/log";
 
@@ -51,14 +54,19 @@ class WitnessTest {
     return tree;
   }
 
+  /** Puts a new folder's store where the test wants it. */
+  abstract Optional<Postgres> moveStore(Path folder) throws Exception;
+
   @BeforeEach
   void create() throws Exception {
-    use(DataFolder.create(folder));
+    DataFolder.create(folder).close();
+    shared = moveStore(folder);
+    use(DataFolder.open(folder, shared));
   }
 
   private void use(DataFolder opened) throws Exception {
     data = opened;
-    store = new SqliteHeadStore(data.database(), 8);
+    store = new SqlHeadStore(data.database(), 8);
     witness = new Witness(data.cosigner("w"), store, Clock.fixed(NOW, ZoneOffset.UTC));
   }
 
@@ -68,8 +76,13 @@ class WitnessTest {
     return log.open(Note.sign(new Checkpoint(origin, state).text(), "log", LOG_KEY));
   }
 
-  private CompletableFuture<Verdict> offer(MemoryTree tree, long from, long to) throws Exception {
-    return witness.offer(head(tree.stateAt(to)), from, tree.consistencyProof(from, to));
+  CompletableFuture<Verdict> offer(MemoryTree tree, long from, long to) throws Exception {
+    CompletableFuture<Verdict> verdict =
+        witness.offer(head(tree.stateAt(to)), from, tree.consistencyProof(from, to));
+    // Reads run in order, so after this one the offer has been checked and is waiting for its
+    // commit.
+    store.latest(origin).get();
+    return verdict;
   }
 
   /** Holds up the store's writer until the returned future is completed. */
@@ -146,10 +159,13 @@ class WitnessTest {
   @Test
   void theStoreComparesTheRootAsWellAsTheSize() throws Exception {
     offer(left, 0, 6).get();
-    CosignedHead next = data.cosigner("w").cosign(head(right.stateAt(9)), NOW).get();
+    CosignedHead next =
+        CosignedHead.of(data.cosigner("w").cosign(head(right.stateAt(9)), NOW).get(), NOW);
 
-    assertThat(store.replace(right.stateAt(6), next).get()).isFalse();
-    assertThat(store.replace(TreeState.EMPTY, next).get()).isFalse();
+    assertThat(store.replace(new Standing(right.stateAt(6), Optional.empty(), false), next).get())
+        .isFalse();
+    assertThat(store.replace(new Standing(TreeState.EMPTY, Optional.empty(), false), next).get())
+        .isFalse();
   }
 
   @Test
@@ -187,7 +203,7 @@ class WitnessTest {
   void remembersItsBranchAfterARestart() throws Exception {
     offer(left, 0, 6).get();
     data.close();
-    use(DataFolder.open(folder));
+    use(DataFolder.open(folder, shared));
 
     assertThat(offer(right, 0, 9).get()).isEqualTo(new Verdict.WrongOldSize(6));
     assertThat(offer(left, 6, 9).get()).isInstanceOf(Verdict.Cosigned.class);
@@ -201,5 +217,32 @@ class WitnessTest {
 
     assertThatThrownBy(() -> log.open(other))
         .hasMessageContaining("origin is \"example.com/other\"");
+  }
+
+  @Test
+  void aDebtSurvivesARestartAndStopsACommitThatWasAlreadyChecked() throws Exception {
+    offer(left, 0, 4).get();
+    Attested forgotten = data.cosigner("w").cosign(head(left.stateAt(9)), NOW).get();
+    Standing before = store.standing(origin).get();
+    assertThat(witness.recall(Attested.by(head(left.stateAt(12))), false).get()).isFalse();
+
+    assertThat(witness.recall(forgotten, false).get()).isTrue();
+
+    assertThat(
+            store
+                .replace(
+                    before,
+                    CosignedHead.of(
+                        data.cosigner("w").cosign(head(right.stateAt(6)), NOW).get(), NOW))
+                .get())
+        .isFalse();
+    data.close();
+    use(DataFolder.open(folder, shared));
+    assertThat(offer(right, 4, 12).get()).isEqualTo(new Verdict.WrongOldSize(9));
+    assertThat(offer(right, 9, 12).get()).isInstanceOf(Verdict.Held.class);
+    assertThat(offer(left, 9, 12).get()).isEqualTo(new Verdict.WrongOldSize(4));
+    assertThat(offer(right, 4, 12).get()).isEqualTo(new Verdict.WrongOldSize(9));
+    assertThat(offer(left, 4, 12).get()).isInstanceOf(Verdict.Cosigned.class);
+    assertThat(witness.recall(forgotten, false).get()).isFalse();
   }
 }

@@ -1,0 +1,19 @@
+package dev.onlooker.witness;
+
+import dev.onlooker.witness.merkle.TreeState;
+import java.util.Optional;
+
+/**
+ * Where the witness stands with one log.
+ *
+ * @param state the latest cosigned tree, or the empty one
+ * @param paused the store may be an old copy, and nothing is cosigned until that has been checked
+ */
+public record Standing(TreeState state, Optional<Debt> debt, boolean paused) {
+  /**
+   * A head that bears this witness's cosignature, but that its store does not cover.
+   *
+   * @param extension a tree that is proven to extend {@code owed}; at first, that tree itself
+   */
+  public record Debt(TreeState owed, TreeState extension) {}
+}

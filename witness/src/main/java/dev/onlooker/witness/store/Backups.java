@@ -1,0 +1,94 @@
+package dev.onlooker.witness.store;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.onlooker.witness.StoreException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Copies of a data folder. A copy forgets what was cosigned after it was taken, so it is marked: a
+ * node that starts from it cosigns nothing until it has asked its peers.
+ */
+public final class Backups {
+  private Backups() {}
+
+  /**
+   * Writes the keys and a consistent copy of the store to a new folder. The node may be running.
+   */
+  public static void take(Path data, Path backup) {
+    copy(data, backup);
+  }
+
+  /** Puts a backup in a data folder that has no store. */
+  public static void restore(Path backup, Path data) {
+    copy(backup, data);
+  }
+
+  /** Marks a PostgreSQL store that was restored by that database's own tools. */
+  public static void mark(Path data, Postgres store) {
+    try (DataFolder folder = DataFolder.open(data, Optional.of(store))) {
+      pause(folder.database());
+    }
+  }
+
+  private static void copy(Path from, Path to) {
+    try {
+      KeyFile keys = DataFolder.readKeys(from);
+      Sqlite source = DataFolder.existingStore(from);
+      FolderLock lock = FolderLock.acquire(Files.createDirectories(to));
+      try (lock) {
+        Path store = to.resolve(DataFolder.STORE);
+        Path keyFile = to.resolve(DataFolder.KEYS);
+        for (Path file : List.of(store, to.resolve(DataFolder.STORE + "-wal"))) {
+          if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+            throw new StoreException(
+                file
+                    + " already exists, and is never overwritten; move it away, or choose another"
+                    + " folder");
+          }
+        }
+        boolean hasKeys = Files.exists(keyFile, LinkOption.NOFOLLOW_LINKS);
+        if (hasKeys && !KeyFile.read(keyFile).storeId().equals(keys.storeId())) {
+          throw new StoreException(
+              keyFile + " is another witness's, and is never overwritten; choose another folder");
+        }
+        copyStore(source, keys.storeId(), store);
+        // Keys that are there already may have been rotated since.
+        if (!hasKeys) {
+          keys.write(keyFile);
+        }
+      }
+    } catch (IOException e) {
+      throw new StoreException(
+          "cannot copy " + from + " to " + to + ": " + DurableFiles.reason(e), e);
+    }
+  }
+
+  /** The copy takes the store's name only once it is marked. */
+  private static void copyStore(Sqlite source, String storeId, Path store) throws IOException {
+    Path draft =
+        Files.createTempFile(requireNonNull(store.toAbsolutePath().getParent()), ".draft", "");
+    try {
+      try (Database original = Database.open(source)) {
+        Database.await(original.read(sql -> sql.update("VACUUM INTO ?", draft.toString())));
+      }
+      try (Database copy = Identity.open(new Sqlite(draft), storeId)) {
+        pause(copy);
+      }
+      DurableFiles.rename(draft, store);
+    } finally {
+      Files.deleteIfExists(draft);
+    }
+  }
+
+  private static void pause(Database database) {
+    Database.await(
+        database.write(sql -> sql.update(SqlHeadStore.PAUSE, Instant.now().getEpochSecond())));
+  }
+}
