@@ -27,7 +27,10 @@ public record Alert(
   /** What happened. */
   public enum Kind {
     SPLIT_VIEW(Severity.CRITICAL),
-    UNREACHABLE(Severity.WARNING);
+    WITNESS_EQUIVOCATION(Severity.CRITICAL),
+    STORE_BEHIND(Severity.CRITICAL),
+    UNREACHABLE(Severity.WARNING),
+    QUORUM_LOST(Severity.WARNING);
 
     private final Severity severity;
 

@@ -37,7 +37,8 @@ final class AlertTable {
   /** False if the log already has an open alert of this kind. */
   static boolean insert(Sql sql, Alert alert, String evidence) throws SQLException {
     return sql.update(
-            "INSERT INTO alerts VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, NULL, ?) ON CONFLICT DO NOTHING",
+            "INSERT INTO alerts VALUES ((SELECT coalesce(max(seq), 0) + 1 FROM alerts), ?, ?, ?, ?,"
+                + " ?, ?, ?, NULL, ?) ON CONFLICT DO NOTHING",
             alert.id(),
             Alert.nameOf(alert.kind()),
             Alert.nameOf(alert.state()),

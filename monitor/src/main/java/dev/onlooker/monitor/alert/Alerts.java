@@ -2,6 +2,8 @@ package dev.onlooker.monitor.alert;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.onlooker.monitor.fork.Equivocation;
+import dev.onlooker.monitor.fork.EquivocationFile;
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
@@ -14,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.temporal.ChronoUnit;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -52,6 +55,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   private final Set<Slot> taken = ConcurrentHashMap.newKeySet();
 
   private final Map<Slot, Alert> open = new ConcurrentHashMap<>();
+  private final Set<String> resolving = ConcurrentHashMap.newKeySet();
   private volatile boolean closed;
 
   /** Blocks while it loads the open alerts, each of which it logs again. */
@@ -60,14 +64,37 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     this.evidenceFolder = evidenceFolder;
     this.clock = clock;
     database.migrate("alerts", AlertTable.SCHEMA);
-    for (Alert alert : Database.await(database.read(AlertTable::open))) {
-      Optional<String> evidence = Database.await(evidence(alert.id()));
-      if (evidence.isPresent() && Files.notExists(fileOf(alert))) {
-        saveCopy(alert, evidence.get());
-      }
-      taken.add(new Slot(alert));
-      announce(alert, evidence.isPresent());
-    }
+    Database.await(sync());
+  }
+
+  /**
+   * Takes up what other replicas have fired or resolved. As a write, it is ordered with our own.
+   */
+  public CompletableFuture<?> sync() {
+    return database.write(
+        sql -> {
+          var found = new LinkedHashMap<Alert, Optional<String>>();
+          for (Alert alert : AlertTable.open(sql)) {
+            Optional<String> evidence =
+                open.containsKey(new Slot(alert))
+                    ? Optional.empty()
+                    : AlertTable.evidence(sql, alert.id());
+            evidence
+                .filter(file -> Files.notExists(fileOf(alert)))
+                .ifPresent(file -> saveCopy(alert, file));
+            found.put(alert, evidence);
+          }
+          return found;
+        },
+        found -> {
+          open.values().stream().filter(alert -> !found.containsKey(alert)).forEach(this::forget);
+          found.forEach(
+              (alert, evidence) -> {
+                if (!open.containsKey(new Slot(alert))) {
+                  announce(alert, evidence.isPresent());
+                }
+              });
+        });
   }
 
   /** Tells a listener of each new alert once it is stored. The listener must not block. */
@@ -91,6 +118,21 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
         evidence.summary(),
         List.of(),
         Optional.of(EvidenceFile.write(evidence)));
+  }
+
+  public void add(Equivocation equivocation) {
+    Evidence fork = equivocation.fork();
+    fire(
+        Alert.Kind.WITNESS_EQUIVOCATION,
+        fork.log().origin(),
+        equivocation.witness().publicKey()
+            + "\n"
+            + fork.smaller().head()
+            + "\n"
+            + fork.larger().head(),
+        equivocation.summary(),
+        List.of(),
+        Optional.of(EquivocationFile.write(equivocation)));
   }
 
   /** Raises an alert that has no evidence, unless the log has one of that kind open. */
@@ -121,37 +163,46 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     persist(
         alert,
         sql -> {
-          evidence.ifPresent(file -> saveCopy(alert, file));
-          return AlertTable.insert(sql, alert, evidence.orElse(""));
+          boolean inserted = AlertTable.insert(sql, alert, evidence.orElse(""));
+          evidence.filter(file -> inserted).ifPresent(file -> saveCopy(alert, file));
+          return inserted;
         },
-        () -> announce(alert, evidence.isPresent()));
+        inserted -> {
+          // If another replica was first, the next sync brings its alert.
+          if (inserted) {
+            announce(alert, evidence.isPresent());
+          }
+        });
   }
 
   /** Resolves the log's alert of a kind, if it has one open. */
   public void resolve(Alert.Kind kind, String origin) {
-    var slot = new Slot(kind, origin);
-    Alert alert = open.remove(slot);
-    if (alert != null) {
+    Alert alert = open.get(new Slot(kind, origin));
+    if (alert != null && resolving.add(alert.id())) {
       persist(
           alert,
           sql -> AlertTable.resolve(sql, alert.id(), clock.instant()),
-          () -> {
-            taken.remove(slot);
-            LOG.info("{}: {} alert {} is resolved", origin, Alert.nameOf(kind), alert.id());
-          });
+          rows -> forget(alert));
+    }
+  }
+
+  private void forget(Alert alert) {
+    resolving.remove(alert.id());
+    if (open.remove(new Slot(alert), alert)) {
+      taken.remove(new Slot(alert));
+      LOG.info(
+          "{}: {} alert {} is resolved", alert.origin(), Alert.nameOf(alert.kind()), alert.id());
     }
   }
 
   /** A fork may never be seen again, so this keeps trying until the store takes it. */
-  private void persist(Alert alert, Database.Work<?> change, Runnable then) {
+  private <T> void persist(Alert alert, Database.Work<T> change, Consumer<T> then) {
     var unused =
         database
-            .write(change)
+            .write(change, then)
             .whenComplete(
                 (done, failure) -> {
-                  if (failure == null) {
-                    then.run();
-                  } else if (!closed) {
+                  if (failure != null && !closed) {
                     LOG.error(
                         "{}: {} alert is not stored yet: {}",
                         alert.origin(),
@@ -163,6 +214,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   }
 
   private void announce(Alert alert, boolean hasEvidence) {
+    taken.add(new Slot(alert));
     open.put(new Slot(alert), alert);
     (alert.kind().severity() == Alert.Severity.CRITICAL ? LOG.atError() : LOG.atWarn())
         .log(

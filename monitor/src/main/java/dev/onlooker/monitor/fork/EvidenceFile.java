@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.source.Prefix;
+import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
@@ -20,6 +21,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Evidence as a JSON document, in the format of docs/evidence.md. */
@@ -30,6 +32,10 @@ public final class EvidenceFile {
   private EvidenceFile() {}
 
   public static String write(Evidence evidence) {
+    return Json.pretty(toJson(evidence));
+  }
+
+  static ObjectNode toJson(Evidence evidence) {
     ObjectNode json =
         Json.object()
             .put("format", FORMAT)
@@ -57,51 +63,69 @@ public final class EvidenceFile {
               ArrayNode proof = json.put("prefixRoot", prefix.root().base64()).putArray("proof");
               prefix.proof().forEach(hash -> proof.add(hash.base64()));
             });
-    return Json.pretty(json);
+    return json;
   }
 
   /** Verifies a document, offline, under keys that the caller trusts for the log that it names. */
   public static Evidence verify(String text, List<NoteKey> keys)
       throws MalformedException, BadSignatureException {
-    ObjectNode json = parse(text);
-    String origin = Json.string(json, "origin");
-    if (origin.isEmpty()) {
-      throw new MalformedException("\"origin\" is empty");
-    }
-    return verify(json, new Log(origin, formatOf(json.path("heads").path(0)), keys));
+    ObjectNode json = parse(text, KIND);
+    return conflict(json, heads(json, claimedLog(json, keys), List.of()));
   }
 
   /** Verifies a document, offline, as evidence against one known log. */
   public static Evidence verify(String text, Log log)
       throws MalformedException, BadSignatureException {
-    return verify(parse(text), log);
+    ObjectNode json = parse(text, KIND);
+    return conflict(json, heads(json, log, List.of()));
   }
 
-  private static ObjectNode parse(String text) throws MalformedException {
+  static ObjectNode parse(String text, String kind) throws MalformedException {
     ObjectNode json = Json.parse(text);
     expect(json, "format", FORMAT);
-    expect(json, "kind", KIND);
+    expect(json, "kind", kind);
     if (Json.array(json, "heads").size() != 2) {
       throw new MalformedException("\"heads\" must hold exactly two heads");
     }
     return json;
   }
 
-  private static Evidence verify(ObjectNode json, Log log)
+  static Log claimedLog(ObjectNode json, List<NoteKey> keys) throws MalformedException {
+    String origin = Json.string(json, "origin");
+    if (origin.isEmpty()) {
+      throw new MalformedException("\"origin\" is empty");
+    }
+    return new Log(origin, formatOf(json.path("heads").path(0)), keys);
+  }
+
+  static List<Attested> heads(ObjectNode json, Log log, List<NoteKey> witnesses)
       throws MalformedException, BadSignatureException {
     expect(json, "origin", log.origin());
-    Sighting smaller = sighting(json.path("heads").path(0), log, "the first head: ");
-    Sighting larger = sighting(json.path("heads").path(1), log, "the second head: ");
+    return List.of(
+        head(json.path("heads").path(0), log, witnesses, "the first head: "),
+        head(json.path("heads").path(1), log, witnesses, "the second head: "));
+  }
+
+  static Evidence conflict(ObjectNode json, List<Attested> heads) throws MalformedException {
+    List<Sighting> seen =
+        IntStream.of(0, 1)
+            .mapToObj(
+                i ->
+                    new Sighting(
+                        heads.get(i).head(),
+                        json.at("/heads/" + i + "/seenBy").textValue(),
+                        timeOrNull(json.at("/heads/" + i + "/seenAt"))))
+            .toList();
     Prefix prefix =
         json.hasNonNull("prefixRoot") || !json.path("proof").isEmpty() ? prefix(json) : null;
-    return Evidence.of(smaller, larger, prefix)
+    return Evidence.of(seen.get(0), seen.get(1), prefix)
         .orElseThrow(
             () ->
                 new MalformedException(
-                    Evidence.flaw(smaller.head(), larger.head(), prefix).orElseThrow()));
+                    Evidence.flaw(seen.get(0).head(), seen.get(1).head(), prefix).orElseThrow()));
   }
 
-  private static Sighting sighting(JsonNode entry, Log log, String which)
+  private static Attested head(JsonNode entry, Log log, List<NoteKey> witnesses, String which)
       throws MalformedException, BadSignatureException {
     try {
       // One key may sign for an AGTP log and for a checkpoint log, both of them honest.
@@ -109,8 +133,8 @@ public final class EvidenceFile {
         throw new MalformedException(
             "its type is not " + log.format().id() + ", so it is of another log");
       }
-      Head head = log.open(exactBase64(Json.string(entry, "signed"), "\"signed\"").toArray());
-      return new Sighting(head, entry.path("seenBy").textValue(), timeOrNull(entry.path("seenAt")));
+      return Attested.open(
+          log, exactBase64(Json.string(entry, "signed"), "\"signed\"").toArray(), witnesses);
     } catch (MalformedException e) {
       throw new MalformedException(which + e.getMessage());
     } catch (BadSignatureException e) {

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.slf4j.Logger;
@@ -37,6 +38,11 @@ public final class ForkDetector {
 
     /** Empty for a log that only pushes. */
     Optional<LogSource> source(Log log);
+
+    /** Whether other replicas move our head without telling this detector. */
+    default boolean isShared() {
+      return false;
+    }
   }
 
   /** Where evidence goes. */
@@ -67,10 +73,22 @@ public final class ForkDetector {
     update(ours.head().log(), view -> view.addToBranch(ours));
   }
 
-  /** Someone has seen a head that this node has not cosigned. Completes once it is taken in. */
-  public Future<Void> sighted(Sighting seen) {
+  /** Someone has seen a head that this node has not cosigned. Says whether it was new to us. */
+  public Future<Boolean> sighted(Sighting seen) {
     Log log = seen.head().log();
-    return loadOurHead(log).andThen(loaded -> update(log, view -> view.addSuspect(seen, false)));
+    return loadOurHead(log)
+        .otherwiseEmpty()
+        .map(
+            loaded -> {
+              var news = new AtomicBoolean();
+              update(
+                  log,
+                  view -> {
+                    news.set(view.isNews(seen));
+                    return view.addSuspect(seen, false);
+                  });
+              return news.get();
+            });
   }
 
   /**
@@ -104,16 +122,16 @@ public final class ForkDetector {
         });
   }
 
-  /** The newest heads that {@code observer} saw and that are not known to be on our branch. */
-  public List<Head> unsettled(Log log, String observer, int most) {
+  /** The newest heads that are not known to be on our branch: someone else may prove them. */
+  public List<Head> unsettled(Log log, int most) {
     return views.asMap().containsKey(log.origin())
-        ? withView(log, view -> view.suspectsOf(observer, most))
+        ? withView(log, view -> view.newestSuspects(most))
         : List.of();
   }
 
   /** After a restart, or once memory ran short, our head is in the store only. */
   private Future<Void> loadOurHead(Log log) {
-    if (withView(log, LogView::knowsOurHead)) {
+    if (!vantage.isShared() && withView(log, LogView::knowsOurHead)) {
       return Future.succeededFuture();
     }
     return vantage.ourHead(log).onSuccess(ours -> ours.ifPresent(this::cosigned)).mapEmpty();

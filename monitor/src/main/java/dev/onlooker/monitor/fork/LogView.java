@@ -4,6 +4,7 @@ import dev.onlooker.witness.Head;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -153,15 +154,23 @@ final class LogView {
     }
   }
 
-  /** The newest suspects that one observer saw. */
-  List<Head> suspectsOf(String observer, int most) {
-    List<Head> all =
-        suspects.stream()
-            .map(suspect -> suspect.sighting)
-            .filter(sighting -> observer.equals(sighting.seenBy()))
-            .map(Sighting::head)
-            .toList();
-    return all.subList(Math.max(0, all.size() - most), all.size());
+  /** The newest suspects, with no more than two from one observer. */
+  List<Head> newestSuspects(int most) {
+    var newest = new ArrayList<Head>();
+    var taken = new HashMap<String, Integer>();
+    for (int i = suspects.size() - 1; i >= 0 && newest.size() < most; i--) {
+      Sighting sighting = suspects.get(i).sighting;
+      if (taken.merge(String.valueOf(sighting.seenBy()), 1, Integer::sum) <= 2) {
+        newest.add(sighting.head());
+      }
+    }
+    return newest;
+  }
+
+  /** Whether this head is neither on our branch nor a suspect yet. */
+  boolean isNews(Sighting seen) {
+    return onBranchAt(seen.size()).isEmpty()
+        && suspects.stream().noneMatch(suspect -> suspect.is(seen));
   }
 
   /** Roughly the bytes of memory that this view holds. */

@@ -3,6 +3,7 @@ package dev.onlooker.monitor.fork;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.onlooker.monitor.source.LogSource;
+import dev.onlooker.witness.Head;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
 import io.vertx.core.Future;
@@ -161,7 +162,9 @@ class ForkDetectorTest {
     observer.detector.sighted(left.at(6, "noisy"));
     observer.detector.sighted(right.at(199, "quiet"));
     IntStream.range(7, 190).forEach(size -> observer.detector.sighted(left.at(size, "noisy")));
-    assertThat(observer.detector.unsettled(left.log, "noisy", 1000)).hasSize(31);
+    assertThat(observer.detector.unsettled(left.log, 1000))
+        .extracting(Head::size)
+        .containsExactly(189L, 188L, 199L);
 
     observer.detector.cosigned(left.at(199));
 
