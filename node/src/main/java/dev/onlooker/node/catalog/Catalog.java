@@ -43,6 +43,7 @@ public final class Catalog implements AutoCloseable {
   private final ScheduledExecutorService thread =
       Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "onlooker-catalog"));
   private final List<Refresh> refreshes = new ArrayList<>();
+  private long revision = -1;
 
   /** {@code configuration} reads the file again, for a reload. */
   public Catalog(
@@ -61,13 +62,39 @@ public final class Catalog implements AutoCloseable {
 
   /** Returns once the stored logs and the lists in files are in force. */
   public void start() {
-    roster.put(table.added());
-    table.disabled().forEach(origin -> roster.setDisabled(origin, true));
+
     try {
-      change(() -> adopt(atStart)).join();
+      change(
+              () -> {
+                readStore();
+                adopt(atStart);
+              })
+          .join();
     } catch (CompletionException e) {
       throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
+  }
+
+  /** Takes up what other replicas have added, disabled or enabled. */
+  public CompletableFuture<Void> sync() {
+    return change(
+        () -> {
+          if (readStore()) {
+            publish();
+          }
+        });
+  }
+
+  /** Says whether it had changed. */
+  private boolean readStore() {
+    long now = table.revision();
+    if (now == revision) {
+      return false;
+    }
+    roster.put(table.added());
+    roster.setDisabled(table.disabled());
+    revision = now;
+    return true;
   }
 
   /** Reads the configuration and every list again. On a mistake in the file, nothing changes. */
@@ -108,7 +135,7 @@ public final class Catalog implements AutoCloseable {
                 origin + ": it is disabled in the configuration file; change it there, and reload");
           }
           table.setDisabled(origin, disabled);
-          roster.setDisabled(origin, disabled);
+          roster.setDisabled(table.disabled());
           publish();
           LOG.info("{}: {} by the operator", origin, disabled ? "disabled" : "enabled");
         });

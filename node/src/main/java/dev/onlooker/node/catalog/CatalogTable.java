@@ -9,9 +9,19 @@ final class CatalogTable {
   private static final List<List<String>> SCHEMA =
       List.of(
           List.of(
-              "CREATE TABLE added_logs (origin TEXT PRIMARY KEY, source TEXT NOT NULL, settings"
-                  + " TEXT NOT NULL) STRICT",
-              "CREATE TABLE disabled_logs (origin TEXT PRIMARY KEY) STRICT"));
+              "CREATE TABLE added_logs (seq INTEGER PRIMARY KEY, origin TEXT NOT NULL UNIQUE,"
+                  + " source TEXT NOT NULL, settings TEXT NOT NULL) STRICT",
+              "CREATE TABLE disabled_logs (origin TEXT PRIMARY KEY) STRICT",
+              "CREATE TABLE catalog_revision (revision INTEGER NOT NULL) STRICT",
+              "INSERT INTO catalog_revision VALUES (0)"));
+
+  private static final String PUT =
+      """
+      INSERT INTO added_logs VALUES ((SELECT coalesce(max(seq), 0) + 1 FROM added_logs), ?1, ?2, ?3)
+      ON CONFLICT (origin) DO UPDATE SET source = ?2, settings = ?3\
+      """;
+
+  private static final String REVISE = "UPDATE catalog_revision SET revision = revision + 1";
 
   private final Database database;
 
@@ -20,12 +30,20 @@ final class CatalogTable {
     database.migrate("catalog", SCHEMA);
   }
 
+  /** Goes up with every change, by any replica. */
+  long revision() {
+    return Database.await(
+            database.read(
+                sql -> sql.all("SELECT revision FROM catalog_revision", row -> row.getLong(1))))
+        .get(0);
+  }
+
   List<Added> added() {
     return Database.await(
         database.read(
             sql ->
                 sql.all(
-                    "SELECT source, settings FROM added_logs ORDER BY rowid",
+                    "SELECT source, settings FROM added_logs ORDER BY seq",
                     row ->
                         new Added(
                             row.getString(1).intern(),
@@ -47,13 +65,9 @@ final class CatalogTable {
               sql -> {
                 for (Added log : some) {
                   sql.update(
-                      "INSERT INTO added_logs VALUES (?1, ?2, ?3) ON CONFLICT (origin) DO UPDATE"
-                          + " SET source = ?2, settings = ?3",
-                      log.config().origin(),
-                      log.source(),
-                      log.config().toJson().toString());
+                      PUT, log.config().origin(), log.source(), log.config().toJson().toString());
                 }
-                return some.size();
+                return sql.update(REVISE);
               }));
     }
   }
@@ -63,6 +77,6 @@ final class CatalogTable {
         disabled
             ? "INSERT INTO disabled_logs VALUES (?) ON CONFLICT DO NOTHING"
             : "DELETE FROM disabled_logs WHERE origin = ?";
-    Database.await(database.write(sql -> sql.update(change, origin)));
+    Database.await(database.write(sql -> sql.update(change, origin) + sql.update(REVISE)));
   }
 }

@@ -42,12 +42,9 @@ public final class Roster {
     logs.forEach(log -> added.put(log.config().origin(), log));
   }
 
-  void setDisabled(String origin, boolean value) {
-    if (value) {
-      disabled.add(origin);
-    } else {
-      disabled.remove(origin);
-    }
+  void setDisabled(List<String> origins) {
+    disabled.clear();
+    disabled.addAll(origins);
   }
 
   boolean hasLogsFrom(ListConfig list) {

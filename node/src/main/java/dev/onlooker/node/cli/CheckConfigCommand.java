@@ -84,6 +84,8 @@ final class CheckConfigCommand implements Callable<Integer> {
         .ifPresent(
             cluster ->
                 summary.add("  cluster", cluster.listen() + ", with members " + cluster.members()));
+    config.store().ifPresent(store -> summary.add("  store", store));
+    config.peers().forEach(peer -> summary.add("  peer", peer.url()));
     config.bastion().ifPresent(bastion -> summary.add("  bastion", bastion.addresses()));
     config.admin().ifPresent(admin -> summary.add("  admin", admin.listen()));
     notes.forEach(note -> summary.add("  note", note));

@@ -57,7 +57,7 @@ final class LogsCommand {
     ObjectNode entry =
         Json.object().put("origin", origin).put("type", type).put("url", url).put("poll", poll);
     ArrayNode written = entry.putArray("key");
-    Verification.readKeys("--key", keys).forEach(key -> written.add(key.toString()));
+    Trust.readKeys("--key", keys).forEach(key -> written.add(key.toString()));
     new AdminClient(config)
         .post("/v1/logs", LogConfig.fromJson("the log", entry.toString()).toJson());
     spec.commandLine().getOut().println("Added " + origin + ".");

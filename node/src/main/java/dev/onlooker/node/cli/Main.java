@@ -5,14 +5,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.node.StartException;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.Durations;
 import dev.onlooker.node.config.Version;
 import dev.onlooker.node.demo.DemoException;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.crypto.SigningException;
+import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.io.OutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionException;
 import org.slf4j.LoggerFactory;
@@ -35,6 +38,10 @@ import picocli.CommandLine.Command;
       LogsCommand.class,
       ReloadCommand.class,
       RotateKeyCommand.class,
+      BackupCommand.class,
+      RestoreCommand.class,
+      MoveStoreCommand.class,
+      CollectCommand.class,
       VerifyCommand.class
     },
     footer =
@@ -105,6 +112,14 @@ public final class Main {
                 ? String.valueOf(failure.getMessage())
                 : "unexpected failure: " + failure + "; ONLOOKER_LOG=debug shows where"));
     return failure instanceof ConfigException ? WRONG_USAGE : FAILED;
+  }
+
+  static Duration duration(String option, String text) {
+    try {
+      return Durations.parse(text);
+    } catch (MalformedException e) {
+      throw new ConfigException(option + ": " + e.getMessage());
+    }
   }
 
   static Throwable unwrap(Throwable thrown) {

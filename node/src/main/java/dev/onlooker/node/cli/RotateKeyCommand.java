@@ -2,11 +2,9 @@ package dev.onlooker.node.cli;
 
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
-import dev.onlooker.node.config.Durations;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.DataFolder;
 import dev.onlooker.witness.store.OwnKey;
-import dev.onlooker.witness.wire.MalformedException;
 import java.io.PrintWriter;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -44,12 +42,8 @@ final class RotateKeyCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Config config = option.read();
-    Instant end;
-    try {
-      end = Instant.now().plus(Durations.parse(overlap)).truncatedTo(ChronoUnit.SECONDS);
-    } catch (MalformedException e) {
-      throw new ConfigException("--overlap: " + e.getMessage());
-    }
+    Instant end =
+        Instant.now().plus(Main.duration("--overlap", overlap)).truncatedTo(ChronoUnit.SECONDS);
     if (config.signer().isPresent() != (vaultKey != null)) {
       throw new ConfigException(
           "--key and \"signer\" in the configuration go together: make the new key in the agent or"
@@ -62,7 +56,7 @@ final class RotateKeyCommand implements Callable<Integer> {
             .stream()
             .toList();
     PrintWriter out = spec.commandLine().getOut();
-    try (DataFolder data = DataFolder.open(config.data())) {
+    try (DataFolder data = DataFolder.open(config.data(), config.store())) {
       int old = data.keys().size();
       data.rotate(given, end);
       out.println(

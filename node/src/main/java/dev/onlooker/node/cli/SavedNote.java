@@ -19,6 +19,16 @@ record SavedNote(String decoded) {
 
   /** The note, if the file's {@code content} is still encoded as a signed note must be. */
   Note asSigned(byte[] content) throws MalformedException {
+    requireUnconverted(content);
+    int signatures = decoded.indexOf("\n\n" + DASH) + 2;
+    if (signatures < 2 || decoded.substring(decoded.stripTrailing().length()).indexOf('\n') < 0) {
+      return Note.parse(content);
+    }
+    return Note.parse(
+        (decoded.substring(0, signatures) + tidy(decoded.substring(signatures))).getBytes(UTF_8));
+  }
+
+  static void requireUnconverted(byte[] content) throws MalformedException {
     String raw = new String(content, ISO_8859_1);
     if (raw.contains("\0")) {
       throw changed("was saved as UTF-16");
@@ -29,12 +39,6 @@ record SavedNote(String decoded) {
     if (raw.contains("\r")) {
       throw changed("has CRLF or CR line endings");
     }
-    int signatures = decoded.indexOf("\n\n" + DASH) + 2;
-    if (signatures < 2 || decoded.substring(decoded.stripTrailing().length()).indexOf('\n') < 0) {
-      return Note.parse(content);
-    }
-    return Note.parse(
-        (decoded.substring(0, signatures) + tidy(decoded.substring(signatures))).getBytes(UTF_8));
   }
 
   /** Throws if the log's signature would verify, but for spaces and blank lines in its text. */

@@ -1,12 +1,9 @@
 package dev.onlooker.node.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.onlooker.node.config.ConfigException;
-import dev.onlooker.node.config.KeyArgument;
 import dev.onlooker.node.config.TextFile;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.crypto.BadSignatureException;
-import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
@@ -14,8 +11,9 @@ import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -27,8 +25,12 @@ import picocli.CommandLine.Spec;
 abstract class Verification implements Callable<Integer> {
   private static final int MAX_FILE = 4 << 20;
 
-  /** What was verified, for people and for programs. */
-  record Report(List<String> lines, ObjectNode json) {}
+  /**
+   * What was found, for people and for programs.
+   *
+   * @param flaw why it is not verified, where the rest is worth showing even so
+   */
+  record Report(String verdict, List<String> lines, ObjectNode json, Optional<String> flaw) {}
 
   @Spec private CommandSpec spec;
 
@@ -37,57 +39,56 @@ abstract class Verification implements Callable<Integer> {
 
   @Option(
       names = "--key",
-      required = true,
       paramLabel = "KEY",
       description =
           "The log's key: a vkey, a PEM or base64 public key, a hex Ed25519 key, or a file that"
               + " holds one. May be repeated.")
-  private List<String> keys;
+  private List<String> keys = new ArrayList<>();
+
+  @Option(
+      names = "--witness",
+      paramLabel = "VKEY",
+      description = "A witness's key. May be repeated.")
+  private List<String> witnesses = new ArrayList<>();
+
+  @Option(
+      names = "--policy",
+      paramLabel = "FILE",
+      description =
+          "A C2SP or Sigsum policy, for the keys of logs and witnesses and for the quorum.")
+  private @Nullable Path policy;
 
   @Option(names = "--json", description = "Print the verdict as JSON.")
   private boolean json;
 
-  abstract Report verify(byte[] content, List<NoteKey> logKeys)
+  abstract Report verify(byte[] content, Trust trust)
       throws MalformedException, BadSignatureException;
 
   @Override
   public final Integer call() {
-    // A bare ECDSA key does not say whether it is a CT log's, so it is tried both ways.
-    List<NoteKey> logKeys =
-        readKeys("--key", keys).stream()
-            .flatMap(
-                key -> key.name().isPresent() ? Stream.of(key) : Stream.of(key, key.forCt(null)))
-            .distinct()
-            .toList();
-    PrintWriter out = spec.commandLine().getOut();
+    Trust trust = Trust.read(keys, witnesses, Optional.ofNullable(policy));
+    Report report;
     try {
-      Report report = verify(TextFile.readBytes(file, MAX_FILE), logKeys);
-      if (json) {
-        out.println(
-            Json.object().put("verified", true).<ObjectNode>setAll(report.json).toPrettyString());
-      } else {
-        report.lines.forEach(line -> out.println(Text.printable(line)));
-      }
-      return Main.OK;
+      report = verify(TextFile.readBytes(file, MAX_FILE), trust);
     } catch (MalformedException | BadSignatureException e) {
+      report =
+          new Report("", List.of(), Json.object(), Optional.of(String.valueOf(e.getMessage())));
+    }
+    PrintWriter out = spec.commandLine().getOut();
+    if (json) {
+      ObjectNode verdict = Json.object().put("verified", report.flaw.isEmpty());
+      report.flaw.ifPresent(flaw -> verdict.put("reason", flaw));
+      out.println(verdict.<ObjectNode>setAll(report.json).toPrettyString());
+    } else {
       out.println(
-          json
-              ? Json.object().put("verified", false).put("reason", e.getMessage()).toPrettyString()
-              : Text.printable("NOT VERIFIED: " + file + ": " + e.getMessage()));
-      return Main.FAILED;
+          Text.printable(
+              report
+                  .flaw
+                  .map(flaw -> "NOT VERIFIED: " + file + ": " + flaw)
+                  .orElse("VERIFIED: " + report.verdict)));
+      report.lines.forEach(line -> out.println(Text.printable(line)));
     }
-  }
-
-  static List<NoteKey> readKeys(String option, List<String> arguments) {
-    var read = new ArrayList<NoteKey>();
-    for (String argument : arguments) {
-      try {
-        read.add(KeyArgument.read(argument, Path.of("")));
-      } catch (MalformedException e) {
-        throw new ConfigException(option + ": " + e.getMessage());
-      }
-    }
-    return read;
+    return report.flaw.isEmpty() ? Main.OK : Main.FAILED;
   }
 
   static ObjectNode describe(Head head, ObjectNode json) {

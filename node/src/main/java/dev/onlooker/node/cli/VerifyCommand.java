@@ -4,7 +4,11 @@ import picocli.CommandLine.Command;
 
 @Command(
     name = "verify",
-    description = "Verify a checkpoint or evidence, offline.",
+    description = "Verify a checkpoint, a proof or evidence, offline.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {VerifyCheckpointCommand.class, VerifyEvidenceCommand.class})
+    subcommands = {
+      VerifyCheckpointCommand.class,
+      VerifyProofCommand.class,
+      VerifyEvidenceCommand.class
+    })
 final class VerifyCommand {}

@@ -2,53 +2,88 @@ package dev.onlooker.node.cli;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.fork.Equivocation;
+import dev.onlooker.monitor.fork.EquivocationFile;
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
-import dev.onlooker.monitor.fork.Sighting;
 import dev.onlooker.node.config.TextFile;
+import dev.onlooker.witness.Head;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 
-@Command(name = "evidence", description = "Check that an evidence file proves a split view.")
+@Command(
+    name = "evidence",
+    description =
+        "Check that an evidence file proves a split view or, given the witness's key, an"
+            + " equivocation.")
 final class VerifyEvidenceCommand extends Verification {
   @Override
-  Report verify(byte[] content, List<NoteKey> logKeys)
-      throws MalformedException, BadSignatureException {
-    Evidence evidence = EvidenceFile.verify(TextFile.decode(content), logKeys);
+  Report verify(byte[] content, Trust trust) throws MalformedException, BadSignatureException {
+    String text = TextFile.decode(content);
+    String origin = Json.parse(text).path("origin").asText();
+    if (!EquivocationFile.isOne(text)) {
+      Evidence evidence = EvidenceFile.verify(text, trust.requireKeysOf(origin));
+      List<String> lines =
+          explain(
+              evidence,
+              "The key that you gave signed",
+              "An append-only log has one history. Whoever holds this key has signed two.");
+      return new Report(
+          "a split view of " + origin,
+          lines,
+          json(evidence, "split-view", evidence.summary()),
+          Optional.empty());
+    }
+    // A witness's key may be given with --key too.
+    List<NoteKey> witnesses =
+        Stream.concat(
+                trust.allWitnesses().stream(), trust.keys().stream().filter(NoteKey::isWitnessKey))
+            .toList();
+    Equivocation proof = EquivocationFile.verify(text, trust.keysOf(origin), witnesses);
+    String name = proof.witness().label();
+    return new Report(
+        "the witness " + name + " cosigned both sides of a fork of " + origin,
+        explain(
+            proof.fork(),
+            name + " cosigned",
+            "A witness cosigns one history. Whoever holds this witness's key has cosigned two."),
+        json(proof.fork(), "witness-equivocation", proof.summary())
+            .put("witness", proof.witness().toString()),
+        Optional.empty());
+  }
+
+  private static ObjectNode json(Evidence evidence, String kind, String summary) {
     ObjectNode json =
         Json.object()
-            .put("kind", "split-view")
+            .put("kind", kind)
             .put("origin", evidence.log().origin())
-            .put("summary", evidence.summary());
+            .put("summary", summary);
     ArrayNode heads = json.putArray("heads");
     describe(evidence.smaller().head(), heads.addObject());
     describe(evidence.larger().head(), heads.addObject());
     evidence.prefix().ifPresent(prefix -> json.put("prefixRoot", prefix.root().base64()));
-    return new Report(explain(evidence), json);
+    return json;
   }
 
-  private static List<String> explain(Evidence evidence) {
-    var lines = new ArrayList<String>();
-    lines.add("VERIFIED: a split view of " + evidence.log().origin());
+  private static List<String> explain(Evidence evidence, String whoSigned, String conclusion) {
+    var lines = new ArrayList<>(List.of("", whoSigned + " both of these heads:"));
+    List<Head> heads = List.of(evidence.smaller().head(), evidence.larger().head());
+    heads.forEach(head -> lines.add("  size " + head.size() + ", root " + head.root()));
     lines.add("");
-    lines.add("The key that you gave signed both of these heads:");
-    for (Sighting sighting : List.of(evidence.smaller(), evidence.larger())) {
-      lines.add("  size " + sighting.head().size() + ", root " + sighting.head().root());
-    }
-    lines.add("");
-    long size = evidence.smaller().head().size();
     evidence
         .prefix()
         .ifPresentOrElse(
             prefix -> {
               lines.add(
                   "The proof shows that at size "
-                      + size
+                      + heads.get(0).size()
                       + " the larger tree had the root "
                       + prefix.root()
                       + ",");
@@ -58,12 +93,12 @@ final class VerifyEvidenceCommand extends Verification {
                 lines.add(
                     "They have the same size and different roots, so they hold different"
                         + " entries."));
-    lines.add("An append-only log has one history. Whoever holds this key has signed two.");
-    if (!evidence.smaller().head().namesItsLog() || !evidence.larger().head().namesItsLog()) {
+    lines.add(conclusion);
+    if (!heads.stream().allMatch(Head::namesItsLog)) {
       lines.add("");
       lines.add(
-          "These signatures do not name their log. The origin above is the file's claim, and this");
-      lines.add("proves a fork only if the key signs for one log alone.");
+          "This log's signatures do not name their log. The origin above is the file's claim, and");
+      lines.add("the log has forked only if its key signs for one log alone.");
     }
     return lines;
   }

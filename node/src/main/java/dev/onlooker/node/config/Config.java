@@ -2,18 +2,23 @@ package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.witness.crypto.Algorithm;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.policy.Policy;
+import dev.onlooker.witness.store.Postgres;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** A node's configuration, checked. docs/configuration.md describes each key. */
 public record Config(
     String name,
     Address listen,
     Path data,
+    Optional<Postgres> store,
     Set<Algorithm> cosign,
     Optional<VaultConfig> signer,
     List<LogConfig> logs,
@@ -22,8 +27,10 @@ public record Config(
     Optional<Tls> tls,
     Optional<Bastion> bastion,
     Optional<Cluster> cluster,
+    List<PeerConfig> peers,
+    Optional<Policy> policy,
     Optional<Admin> admin,
-    int waitingCommits) {
+    Bounds limits) {
   /** Reads a file, in which {@code ${NAME}} stands for a value of {@code environment}. */
   public static Config read(Path file, Map<String, String> environment) {
     return ConfigReader.read(file, environment);
@@ -36,6 +43,7 @@ public record Config(
             other.name,
             other.listen,
             other.data,
+            other.store,
             other.cosign,
             other.signer,
             logs,
@@ -44,9 +52,22 @@ public record Config(
             other.tls,
             other.bastion,
             other.cluster,
+            other.peers,
+            other.policy,
             other.admin,
-            other.waitingCommits));
+            other.limits));
   }
+
+  /** The keys of its peers and of the witnesses in its policy. */
+  public List<NoteKey> otherWitnesses() {
+    return Stream.concat(
+            peers.stream().flatMap(peer -> peer.keys().stream()),
+            policy.stream().flatMap(rule -> rule.witnessKeys().stream()))
+        .toList();
+  }
+
+  /** The limits that an operator may change. */
+  public record Bounds(int waitingCommits, int reportsPerSecond) {}
 
   /** The Hazelcast cluster. Other members reach this one at {@code advertise}. */
   public record Cluster(String name, Address listen, Address advertise, List<Address> members) {}

@@ -1,8 +1,10 @@
 package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.fetch.FetchSettings;
+import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.SignatureLine;
+import dev.onlooker.witness.store.Postgres;
 import dev.onlooker.witness.wire.MalformedException;
 import java.net.URI;
 import java.nio.file.Path;
@@ -16,6 +18,7 @@ import java.util.stream.Collectors;
 /** The top level of a configuration file. */
 final class ConfigReader {
   private static final int DEFAULT_WAITING_COMMITS = 4096;
+  private static final int DEFAULT_REPORTS = 10;
   private static final int MAX_PEM_FILE = 4 << 20;
   private static final Duration DEFAULT_FETCH_TIMEOUT = Duration.ofSeconds(10);
   private static final Duration DEFAULT_REFRESH = Duration.ofMinutes(10);
@@ -41,6 +44,7 @@ final class ConfigReader {
         "name",
         "listen",
         "data",
+        "store",
         "cosign",
         "signer",
         "logs",
@@ -49,16 +53,20 @@ final class ConfigReader {
         "tls",
         "bastion",
         "cluster",
+        "peers",
+        "policy",
         "admin",
         "limits");
     String name = root.get("name").as(SignatureLine::requireName);
     Address listen = root.get("listen").as(Address::parse);
     Path data = path(root.get("data"));
-    Setting limits = root.get("limits").withKeys("waitingCommits", "fetchTimeout");
+    Setting limits =
+        root.get("limits").withKeys("waitingCommits", "fetchTimeout", "reportsPerSecond");
     return new Config(
         name,
         listen,
         data,
+        root.get("store").ifSet(store -> store.as(Postgres::parse)),
         cosign(root.get("cosign")),
         root.get("signer").ifSet(this::signer),
         new LogReader(Optional.of(folder)).readAll(root.get("logs")),
@@ -73,8 +81,12 @@ final class ConfigReader {
                         path(tls.withKeys("cert", "key").get("cert")), path(tls.get("key")))),
         root.get("bastion").ifSet(bastion -> bastion(bastion, data)),
         root.get("cluster").ifSet(cluster -> cluster(cluster, listen)),
+        root.get("peers").items().stream().map(this::peer).toList(),
+        root.get("policy").ifSet(file -> PolicyFile.read(path(file))),
         root.get("admin").ifSet(admin -> admin(admin, listen, data)),
-        limits.get("waitingCommits").count(DEFAULT_WAITING_COMMITS));
+        new Config.Bounds(
+            limits.get("waitingCommits").count(DEFAULT_WAITING_COMMITS),
+            limits.get("reportsPerSecond").count(DEFAULT_REPORTS)));
   }
 
   private Path path(Setting setting) {
@@ -178,6 +190,16 @@ final class ConfigReader {
         listen,
         advertise,
         addresses(cluster.get("members")));
+  }
+
+  private PeerConfig peer(Setting peer) {
+    peer.withKeys("url", "key", "poll");
+    return new PeerConfig(
+        peer.get("url").as(text -> LogReader.prefix(Urls.parse(text), SourceType.TILES)),
+        peer.get("key").items().stream()
+            .map(key -> key.as(text -> KeyArgument.read(text, folder).asWitness()))
+            .toList(),
+        peer.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse));
   }
 
   private Config.Admin admin(Setting admin, Address http, Path data) {

@@ -2,7 +2,6 @@ package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.crypto.Algorithm;
-import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.wire.MalformedException;
@@ -20,7 +19,6 @@ import java.util.Set;
 
 /** One entry of {@code logs}. With no {@code folder}, a key cannot be a file. */
 record LogReader(Optional<Path> folder) {
-  private static final String SIGSUM_ORIGIN = "sigsum.org/v1/tree/";
 
   /** The types that say how a log signs, and so make sense for one that only pushes. */
   private static final Set<SourceType> WITHOUT_URL =
@@ -99,7 +97,7 @@ record LogReader(Optional<Path> folder) {
         && !algorithm.isEcdsa()) {
       throw new MalformedException("an AGTP log's key is Ed25519 or ECDSA, not " + algorithm.id());
     }
-    String sigsumOrigin = SIGSUM_ORIGIN + Hash.sha256(key.publicKey().material()).hex();
+    String sigsumOrigin = key.sigsumOrigin();
     if (type.equals(Optional.of(SourceType.SIGSUM)) && !origin.equals(sigsumOrigin)) {
       throw new MalformedException(
           "a Sigsum log's origin follows from its key; for this key it is " + sigsumOrigin);
@@ -148,7 +146,7 @@ record LogReader(Optional<Path> folder) {
   static URI prefix(URI url, SourceType type) throws MalformedException {
     if (url.getQuery() != null
         && !(type == SourceType.REKOR_V1 && url.getQuery().matches("treeID=[0-9]+"))) {
-      throw new MalformedException("a log's url cannot have a query");
+      throw new MalformedException("this url cannot have a query");
     }
     return url;
   }

@@ -3,7 +3,6 @@ package dev.onlooker.node.gossip;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
-import dev.onlooker.witness.Log;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -33,8 +32,8 @@ public final class Agenda {
     this.logs = logs;
   }
 
-  public synchronized void headsChanged(Log log) {
-    if (newHeads.add(log.origin())) {
+  public synchronized void headsChanged(String origin) {
+    if (newHeads.add(origin)) {
       notifyAll();
     }
   }

@@ -8,10 +8,12 @@ import com.hazelcast.core.LifecycleEvent;
 import com.hazelcast.topic.ITopic;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.telemetry.Metrics;
+import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -24,12 +26,16 @@ public final class ClusterGossip implements AutoCloseable {
   private static final Duration BETWEEN_ROUNDS = Duration.ofMillis(100);
   private static final Duration BETWEEN_SWEEPS = Duration.ofSeconds(5);
 
+  private static final Duration BETWEEN_SHARES = Duration.ofMillis(500);
+
   private enum Outcome {
     SENT,
     FAILED
   }
 
   private final Config.Cluster cluster;
+  private final String storeId;
+  private final Shares shares;
   private final Agenda agenda;
   private final Speaker speaker;
   private final Hearer hearer;
@@ -39,7 +45,15 @@ public final class ClusterGossip implements AutoCloseable {
   private volatile boolean closed;
 
   public ClusterGossip(
-      Config.Cluster cluster, Agenda agenda, Speaker speaker, Hearer hearer, Metrics metrics) {
+      Config.Cluster cluster,
+      String storeId,
+      Agenda agenda,
+      Speaker speaker,
+      Hearer hearer,
+      Shares shares,
+      Metrics metrics) {
+    this.storeId = storeId;
+    this.shares = shares;
     this.cluster = cluster;
     this.agenda = agenda;
     this.speaker = speaker;
@@ -56,9 +70,20 @@ public final class ClusterGossip implements AutoCloseable {
    */
   public CompletableFuture<Void> start(Vertx timers) {
     timers.setPeriodic(BETWEEN_SWEEPS.toMillis(), id -> agenda.nudgeSweep());
+    Future.fromCompletionStage(member).onSuccess(instance -> keepSharing(instance, timers));
     thread.setDaemon(true);
     thread.start();
     return member.thenAccept(joined -> {});
+  }
+
+  private void keepSharing(HazelcastInstance instance, Vertx timers) {
+    if (!closed) {
+      timers
+          .executeBlocking(Executors.callable(() -> shares.refresh(instance)), false)
+          .onComplete(
+              done ->
+                  timers.setTimer(BETWEEN_SHARES.toMillis(), id -> keepSharing(instance, timers)));
+    }
   }
 
   private int members() {
@@ -88,7 +113,8 @@ public final class ClusterGossip implements AutoCloseable {
   }
 
   private ITopic<Object> join() {
-    HazelcastInstance instance = Hazelcast.newHazelcastInstance(MemberSettings.of(cluster));
+    HazelcastInstance instance =
+        Hazelcast.newHazelcastInstance(MemberSettings.of(cluster, storeId));
     ITopic<Object> topic = instance.getTopic(TOPIC);
     topic.addMessageListener(
         message -> {

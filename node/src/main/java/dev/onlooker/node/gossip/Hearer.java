@@ -1,104 +1,140 @@
 package dev.onlooker.node.gossip;
 
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.fork.EquivocationFile;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.monitor.fork.Sighting;
+import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
+import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.time.Clock;
 import java.util.Optional;
+import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Verifies what other members say, under this node's own keys, before any of it has an effect. */
+/**
+ * Verifies what members, peers and the public say, under this node's own keys, before any of it has
+ * an effect. It blocks until each item is taken in, so that a flood backs up at its source.
+ */
 public final class Hearer {
   private static final Logger LOG = LoggerFactory.getLogger(Hearer.class);
 
   private enum Outcome {
     VERIFIED,
-    /** About a log that this node does not know, or whose fork it has already proven. */
+    /** About a log that this node does not know, or evidence that it already has. */
     IGNORED,
     REJECTED
   }
 
-  private interface Use {
-    void accept(KnownLog log, byte[] content) throws MalformedException, BadSignatureException;
-  }
-
   private final KnownLogs logs;
   private final ForkDetector detector;
-  private final ForkDetector.Findings findings;
+  private final Ledger ledger;
+  private final Alerts alerts;
   private final Clock clock;
   private final Consumer<Outcome> outcomes;
+  private final Consumer<String> onNews;
 
+  /** {@code onNews} hears of each log of which there is something new to pass on. */
   public Hearer(
       KnownLogs logs,
       ForkDetector detector,
-      ForkDetector.Findings findings,
+      Ledger ledger,
+      Alerts alerts,
       Clock clock,
-      Metrics metrics) {
+      Metrics metrics,
+      Consumer<String> onNews) {
     this.logs = logs;
     this.detector = detector;
-    this.findings = findings;
+    this.ledger = ledger;
+    this.alerts = alerts;
     this.clock = clock;
+    this.onNews = onNews;
     this.outcomes =
         metrics.outcomes(
             "onlooker.gossip.received",
-            "Heads and evidence heard from other members",
+            "Heads and evidence heard from members and peers",
             Outcome.class);
   }
 
-  /**
-   * Blocks until the message is taken in, so that a flood backs up in Hazelcast's bounded queue.
-   *
-   * @return whether the sender asks for everything
-   */
+  /** Takes a message from the cluster, and says whether its sender asks for everything. */
   boolean hear(byte[] bytes) {
     try {
-      Message message = Message.parse(bytes);
-      for (Message.Item item : message.evidence()) {
-        outcomes.accept(
-            take(
-                item,
-                (log, file) ->
-                    findings.add(EvidenceFile.verify(Text.utf8(file, "the evidence"), log.log()))));
-      }
-      for (Message.Item item : message.heads()) {
-        outcomes.accept(
-            take(
-                item,
-                (log, head) ->
-                    detector
-                        .sighted(
-                            new Sighting(
-                                log.requireCurrent(log.log().open(head), clock.instant()),
-                                message.from(),
-                                clock.instant()))
-                        .otherwiseEmpty()
-                        .await()));
-      }
+      Message message = Message.from(Message.parse(bytes));
+      hear(message, message.from());
       return message.hello();
     } catch (MalformedException e) {
       outcomes.accept(rejected("a message", e));
-      return false;
+    } catch (CompletionException storeFailed) {
+      LOG.debug("dropped gossip, which will be repeated", storeFailed);
+    }
+    return false;
+  }
+
+  /** Heads come first: with them in hand, evidence also shows who cosigned both sides. */
+  void hear(Message message, String from) {
+    message.heads().forEach(item -> outcomes.accept(head(item, from)));
+    message.evidence().forEach(item -> outcomes.accept(evidence(item)));
+  }
+
+  /** Takes one head, with whatever cosignatures it has. */
+  public void hear(KnownLog log, byte[] content, String from)
+      throws MalformedException, BadSignatureException {
+    Attested seen = Attested.open(log.log(), content, ledger.witnesses());
+    log.requireCurrent(seen.head(), clock.instant());
+    boolean newCosignature = ledger.heard(log, seen);
+    boolean newHead = detector.sighted(new Sighting(seen.head(), from, clock.instant())).await();
+    // Passing on only what was new to us is what keeps gossip from going round for ever.
+    if (newCosignature || newHead) {
+      onNews.accept(log.origin());
     }
   }
 
-  private Outcome take(Message.Item item, Use use) {
+  private Outcome head(Message.Item item, String from) {
     Optional<KnownLog> log = logs.withOrigin(item.origin());
-    if (log.isEmpty() || findings.hasSplitView(log.get().log())) {
-      return Outcome.IGNORED;
-    }
+    Outcome outcome = Outcome.IGNORED;
     try {
-      use.accept(log.get(), item.content().toArray());
+      if (log.isPresent()) {
+        hear(log.get(), item.content().toArray(), from);
+        return Outcome.VERIFIED;
+      }
+    } catch (MalformedException | BadSignatureException e) {
+      outcome = rejected("a head of " + item.origin(), e);
+    }
+    ledger.heardOfUnknown(item.origin(), item.content().toArray());
+    return outcome;
+  }
+
+  private Outcome evidence(Message.Item item) {
+    Optional<Log> log = logs.withOrigin(item.origin()).map(KnownLog::log);
+    try {
+      String file = Text.utf8(item.content().toArray(), "the evidence");
+      boolean ofWitness = EquivocationFile.isOne(file);
+      if (log.isEmpty()
+          || alerts
+              .open(
+                  ofWitness ? Alert.Kind.WITNESS_EQUIVOCATION : Alert.Kind.SPLIT_VIEW,
+                  item.origin())
+              .isPresent()) {
+        return Outcome.IGNORED;
+      }
+      if (ofWitness) {
+        alerts.add(EquivocationFile.verify(file, log.get(), ledger.witnesses()));
+      } else {
+        alerts.add(EvidenceFile.verify(file, log.get()));
+      }
       return Outcome.VERIFIED;
     } catch (MalformedException | BadSignatureException e) {
-      return rejected("gossip about " + item.origin(), e);
+      return rejected("evidence about " + item.origin(), e);
     }
   }
 

@@ -22,7 +22,7 @@ final class MemberSettings {
           // The defaults suit a data grid, and leave a member unheard for minutes.
           Map.entry("hazelcast.wait.seconds.before.join", "0"),
           Map.entry("hazelcast.heartbeat.interval.seconds", "1"),
-          Map.entry("hazelcast.max.no.heartbeat.seconds", "10"),
+          Map.entry("hazelcast.max.no.heartbeat.seconds", "8"),
           Map.entry("hazelcast.merge.first.run.delay.seconds", "3"),
           Map.entry("hazelcast.merge.next.run.delay.seconds", "3"),
           Map.entry("hazelcast.operation.call.timeout.millis", "5000"),
@@ -30,9 +30,10 @@ final class MemberSettings {
 
   private MemberSettings() {}
 
-  static com.hazelcast.config.Config of(Config.Cluster cluster) {
+  static com.hazelcast.config.Config of(Config.Cluster cluster, String storeId) {
     var settings = new com.hazelcast.config.Config().setClusterName(cluster.name());
     PROPERTIES.forEach(settings::setProperty);
+    settings.getMemberAttributeConfig().setAttribute(Shares.IDENTITY, storeId);
     settings.getMetricsConfig().setEnabled(false);
     settings.getManagementCenterConfig().setDataAccessEnabled(false);
 

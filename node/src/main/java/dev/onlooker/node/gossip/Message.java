@@ -13,27 +13,32 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * What one member tells the others, as JSON. Nothing in it is trusted. Unknown keys are ignored, so
- * that members of different releases can share a cluster.
+ * What a node tells members and peers, as JSON. Nothing in it is trusted. Unknown keys are ignored,
+ * so that members of different releases can share a cluster.
  *
  * @param hello the sender has just joined, and asks for everything
  */
 record Message(String from, boolean hello, List<Item> heads, List<Item> evidence) {
   static final int MAX_BYTES = 8 << 20;
 
+  private static final int MAX_ITEMS = 20_000;
   private static final String FORMAT = "onlooker-gossip/1";
 
   /** A signed head or an evidence file, and the log that it claims to be about. */
   record Item(String origin, Bytes content) {}
 
   byte[] encode() {
+    return toJson().toString().getBytes(UTF_8);
+  }
+
+  ObjectNode toJson() {
     ObjectNode json = Json.object().put("format", FORMAT).put("from", from).put("hello", hello);
     write(json.putArray("heads"), heads);
     write(json.putArray("evidence"), evidence);
-    return json.toString().getBytes(UTF_8);
+    return json;
   }
 
-  static Message parse(byte[] bytes) throws MalformedException {
+  static ObjectNode parse(byte[] bytes) throws MalformedException {
     if (bytes.length > MAX_BYTES) {
       throw new MalformedException("the message is over the limit of 8 MiB");
     }
@@ -41,6 +46,10 @@ record Message(String from, boolean hello, List<Item> heads, List<Item> evidence
     if (!Json.string(json, "format").equals(FORMAT)) {
       throw new MalformedException("the message is not " + FORMAT);
     }
+    return json;
+  }
+
+  static Message from(ObjectNode json) throws MalformedException {
     return new Message(
         Json.string(json, "from"),
         json.path("hello").asBoolean(),
@@ -54,6 +63,9 @@ record Message(String from, boolean hello, List<Item> heads, List<Item> evidence
   }
 
   private static List<Item> read(ArrayNode array) throws MalformedException {
+    if (array.size() > MAX_ITEMS) {
+      throw new MalformedException("the message is over the limit of " + MAX_ITEMS + " items");
+    }
     var items = new ArrayList<Item>();
     for (JsonNode item : array) {
       items.add(

@@ -3,20 +3,30 @@ package dev.onlooker.node.gossip;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.fork.ForkDetector;
+import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.HeadStore;
 import dev.onlooker.witness.wire.Bytes;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
-/** Puts what this node knows of a round's logs into messages. It blocks on the store. */
+/** Says what this node knows of a log. It blocks on the store. */
 public record Speaker(
-    String name, KnownLogs logs, HeadStore store, ForkDetector detector, Alerts alerts) {
-  private static final int UNSETTLED_PER_LOG = 2;
-  private static final int BYTES_PER_MESSAGE = 1 << 20;
+    String name,
+    KnownLogs logs,
+    HeadStore store,
+    ForkDetector detector,
+    Ledger ledger,
+    Alerts alerts) {
+  static final int BYTES_PER_MESSAGE = 1 << 20;
+
+  private static final int UNSETTLED_PER_LOG = 8;
+  private static final int BYTES_PER_LOG = 2 << 20;
 
   void say(Agenda.Round round, Consumer<Message> send) {
     if (round.hello()) {
@@ -32,39 +42,58 @@ public record Speaker(
         items -> send.accept(new Message(name, false, items, List.of())));
   }
 
-  private List<Bytes> evidenceOf(String origin) {
-    return alerts
-        .open(Alert.Kind.SPLIT_VIEW, origin)
-        .flatMap(alert -> alerts.evidence(alert.id()).join())
-        .map(Bytes::utf8)
-        .stream()
+  List<Message.Item> evidenceOf(String origin) {
+    return items(
+        origin,
+        Stream.of(Alert.Kind.SPLIT_VIEW, Alert.Kind.WITNESS_EQUIVOCATION)
+            .flatMap(
+                kind ->
+                    alerts
+                        .open(kind, origin)
+                        .flatMap(alert -> alerts.evidence(alert.id()).join())
+                        .stream())
+            .map(Bytes::utf8));
+  }
+
+  /** Our head, those of the witnesses that we know, and those that we could not place. */
+  List<Message.Item> headsOf(String origin) {
+    var heads = new ArrayList<Bytes>();
+    store.latest(origin).join().ifPresent(head -> heads.add(Bytes.of(head.published())));
+    logs.withOrigin(origin)
+        .ifPresent(
+            known -> {
+              ledger.latest(known).forEach(head -> heads.add(Bytes.of(head.published())));
+              detector
+                  .unsettled(known.log(), UNSETTLED_PER_LOG)
+                  .forEach(head -> heads.add(head.signed()));
+            });
+    return items(origin, heads.stream());
+  }
+
+  /** A log with huge heads must not make a message that its readers would refuse whole. */
+  private static List<Message.Item> items(String origin, Stream<Bytes> contents) {
+    var total = new AtomicInteger();
+    return contents
+        .distinct()
+        .takeWhile(content -> total.addAndGet(content.length()) <= BYTES_PER_LOG)
+        .map(content -> new Message.Item(origin, content))
         .toList();
   }
 
-  /** Our head, and those that we were shown but could not place: another member may prove them. */
-  private List<Bytes> headsOf(String origin) {
-    var heads = new ArrayList<Bytes>();
-    store.latest(origin).join().ifPresent(head -> heads.add(head.signed()));
-    logs.withOrigin(origin)
-        .ifPresent(
-            known ->
-                detector
-                    .unsettled(known.log(), name, UNSETTLED_PER_LOG)
-                    .forEach(head -> heads.add(head.signed())));
-    return heads;
+  static int bytesIn(List<Message.Item> items) {
+    return items.stream().mapToInt(item -> item.origin().length() + item.content().length()).sum();
   }
 
   private static void inBatches(
       Set<String> origins,
-      Function<String, List<Bytes>> contents,
+      Function<String, List<Message.Item>> itemsOf,
       Consumer<List<Message.Item>> send) {
     var batch = new ArrayList<Message.Item>();
     int bytes = 0;
     for (String origin : origins) {
-      for (Bytes content : contents.apply(origin)) {
-        batch.add(new Message.Item(origin, content));
-        bytes += content.length();
-      }
+      List<Message.Item> items = itemsOf.apply(origin);
+      batch.addAll(items);
+      bytes += bytesIn(items);
       if (bytes > BYTES_PER_MESSAGE) {
         send.accept(List.copyOf(batch));
         batch.clear();

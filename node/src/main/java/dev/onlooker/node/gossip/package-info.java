@@ -1,6 +1,6 @@
 /**
- * Shares heads and evidence across a Hazelcast cluster. It cannot reach the witness, so nothing
- * that it hears decides what is signed.
+ * Shares heads and evidence, across a Hazelcast cluster and with peers over HTTP. It cannot reach
+ * what signs.
  */
 @NullMarked
 package dev.onlooker.node.gossip;

@@ -18,6 +18,9 @@ import io.vertx.core.http.HttpServerResponse;
 import io.vertx.ext.web.RoutingContext;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,6 +32,9 @@ final class Answers {
   static final String CBOR = "application/cbor";
 
   private static final Logger LOG = LoggerFactory.getLogger(Answers.class);
+
+  private static final long QUIET = TimeUnit.SECONDS.toNanos(10);
+  private static final AtomicLong LAST_LOGGED = new AtomicLong(System.nanoTime() - QUIET);
 
   private Answers() {}
 
@@ -109,12 +115,15 @@ final class Answers {
     if (cause instanceof StoreException.Busy) {
       return new Refusal(429, cause.getMessage());
     }
+    if (cause instanceof RejectedExecutionException) {
+      return new Refusal(429, "too many requests are waiting; try again shortly");
+    }
     if (cause instanceof StoreException) {
-      LOG.error("the store failed: {}", cause.getMessage());
+      logOnceInAWhile("the store failed: " + cause.getMessage());
       return new Refusal(503, "the witness's store is not working; try again later");
     }
     if (cause instanceof SigningException) {
-      LOG.error("cannot sign: {}", cause.getMessage());
+      logOnceInAWhile("cannot sign: " + cause.getMessage());
       return new Refusal(503, "the witness cannot reach its key; try again later");
     }
     LOG.error("a request failed", cause);
@@ -132,5 +141,14 @@ final class Answers {
       case 405 -> new Refusal(405, "this path does not take that method");
       default -> new Refusal(status, "the request is malformed");
     };
+  }
+
+  /** A fault that fails every request must not fill the disk with the news. */
+  private static void logOnceInAWhile(String message) {
+    long now = System.nanoTime();
+    long last = LAST_LOGGED.get();
+    if (now - last >= QUIET && LAST_LOGGED.compareAndSet(last, now)) {
+      LOG.error(message);
+    }
   }
 }

@@ -4,13 +4,15 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.node.attest.Ledger;
+import dev.onlooker.node.attest.Quorums;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.merkle.TreeState;
-import dev.onlooker.witness.store.SqliteHeadStore;
+import dev.onlooker.witness.store.SqlHeadStore;
 import dev.onlooker.witness.wire.Json;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.ext.web.Router;
@@ -18,19 +20,24 @@ import io.vertx.ext.web.RoutingContext;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What this witness has cosigned. */
-public record LogRoutes(KnownLogs logs, SqliteHeadStore store, Alerts alerts) implements Routes {
+public record LogRoutes(
+    KnownLogs logs, SqlHeadStore store, Ledger ledger, Quorums quorums, Alerts alerts)
+    implements Routes {
   @Override
   public void addTo(Router router) {
     router.get("/v1/logs").handler(this::list);
     router.get("/v1/logs/:log").handler(this::one);
     router
         .get("/v1/logs/:log/checkpoint")
-        .handler(call -> head(call, HeadFormat.CHECKPOINT, Answers.TEXT));
-    router.get("/v1/logs/:log/sth").handler(call -> head(call, HeadFormat.AGTP, Answers.CBOR));
-    router.get("/:log/checkpoint").handler(call -> head(call, HeadFormat.CHECKPOINT, Answers.TEXT));
+        .handler(call -> cosignedByAll(call, HeadFormat.CHECKPOINT));
+    router.get("/v1/logs/:log/sth").handler(call -> cosignedByAll(call, HeadFormat.AGTP));
+    router
+        .get("/:log/checkpoint")
+        .handler(call -> ours(call, HeadFormat.CHECKPOINT, CosignedHead::published));
   }
 
   static KnownLog requested(RoutingContext call, KnownLogs logs) {
@@ -53,19 +60,51 @@ public record LogRoutes(KnownLogs logs, SqliteHeadStore store, Alerts alerts) im
     return log;
   }
 
-  private void head(RoutingContext call, HeadFormat format, String type) {
+  private void cosignedByAll(RoutingContext call, HeadFormat format) {
+    String origin = requested(call, logs, format).origin();
+    switch (Page.parameter(call, "quorum", "")) {
+      case "" -> {
+        KnownLog log = requested(call, logs);
+        ours(call, format, head -> ledger.withEveryCosignature(log, head));
+      }
+      case "met" ->
+          send(
+              call,
+              format,
+              quorums
+                  .newest(origin)
+                  .orElseThrow(
+                      () ->
+                          new Refusal(
+                              404,
+                              quorums.hasPolicy()
+                                  ? "no head of that log has met this node's policy yet"
+                                  : "this node has no policy"))
+                  .published());
+      default -> throw new Refusal(400, "quorum must be \"met\"");
+    }
+  }
+
+  private void ours(
+      RoutingContext call, HeadFormat format, Function<CosignedHead, byte[]> publish) {
     Answers.when(
         call,
         store.latest(requested(call, logs, format).origin()),
-        latest -> {
-          CosignedHead head =
-              latest
-                  .filter(found -> found.format() == format)
-                  .orElseThrow(
-                      () -> new Refusal(404, "this witness has not cosigned that log yet"));
-          call.response().putHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
-          Answers.send(call, 200, type, head.published());
-        });
+        latest ->
+            send(
+                call,
+                format,
+                publish.apply(
+                    latest
+                        .filter(found -> found.format() == format)
+                        .orElseThrow(
+                            () ->
+                                new Refusal(404, "this witness has not cosigned that log yet")))));
+  }
+
+  private static void send(RoutingContext call, HeadFormat format, byte[] head) {
+    call.response().putHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
+    Answers.send(call, 200, format == HeadFormat.AGTP ? Answers.CBOR : Answers.TEXT, head);
   }
 
   private void list(RoutingContext call) {
@@ -99,7 +138,7 @@ public record LogRoutes(KnownLogs logs, SqliteHeadStore store, Alerts alerts) im
         summaries -> Answers.json(call, describe(log, summaries.get(log.origin()))));
   }
 
-  private ObjectNode describe(KnownLog known, SqliteHeadStore.@Nullable Summary summary) {
+  private ObjectNode describe(KnownLog known, SqlHeadStore.@Nullable Summary summary) {
     TreeState state = summary == null ? TreeState.EMPTY : summary.state();
     ObjectNode json =
         Json.object()
@@ -133,6 +172,9 @@ public record LogRoutes(KnownLogs logs, SqliteHeadStore store, Alerts alerts) im
   private String status(KnownLog known, boolean cosigned) {
     if (alerts.open(Alert.Kind.SPLIT_VIEW, known.origin()).isPresent()) {
       return "split-view";
+    }
+    if (alerts.open(Alert.Kind.STORE_BEHIND, known.origin()).isPresent()) {
+      return "store-behind";
     }
     if (known.config().disabled()) {
       return "disabled";

@@ -14,15 +14,11 @@ record Page(String cursor, int limit) {
   private static final int MAX_LIMIT = 1000;
 
   static Page of(RoutingContext call) {
-    // Unlike the request's own, the context's parameters answer a bad escape with 400.
-    String limit =
-        call.queryParam("limit").stream().findFirst().orElse(Integer.toString(DEFAULT_LIMIT));
+    String limit = parameter(call, "limit", Integer.toString(DEFAULT_LIMIT));
     if (!limit.matches("[1-9][0-9]{0,8}")) {
       throw new Refusal(400, "limit must be a whole number from 1 up");
     }
-    return new Page(
-        call.queryParam("cursor").stream().findFirst().orElse(""),
-        Math.min(Integer.parseInt(limit), MAX_LIMIT));
+    return new Page(parameter(call, "cursor", ""), Math.min(Integer.parseInt(limit), MAX_LIMIT));
   }
 
   /** One more than the limit, which shows whether there is a next page. */
@@ -36,5 +32,10 @@ record Page(String cursor, int limit) {
     ArrayNode items = page.putArray(name);
     fetched.stream().limit(limit).map(json).forEach(items::add);
     return page.put("next", fetched.size() > limit ? cursorOf.apply(fetched.get(limit - 1)) : null);
+  }
+
+  /** Unlike the request's own parameters, the context's answer a bad escape with 400. */
+  static String parameter(RoutingContext call, String name, String fallback) {
+    return call.queryParam(name).stream().findFirst().orElse(fallback);
   }
 }

@@ -83,6 +83,7 @@ public final class PushRoutes implements Routes {
     AddCheckpoint request = AddCheckpoint.parse(body);
     KnownLog known = logOf(request.checkpoint(), logs);
     return intake.offer(
+        known,
         known.requireCurrent(known.log().open(request.checkpoint()), clock.instant()),
         request.oldSize(),
         request.proof());
@@ -93,6 +94,7 @@ public final class PushRoutes implements Routes {
     KnownLog known = enabled(LogRoutes.requested(call, logs, HeadFormat.AGTP).origin(), logs);
     SthRequest request = SthRequest.parse(body);
     return intake.offer(
+        known,
         known.requireCurrent(known.log().open(request.sth().toArray()), clock.instant()),
         request.oldSize(),
         request.proof());
@@ -102,7 +104,7 @@ public final class PushRoutes implements Routes {
     return enabled(Checkpoint.parse(checkpoint).origin(), logs);
   }
 
-  private static KnownLog enabled(String origin, KnownLogs logs) {
+  static KnownLog enabled(String origin, KnownLogs logs) {
     return logs.withOrigin(origin)
         .orElseThrow(
             () -> new Refusal(404, "this witness does not cosign the log " + Text.quote(origin)));
@@ -161,6 +163,8 @@ public final class PushRoutes implements Routes {
   private static void answerRefused(RoutingContext call, Verdict verdict) {
     if (verdict instanceof Verdict.WrongOldSize wrong) {
       Answers.send(call, 409, "text/x.tlog.size", (wrong.storedSize() + "\n").getBytes(UTF_8));
+    } else if (verdict instanceof Verdict.Held held) {
+      throw new Refusal(503, "this witness is not cosigning: " + held.reason());
     } else if (verdict instanceof Verdict.Conflict conflict) {
       throw new Refusal(
           422,

@@ -19,7 +19,7 @@ public final class KnownLogs {
 
   private final Fetcher fetcher;
   private volatile Snapshot now = new Snapshot(new TreeMap<>(), Map.of());
-  private Consumer<List<KnownLog>> listener = added -> {};
+  private final List<Consumer<List<KnownLog>>> listeners = new ArrayList<>();
 
   public KnownLogs(Fetcher fetcher) {
     this.fetcher = fetcher;
@@ -39,12 +39,12 @@ public final class KnownLogs {
       next.byId.put(known.log().id(), known);
     }
     now = next;
-    listener.accept(added);
+    listeners.forEach(listener -> listener.accept(added));
   }
 
   /** Tells the listener of every log now, and then of those that each change adds or alters. */
   public synchronized void follow(Consumer<List<KnownLog>> listener) {
-    this.listener = listener;
+    listeners.add(listener);
     listener.accept(List.copyOf(now.byOrigin.values()));
   }
 

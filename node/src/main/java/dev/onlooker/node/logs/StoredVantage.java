@@ -12,7 +12,7 @@ import io.vertx.core.Future;
 import java.util.Optional;
 
 /** Gives the fork detector this node's stored heads and configured sources. */
-public record StoredVantage(String name, HeadStore store, KnownLogs logs)
+public record StoredVantage(String name, HeadStore store, boolean isShared, KnownLogs logs)
     implements ForkDetector.Vantage {
   @Override
   public Future<Optional<Sighting>> ourHead(Log log) {

@@ -1,7 +1,6 @@
 package dev.onlooker.node.poll;
 
 import dev.onlooker.monitor.fetch.FetchException;
-import dev.onlooker.monitor.source.LogSource;
 import dev.onlooker.node.logs.Intake;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Head;
@@ -16,49 +15,50 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One poll of one log: fetch its head, fetch the proof from ours, and ask for a cosignature. */
-public final class Poll {
+public record Poll(HeadStore store, Intake intake, Clock clock) {
   private static final Logger LOG = LoggerFactory.getLogger(Poll.class);
+
+  /** A witness whose store is behind asks for a second proof, and then for the first again. */
+  private static final int MAX_OFFERS = 3;
 
   /** How a poll ended. */
   enum Outcome {
     COSIGNED,
     /** The log showed an older head than ours, as a cache may, or a push got there first. */
     BEHIND,
+    /** The witness is not cosigning this log for now. */
+    HELD,
     FAILED
   }
 
-  private final HeadStore store;
-  private final Intake intake;
-  private final Clock clock;
-
-  public Poll(HeadStore store, Intake intake, Clock clock) {
-    this.clock = clock;
-    this.store = store;
-    this.intake = intake;
-  }
-
   Future<Outcome> run(KnownLog log) {
-    LogSource source = log.source().orElseThrow();
     return log.fetchHead(clock)
         .compose(
             head ->
                 Future.fromCompletionStage(store.state(head.origin()), Vertx.currentContext())
-                    .compose(ours -> advance(source, ours.size(), head))
+                    .compose(ours -> advance(log, head, ours.size(), MAX_OFFERS))
                     .andThen(done -> intake.polled(head.log())));
   }
 
-  private Future<Outcome> advance(LogSource source, long ours, Head head) {
-    if (head.size() < ours) {
+  private Future<Outcome> advance(KnownLog log, Head head, long from, int offersLeft) {
+    if (head.size() < from || offersLeft == 0) {
       return intake.notice(head).map(Outcome.BEHIND);
     }
     // The empty tree needs no proof, and logs answer a request for one with an error.
     Future<List<Hash>> proof =
-        ours == 0 || ours == head.size()
+        from == 0 || from == head.size()
             ? Future.succeededFuture(List.of())
-            : source.consistencyProof(ours, head).onFailure(noProof -> intake.notice(head));
+            : log.source()
+                .orElseThrow()
+                .consistencyProof(from, head)
+                .onFailure(noProof -> intake.notice(head));
     return proof
-        .compose(hashes -> intake.offer(head, ours, hashes))
-        .map(verdict -> outcome(verdict, ours, head));
+        .compose(hashes -> intake.offer(log, head, from, hashes))
+        .compose(
+            verdict ->
+                verdict instanceof Verdict.WrongOldSize wrong
+                    ? advance(log, head, wrong.storedSize(), offersLeft - 1)
+                    : Future.succeededFuture(outcome(verdict, from, head)));
   }
 
   private static Outcome outcome(Verdict verdict, long ours, Head head) {
@@ -71,7 +71,7 @@ public final class Poll {
           "its proof does not link the cosigned size " + ours + " to size " + head.size());
     }
     if (!(verdict instanceof Verdict.Cosigned)) {
-      return Outcome.BEHIND;
+      return Outcome.HELD;
     }
     if (ours == 0 && head.size() > 0) {
       LOG.info("{}: cosigned size {}, trusted on first use", head.origin(), head.size());

@@ -7,17 +7,26 @@ import io.vertx.core.AsyncResult;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** Runs each log's polls one after another, and every log's independently of the others. */
 public final class PollVerticle extends VerticleBase {
+  private static final Duration STANDBY = Duration.ofSeconds(2);
+
   private final KnownLogs logs;
   private final Poll poll;
   private final PollHealth health;
+
+  /** Whether a log is this replica's to poll. */
+  private final Predicate<String> isOurs;
+
   private boolean stopped;
 
-  public PollVerticle(KnownLogs logs, Poll poll, PollHealth health) {
+  public PollVerticle(KnownLogs logs, Poll poll, PollHealth health, Predicate<String> isOurs) {
+    this.isOurs = isOurs;
     this.logs = logs;
     this.poll = poll;
     this.health = health;
@@ -49,7 +58,13 @@ public final class PollVerticle extends VerticleBase {
     vertx.setTimer(
         wait.toMillis(),
         id -> {
-          if (isCurrent(log)) {
+          if (isCurrent(log) && !isOurs.test(log.origin())) {
+            log.pollSucceeded();
+            schedule(
+                log,
+                Pace.next(
+                    Collections.min(List.of(STANDBY, log.config().poll())), 0, Duration.ZERO));
+          } else if (isCurrent(log)) {
             Future.succeededFuture()
                 .compose(none -> poll.run(log))
                 .onComplete(result -> context.runOnContext(none -> finished(log, result)));

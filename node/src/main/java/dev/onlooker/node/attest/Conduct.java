@@ -1,0 +1,104 @@
+package dev.onlooker.node.attest;
+
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.fork.Equivocation;
+import dev.onlooker.monitor.fork.EvidenceFile;
+import dev.onlooker.monitor.source.Prefix;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.HeadStore;
+import dev.onlooker.witness.Witness;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.wire.MalformedException;
+import io.vertx.core.Future;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Holds each witness, this one too, to what it has cosigned. */
+public record Conduct(Witness witness, HeadStore store, Alerts alerts) {
+  /**
+   * Raises {@code store-behind} if the head bears our cosignature and our store does not cover it.
+   */
+  CompletableFuture<Void> recall(Attested seen, boolean onOtherBranch) {
+    return witness
+        .recall(seen, onOtherBranch)
+        .thenAccept(
+            behind -> {
+              if (behind) {
+                alerts.raise(
+                    Alert.Kind.STORE_BEHIND,
+                    seen.head().origin(),
+                    "This witness's key cosigned size "
+                        + seen.head().size()
+                        + ", which its store does not cover: the store is an old copy, or the key"
+                        + " is in use elsewhere. It cosigns this log again once a head is proven to"
+                        + " extend both.",
+                    List.of());
+              }
+            });
+  }
+
+  /** A cosignature clears a debt, but one that was already under way does not. */
+  void cosigned(String origin) {
+    if (alerts.open(Alert.Kind.STORE_BEHIND, origin).isPresent()) {
+      Future.fromCompletionStage(store.standing(origin))
+          .onSuccess(
+              standing -> {
+                if (standing.debt().isEmpty()) {
+                  alerts.resolve(Alert.Kind.STORE_BEHIND, origin);
+                }
+              });
+    }
+  }
+
+  /**
+   * Heads of different sizes take a proof from the log, which is worth asking for only after a
+   * fork.
+   */
+  void examine(KnownLog log, Cosigned heads) {
+    heads.newPairs(true).forEach(pair -> judge(heads, pair, null));
+    Optional<Alert> fork = alerts.open(Alert.Kind.SPLIT_VIEW, log.origin());
+    if (fork.isEmpty()) {
+      return;
+    }
+    for (Cosigned.Pair pair : heads.newPairs(false)) {
+      Future.fromCompletionStage(alerts.evidence(fork.get().id()))
+          .onSuccess(
+              file ->
+                  file.flatMap(text -> prefixIn(text, log))
+                      .ifPresent(prefix -> judge(heads, pair, prefix)));
+      if (pair.smaller().head().size() > 0) {
+        log.source()
+            .ifPresent(
+                source ->
+                    source
+                        .prefix(pair.smaller().head().state(), pair.larger().head())
+                        .onSuccess(prefix -> judge(heads, pair, prefix)));
+      }
+    }
+  }
+
+  private static Optional<Prefix> prefixIn(String evidence, KnownLog log) {
+    try {
+      return EvidenceFile.verify(evidence, log.log()).prefix();
+    } catch (MalformedException | BadSignatureException keyNoLongerTrusted) {
+      return Optional.empty();
+    }
+  }
+
+  private void judge(Cosigned heads, Cosigned.Pair pair, @Nullable Prefix prefix) {
+    Equivocation.of(pair.witness(), pair.smaller(), pair.larger(), prefix)
+        .ifPresent(
+            proof -> {
+              alerts.add(proof.fork());
+              alerts.add(proof);
+              // If the witness is this one, the head that it did not know of must stop it.
+              proof.heads().stream()
+                  .filter(head -> !heads.isOurs(head))
+                  .forEach(head -> Future.fromCompletionStage(recall(head, true)));
+            });
+  }
+}

@@ -1,0 +1,173 @@
+package dev.onlooker.node.attest;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.CosignedHead;
+import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.HeadStore;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.crypto.PublicKey;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.store.Database;
+import dev.onlooker.witness.wire.MalformedException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+
+/**
+ * The verified cosignatures of every known witness: this one, its peers, and those in its policy.
+ */
+public final class Ledger {
+  private static final long MAX_MEMORY = 64L << 20;
+
+  private final List<NoteKey> ownKeys;
+  private final List<NoteKey> witnesses;
+  private final HeadStore store;
+  private final AttestationTable table;
+  private final Quorums quorums;
+  private final Conduct conduct;
+  private final Cache<String, Cosigned> byOrigin =
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .maximumWeight(MAX_MEMORY)
+          .weigher((String origin, Cosigned heads) -> heads.weight())
+          .build();
+
+  public Ledger(
+      List<NoteKey> ownKeys,
+      List<NoteKey> others,
+      Database database,
+      HeadStore store,
+      Quorums quorums,
+      Conduct conduct) {
+    var byKey = new LinkedHashMap<PublicKey, NoteKey>();
+    Stream.concat(ownKeys.stream(), others.stream())
+        .forEach(key -> byKey.putIfAbsent(key.publicKey(), key));
+    this.ownKeys = List.copyOf(ownKeys);
+    this.witnesses = List.copyOf(byKey.values());
+    this.store = store;
+    this.table = new AttestationTable(database);
+    this.quorums = quorums;
+    this.conduct = conduct;
+  }
+
+  public List<NoteKey> witnesses() {
+    return witnesses;
+  }
+
+  private boolean isAlone() {
+    return witnesses.size() == ownKeys.size() && !quorums.hasPolicy();
+  }
+
+  /** This node has cosigned a head. Never blocks. */
+  public void cosigned(KnownLog log, Attested ours) {
+    conduct.cosigned(log.origin());
+    if (!isAlone()) {
+      quorums.cosigned(log, add(log, ours, true).merged());
+    }
+  }
+
+  /**
+   * Takes a head from outside, and says whether it is news. Blocks until what matters is stored.
+   */
+  public boolean heard(KnownLog log, Attested seen) {
+    if (seen.cosignatures().isEmpty()) {
+      return false;
+    }
+    conduct.recall(seen, false).join();
+    load(log);
+    Cosigned.Added added = add(log, seen, false);
+    added.advanced().stream()
+        .filter(witness -> !ownKeys.contains(witness))
+        .map(witness -> table.put(seen, witness))
+        .toList()
+        .forEach(CompletableFuture::join);
+    return added.isNews();
+  }
+
+  /**
+   * Looks for our own cosignature on a checkpoint that cannot be taken otherwise. A restored node
+   * may not yet know a log, or its newest key, and is bound by what it cosigned all the same.
+   * Blocks.
+   */
+  public void heardOfUnknown(String origin, byte[] checkpoint) {
+    try {
+      if (!origin.isEmpty()) {
+        conduct
+            .recall(
+                Attested.open(new Log(origin, HeadFormat.CHECKPOINT, ownKeys), checkpoint, ownKeys),
+                false)
+            .join();
+      }
+    } catch (MalformedException | BadSignatureException notOurs) {
+      // That is the usual case.
+    }
+  }
+
+  /** A log's fork has been proven, so it is time to ask whether any witness cosigned both sides. */
+  public void forked(KnownLog log) {
+    Optional.ofNullable(byOrigin.getIfPresent(log.origin()))
+        .ifPresent(heads -> conduct.examine(log, heads));
+  }
+
+  /** The latest head of each known witness. Blocks. */
+  public List<Attested> latest(KnownLog log) {
+    return isAlone() ? List.of() : load(log).latest();
+  }
+
+  /** Our stored head, with every cosignature on it that is in memory. */
+  public byte[] withEveryCosignature(KnownLog log, CosignedHead stored) {
+    Cosigned heads = byOrigin.getIfPresent(log.origin());
+    return Optional.ofNullable(heads)
+        .flatMap(
+            known ->
+                reopen(log, stored.published())
+                    .map(ours -> known.find(ours).map(ours::merge).orElse(ours)))
+        .map(Attested::published)
+        .orElseGet(stored::published);
+  }
+
+  private Cosigned load(KnownLog log) {
+    Cosigned heads = headsOf(log);
+    if (!heads.loaded) {
+      store
+          .latest(log.origin())
+          .join()
+          .flatMap(ours -> reopen(log, ours.published()))
+          .ifPresent(ours -> add(log, ours, true));
+      table
+          .of(log.origin())
+          .join()
+          .forEach(stored -> reopen(log, stored).ifPresent(theirs -> add(log, theirs, false)));
+      heads.loaded = true;
+    }
+    return heads;
+  }
+
+  private Cosigned.Added add(KnownLog log, Attested seen, boolean local) {
+    Cosigned heads = headsOf(log);
+    Cosigned.Added added = heads.add(seen, local);
+    // Putting it back weighs it again.
+    byOrigin.put(log.origin(), heads);
+    quorums.observe(log, added.merged());
+    conduct.examine(log, heads);
+    return added;
+  }
+
+  private Cosigned headsOf(KnownLog log) {
+    return byOrigin.get(log.origin(), origin -> new Cosigned());
+  }
+
+  private Optional<Attested> reopen(KnownLog log, byte[] published) {
+    try {
+      return Optional.of(Attested.open(log.log(), published, witnesses));
+    } catch (MalformedException | BadSignatureException keyNoLongerTrusted) {
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,97 @@
+package dev.onlooker.node.attest;
+
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.policy.Policy;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The newest head of each log that meets the node's policy, and an alert when none comes. */
+public final class Quorums {
+  private record Met(Attested head, Instant since) {}
+
+  private record Waiting(KnownLog log, Instant since) {}
+
+  private final Optional<Policy> policy;
+  private final Alerts alerts;
+  private final Clock clock;
+  private final Map<String, Met> newest = new ConcurrentHashMap<>();
+
+  /**
+   * Logs that we have cosigned since their quorum last moved. A quiet log is never here for long.
+   */
+  private final Map<String, Waiting> waiting = new ConcurrentHashMap<>();
+
+  public Quorums(Optional<Policy> policy, Alerts alerts, Clock clock) {
+    this.policy = policy;
+    this.alerts = alerts;
+    this.clock = clock;
+  }
+
+  public boolean hasPolicy() {
+    return policy.isPresent();
+  }
+
+  public Optional<Attested> newest(String origin) {
+    return Optional.ofNullable(newest.get(origin)).map(Met::head);
+  }
+
+  synchronized void observe(KnownLog log, Attested head) {
+    Optional<Instant> since = policy.flatMap(rule -> rule.metSince(head));
+    Met before = newest.get(log.origin());
+    if (since.isEmpty() || (before != null && head.head().size() < before.head.head().size())) {
+      return;
+    }
+    boolean moved =
+        before == null
+            || head.head().size() > before.head.head().size()
+            || since.get().isAfter(before.since);
+    if (moved || (before != null && head.isOfSameBytes(before.head))) {
+      newest.put(log.origin(), new Met(head, since.get()));
+    }
+    if (moved && isFresh(log, since.get())) {
+      waiting.remove(log.origin());
+      alerts.resolve(Alert.Kind.QUORUM_LOST, log.origin());
+    }
+  }
+
+  synchronized void cosigned(KnownLog log, Attested ours) {
+    Met met = newest.get(log.origin());
+    boolean covered =
+        met != null && met.head.head().size() >= ours.head().size() && isFresh(log, met.since);
+    if (!covered
+        && policy
+            .filter(rule -> rule.logs().isEmpty() || !rule.keysOf(log.origin()).isEmpty())
+            .isPresent()) {
+      waiting.putIfAbsent(log.origin(), new Waiting(log, clock.instant()));
+    }
+  }
+
+  /** Cosignatures give their time in whole seconds. */
+  private boolean isFresh(KnownLog log, Instant since) {
+    return since.isAfter(clock.instant().minus(log.config().graceOrDefault()).minusSeconds(1));
+  }
+
+  /** Raises {@code quorum-lost} for each log that has waited out its grace. */
+  public void check() {
+    for (Waiting log : List.copyOf(waiting.values())) {
+      if (log.since.plus(log.log.config().graceOrDefault()).isBefore(clock.instant())) {
+        alerts.raise(
+            Alert.Kind.QUORUM_LOST,
+            log.log.origin(),
+            "No head has met the policy's quorum since "
+                + log.since.truncatedTo(ChronoUnit.SECONDS)
+                + ". Check that its witnesses are up and are among this node's peers.",
+            List.of());
+        waiting.remove(log.log.origin(), log);
+      }
+    }
+  }
+}

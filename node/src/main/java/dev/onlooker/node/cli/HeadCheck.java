@@ -1,0 +1,149 @@
+package dev.onlooker.node.cli;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.TextFile;
+import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.Cosignature;
+import dev.onlooker.witness.Head;
+import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.agtp.CountersignedHead;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.note.Checkpoint;
+import dev.onlooker.witness.note.Note;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.MalformedException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/**
+ * Checks a head's signature and its witnesses, for {@code verify checkpoint} and {@code verify
+ * proof}.
+ */
+final class HeadCheck {
+  private static final String UNNAMED = "an AGTP log";
+
+  @Option(
+      names = "--max-age",
+      paramLabel = "TIME",
+      description = "Count only cosignatures that are at most this old, such as 1h.")
+  private @Nullable String maxAge;
+
+  /** Reads a checkpoint or an AGTP head. */
+  static Attested open(byte[] content, Trust trust)
+      throws MalformedException, BadSignatureException {
+    // No UTF-8 text starts with the byte that starts a CBOR map.
+    if (content.length > 0 && (content[0] & 0xe0) == 0xa0) {
+      String origin =
+          CountersignedHead.isOne(content)
+              ? CountersignedHead.parse(content)
+                  .claimedOrigin()
+                  .filter(text -> !text.isEmpty())
+                  .orElse(UNNAMED)
+              : UNNAMED;
+      return Attested.open(
+          new Log(origin, HeadFormat.AGTP, trust.requireKeysOf(origin)),
+          content,
+          trust.allWitnesses());
+    }
+    var saved = new SavedNote(TextFile.decode(content));
+    try {
+      Note note = saved.asSigned(content);
+      String origin = Checkpoint.parse(note).origin();
+      List<NoteKey> keys = trust.requireKeysOf(origin);
+      // A line that bears a known witness's name and ID, but fails, spoils the note.
+      note.signers(Stream.concat(keys.stream(), trust.allWitnesses().stream()).toList());
+      return Attested.open(
+          new Log(origin, HeadFormat.CHECKPOINT, keys),
+          note.bytes().toArray(),
+          trust.allWitnesses());
+    } catch (MalformedException | BadSignatureException e) {
+      saved.blameStraySpace(
+          trust.keysOf(saved.decoded().strip().lines().findFirst().orElse("").strip()));
+      throw e;
+    }
+  }
+
+  /**
+   * Says who cosigned and who did not. Every {@code --witness} is required, and the policy's
+   * quorum.
+   */
+  Verification.Report report(Attested all, Trust trust) {
+    Instant oldest =
+        maxAge == null ? Instant.MIN : Instant.now().minus(Main.duration("--max-age", maxAge));
+    if (maxAge != null && trust.allWitnesses().isEmpty()) {
+      throw new ConfigException(
+          "--max-age is the age of cosignatures, so it needs --witness or --policy");
+    }
+    Attested fresh = all.only(cosignature -> !cosignature.time().isBefore(oldest));
+    var names = new LinkedHashMap<NoteKey, String>();
+    trust.witnesses().forEach(key -> names.put(key, key.label()));
+    trust
+        .policy()
+        .ifPresent(
+            policy ->
+                policy.witnesses().forEach(witness -> names.put(witness.key(), witness.name())));
+
+    Head head = all.head();
+    // An AGTP log's origin is only its witnesses' word.
+    boolean named = head.log().format() == HeadFormat.CHECKPOINT || !all.cosignatures().isEmpty();
+    ObjectNode json =
+        Verification.describe(head, Json.object().put("origin", named ? head.origin() : null));
+    ArrayNode signed = json.putArray("witnesses");
+    ArrayNode missing = json.putArray("missing");
+    var lines = new ArrayList<String>();
+    names.forEach(
+        (key, name) -> {
+          Optional<Instant> time = all.by(key).map(Cosignature::time);
+          boolean counts = fresh.by(key).isPresent();
+          ObjectNode entry =
+              (counts ? signed : missing)
+                  .addObject()
+                  .put("name", name.equals(key.label()) ? key.name().orElse(name) : name)
+                  .put("key", key.toString());
+          time.ifPresent(at -> entry.put("cosignedAt", at.toString()));
+          lines.add(
+              time.map(
+                      at ->
+                          "  cosigned by "
+                              + name
+                              + " at "
+                              + at
+                              + (counts ? "" : ", which is too long ago"))
+                  .orElse("  missing: " + name));
+        });
+    if (names.isEmpty()) {
+      lines.add(
+          "  No cosignature was checked; name the witnesses that you trust with --witness or"
+              + " --policy.");
+    }
+    return new Verification.Report(
+        (named ? head.origin() : UNNAMED) + " signed size " + head.size() + ", root " + head.root(),
+        lines,
+        json,
+        flaw(fresh, trust));
+  }
+
+  private Optional<String> flaw(Attested fresh, Trust trust) {
+    String within = maxAge == null ? "" : " within the last " + maxAge;
+    return trust.witnesses().stream()
+        .filter(witness -> fresh.by(witness).isEmpty())
+        .map(witness -> "it has no cosignature by " + witness.label() + within)
+        .findFirst()
+        .or(
+            () ->
+                trust
+                    .policy()
+                    .filter(policy -> !policy.isMetBy(fresh))
+                    .map(policy -> "the policy's quorum is not met" + within));
+  }
+}

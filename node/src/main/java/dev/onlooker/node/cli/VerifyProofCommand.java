@@ -1,0 +1,80 @@
+package dev.onlooker.node.cli;
+
+import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.TextFile;
+import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.policy.TlogProof;
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.MalformedException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "proof",
+    description =
+        "Check that a C2SP tlog-proof puts an entry in a log, under a checkpoint that passes"
+            + " \"verify checkpoint\".")
+final class VerifyProofCommand extends Verification {
+  private static final int MAX_ENTRY = 64 << 20;
+
+  @Mixin private HeadCheck check;
+
+  @Option(names = "--entry", paramLabel = "FILE", description = "The entry's exact bytes.")
+  private @Nullable Path entry;
+
+  @Option(
+      names = "--leaf-hash",
+      paramLabel = "HASH",
+      description = "Or its RFC 6962 leaf hash, in base64 or hex.")
+  private @Nullable String leafHash;
+
+  @Override
+  Report verify(byte[] content, Trust trust) throws MalformedException, BadSignatureException {
+    Hash leaf = leaf();
+    String text = TextFile.decode(content);
+    SavedNote.requireUnconverted(content);
+    TlogProof proof = TlogProof.parse(text.stripLeading());
+    Attested head = HeadCheck.open(proof.checkpoint().toArray(), trust);
+    if (!proof.proves(leaf, head.head())) {
+      throw new MalformedException(
+          "the proof does not lead from this entry, at index "
+              + proof.index()
+              + ", to the checkpoint's root");
+    }
+    Report report = check.report(head, trust);
+    var lines = new ArrayList<>(report.lines());
+    proof
+        .extra()
+        .ifPresent(extra -> lines.add("  The proof's extra data is not covered by any signature."));
+    return new Report(
+        "the entry is at index " + proof.index() + "; " + report.verdict(),
+        lines,
+        report.json().put("index", proof.index()),
+        report.flaw());
+  }
+
+  private Hash leaf() {
+    try {
+      if (entry != null && leafHash == null) {
+        return Hash.leaf(TextFile.readBytes(entry, MAX_ENTRY));
+      }
+      if (leafHash != null && entry == null) {
+        return Hash.of(
+            leafHash.length() == 2 * Hash.LENGTH
+                ? Bytes.fromHex(leafHash, "it")
+                : Bytes.fromBase64(leafHash, "it"),
+            "it");
+      }
+    } catch (MalformedException e) {
+      throw new ConfigException((entry == null ? "--leaf-hash: " : "--entry: ") + e.getMessage());
+    }
+    throw new ConfigException(
+        "a proof does not hold its entry; give either --entry or --leaf-hash");
+  }
+}

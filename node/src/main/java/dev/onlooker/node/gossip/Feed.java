@@ -1,0 +1,140 @@
+package dev.onlooker.node.gossip;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.logs.KnownLogs;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * What peers read at {@code /v1/gossip}. A reader first goes through all the logs, then follows the
+ * changes since it began. A log has one place among the changes, however often it has changed.
+ *
+ * <p>A cursor is {@code RUN-CHANGE}, with {@code -LOG} while it is going through the logs. One from
+ * another run of the node starts again, so nothing needs to be stored.
+ */
+public final class Feed implements AutoCloseable {
+  private static final int LOGS_PER_PAGE = 256;
+  private static final int MAX_WAITING = 1024;
+
+  private final String run = HexFormat.of().toHexDigits(new SecureRandom().nextLong());
+  private final Pattern cursors = Pattern.compile(run + "-([0-9]{1,18})(?:-(\\p{XDigit}{64}))?");
+  private final KnownLogs logs;
+  private final NavigableMap<Long, String> changes = new TreeMap<>();
+  private final Map<String, Long> lastChangeOf = new HashMap<>();
+  private final Map<Object, CompletableFuture<Boolean>> waiting = new HashMap<>();
+  private long latest;
+  private boolean closed;
+
+  /** A log to speak of, and the cursor that comes after it. */
+  private record Step(String origin, String cursor) {}
+
+  public Feed(KnownLogs logs) {
+    this.logs = logs;
+  }
+
+  public void changed(String origin) {
+    List<CompletableFuture<Boolean>> woken;
+    synchronized (this) {
+      latest++;
+      Optional.ofNullable(lastChangeOf.put(origin, latest)).ifPresent(changes::remove);
+      changes.put(latest, origin);
+      woken = List.copyOf(waiting.values());
+    }
+    woken.forEach(reader -> reader.complete(true));
+  }
+
+  /** Completes when there is something after the cursor, or after {@code patience}. */
+  public synchronized CompletableFuture<Boolean> awaitNews(String cursor, Duration patience) {
+    if (closed || !cursor.equals(cursorAt(latest)) || waiting.size() == MAX_WAITING) {
+      return completedFuture(true);
+    }
+    var reader = new CompletableFuture<Boolean>();
+    var ticket = new Object();
+    waiting.put(ticket, reader);
+    return reader
+        .completeOnTimeout(false, patience.toMillis(), TimeUnit.MILLISECONDS)
+        .whenComplete((news, failure) -> forget(ticket));
+  }
+
+  private synchronized void forget(Object ticket) {
+    waiting.remove(ticket);
+  }
+
+  /** The page after a cursor. Blocks on the store. */
+  public ObjectNode page(String cursor, Speaker speaker) {
+    Deque<Step> steps = stepsAfter(cursor);
+    boolean full = steps.size() > LOGS_PER_PAGE;
+    var page = new Message(speaker.name(), false, new ArrayList<>(), new ArrayList<>());
+    String next = cursor;
+    int bytes = 0;
+    for (int taken = 0;
+        taken < LOGS_PER_PAGE && bytes <= Speaker.BYTES_PER_MESSAGE && !steps.isEmpty();
+        taken++) {
+      Step step = steps.remove();
+      List<Message.Item> heads = speaker.headsOf(step.origin);
+      List<Message.Item> evidence = speaker.evidenceOf(step.origin);
+      page.heads().addAll(heads);
+      page.evidence().addAll(evidence);
+      bytes += Speaker.bytesIn(heads) + Speaker.bytesIn(evidence);
+      next = step.cursor;
+    }
+    return page.toJson().put("next", next).put("more", full || !steps.isEmpty());
+  }
+
+  /** One more than a page, if there are that many. */
+  private synchronized Deque<Step> stepsAfter(String cursor) {
+    Matcher parts = cursors.matcher(cursor);
+    boolean known = parts.matches() && Long.parseLong(parts.group(1)) <= latest;
+    long since = known ? Long.parseLong(parts.group(1)) : latest;
+    var steps = new ArrayDeque<Step>();
+    if (known && parts.group(2) == null) {
+      Iterator<Map.Entry<Long, String>> rest = changes.tailMap(since, false).entrySet().iterator();
+      while (rest.hasNext() && steps.size() <= LOGS_PER_PAGE) {
+        Map.Entry<Long, String> change = rest.next();
+        steps.add(new Step(change.getValue(), cursorAt(change.getKey())));
+      }
+      return steps;
+    }
+    String after = known ? logs.withId(parts.group(2)).map(KnownLog::origin).orElse("") : "";
+    logs.after(after, LOGS_PER_PAGE + 1)
+        .forEach(log -> steps.add(new Step(log.origin(), cursorAt(since) + "-" + log.log().id())));
+    if (steps.size() <= LOGS_PER_PAGE) {
+      // No log has the empty origin, so this step only ends the round.
+      steps.add(new Step("", cursorAt(since)));
+    }
+    return steps;
+  }
+
+  private String cursorAt(long change) {
+    return run + "-" + change;
+  }
+
+  /** Answers the readers that are waiting, so that they do not hold up a shutdown. */
+  @Override
+  public void close() {
+    List<CompletableFuture<Boolean>> readers;
+    synchronized (this) {
+      closed = true;
+      readers = List.copyOf(waiting.values());
+    }
+    readers.forEach(reader -> reader.complete(false));
+  }
+}

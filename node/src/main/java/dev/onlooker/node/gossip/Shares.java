@@ -1,0 +1,51 @@
+package dev.onlooker.node.gossip;
+
+import com.hazelcast.cluster.Member;
+import com.hazelcast.core.HazelcastInstance;
+import com.hazelcast.partition.Partition;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+
+/**
+ * Shares out work among the replicas of one witness, by Hazelcast's partitions. Two replicas may
+ * both claim a key while the cluster changes or is split. That repeats work and nothing worse.
+ */
+public final class Shares {
+  static final String IDENTITY = "onlooker.store";
+
+  /** Until it knows better, a replica does everything. */
+  private volatile List<Boolean> ours = List.of(true);
+
+  public boolean owns(String key) {
+    List<Boolean> partitions = ours;
+    return partitions.get(Math.floorMod(key.hashCode(), partitions.size()));
+  }
+
+  /** May block. */
+  void refresh(HazelcastInstance instance) {
+    Member self = instance.getCluster().getLocalMember();
+    List<Member> replicas =
+        instance.getCluster().getMembers().stream()
+            .filter(
+                member ->
+                    Objects.equals(member.getAttribute(IDENTITY), self.getAttribute(IDENTITY)))
+            .toList();
+    if (replicas.size() < 2) {
+      ours = List.of(true);
+      return;
+    }
+    ours =
+        instance.getPartitionService().getPartitions().stream()
+            .sorted(Comparator.comparingInt(Partition::getPartitionId))
+            .map(partition -> ownerAmong(replicas, partition).localMember())
+            .toList();
+  }
+
+  /** A partition's owner may be another witness's member, or one that has just died. */
+  private static Member ownerAmong(List<Member> replicas, Partition partition) {
+    int owner = Optional.ofNullable(partition.getOwner()).map(replicas::indexOf).orElse(-1);
+    return replicas.get(owner >= 0 ? owner : partition.getPartitionId() % replicas.size());
+  }
+}

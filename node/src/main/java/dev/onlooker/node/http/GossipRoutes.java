@@ -1,0 +1,124 @@
+package dev.onlooker.node.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.node.gossip.Feed;
+import dev.onlooker.node.gossip.Hearer;
+import dev.onlooker.node.gossip.Peer;
+import dev.onlooker.node.gossip.Speaker;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.MalformedException;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+/** Where peers read this node's gossip, and where anyone reports a head. */
+public final class GossipRoutes implements Routes, AutoCloseable {
+  private static final int PAGES_PER_SECOND = 100;
+  private static final int LONGEST_WAIT = 60;
+  private static final int DEFAULT_WAIT = 25;
+  private static final int MAX_WAITING = 64;
+
+  private final KnownLogs logs;
+  private final Feed feed;
+  private final Speaker speaker;
+  private final Hearer hearer;
+  private final List<Peer> peers;
+  private final RateLimit reports;
+  private final RateLimit pages = new RateLimit(PAGES_PER_SECOND);
+
+  /** One thread each, so that however many ask, the store is asked one thing at a time. */
+  private final ExecutorService pageThread = oneThread();
+
+  private final ExecutorService reportThread = oneThread();
+
+  public GossipRoutes(
+      KnownLogs logs,
+      Feed feed,
+      Speaker speaker,
+      Hearer hearer,
+      List<Peer> peers,
+      int reportsPerSecond) {
+    this.logs = logs;
+    this.feed = feed;
+    this.speaker = speaker;
+    this.hearer = hearer;
+    this.peers = peers;
+    this.reports = new RateLimit(reportsPerSecond);
+  }
+
+  private static ExecutorService oneThread() {
+    return new ThreadPoolExecutor(
+        0, 1, 10, TimeUnit.SECONDS, new ArrayBlockingQueue<>(MAX_WAITING));
+  }
+
+  @Override
+  public void addTo(Router router) {
+    router.get("/v1/gossip").handler(pages).handler(this::page);
+    router.get("/v1/peers").handler(this::peers);
+    router.post("/v1/logs/:log/heads").handler(reports).handler(this::report);
+  }
+
+  private void page(RoutingContext call) {
+    String since = Page.parameter(call, "since", "");
+    String wait = Page.parameter(call, "wait", Integer.toString(DEFAULT_WAIT));
+    if (!wait.matches("[0-9]{1,9}")) {
+      throw new Refusal(400, "wait must be a number of seconds");
+    }
+    Answers.when(
+        call,
+        feed.awaitNews(since, Duration.ofSeconds(Math.min(Integer.parseInt(wait), LONGEST_WAIT)))
+            .thenApplyAsync(news -> feed.page(since, speaker), pageThread),
+        page -> Answers.send(call, 200, Answers.JSON, page.toString().getBytes(UTF_8)));
+  }
+
+  private void report(RoutingContext call) {
+    KnownLog log = PushRoutes.enabled(LogRoutes.requested(call, logs).origin(), logs);
+    Bodies.read(call)
+        .map(body -> CompletableFuture.runAsync(() -> hear(log, body), reportThread))
+        .onComplete(
+            taken -> Answers.when(call, taken, none -> call.response().setStatusCode(202).end()),
+            call::fail);
+  }
+
+  private void hear(KnownLog log, byte[] head) {
+    try {
+      hearer.hear(log, head, "a public report");
+    } catch (MalformedException | BadSignatureException e) {
+      throw new CompletionException(e);
+    }
+  }
+
+  private void peers(RoutingContext call) {
+    ObjectNode json = Json.object();
+    ArrayNode all = json.putArray("peers");
+    for (Peer peer : peers) {
+      Peer.Status status = peer.status();
+      all.addObject()
+          .put("url", status.url().toString())
+          .put("name", status.name())
+          .put("lastHeard", status.lastHeard().map(Instant::toString).orElse(null))
+          .put("lastError", status.lastError().orElse(null));
+    }
+    Answers.json(call, json);
+  }
+
+  @Override
+  public void close() {
+    pageThread.shutdownNow();
+    reportThread.shutdownNow();
+  }
+}
