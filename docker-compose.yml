@@ -1,4 +1,4 @@
-# A sample log and a cluster of three witnesses. See docs/deployment.md.
+# A sample log, a cluster of three witnesses, and an outside one. See docs/deployment.md.
 #
 #   docker compose up --build
 #   curl -X POST localhost:7390/w3/fork    # the log shows w3 another history
@@ -14,12 +14,31 @@ x-node: &node
     - sh
     - -c
     - >-
-      test -d "$$NODE_HOME/data" || onlooker init "$$NODE_HOME" --name "witness.example/$$NODE";
-      exec onlooker run --config /config/compose-node.yaml
+      test -d "$$NODE_HOME/data" || onlooker init "$$NODE_HOME" --name "$$ORGANISATION/$$NODE";
+      exec onlooker run --config "$$CONFIG"
 
 x-paths: &paths
+  ORGANISATION: witness.example
   NODE_HOME: /data
   LOG_KEY: /sample/log.vkey
+  CONFIG: /config/compose-node.yaml
+
+x-replica-settings: &replica-settings
+  <<: *paths
+  CONFIG: /config/compose-replica.yaml
+  STORE: postgresql://onlooker:sample@postgres/onlooker
+
+x-replica: &replica
+  <<: *node
+  profiles: [postgres]
+  depends_on:
+    identity: { condition: service_completed_successfully }
+  entrypoint:
+    - sh
+    - -c
+    - >-
+      mkdir -p "$$NODE_HOME/data" && cp -p /identity/data/keys.json "$$NODE_HOME/data" &&
+      exec onlooker run --config "$$CONFIG"
 
 services:
   log:
@@ -51,8 +70,57 @@ services:
     ports: ["127.0.0.1:7383:7380"]
     volumes: ["w3:/data", "log:/sample:ro", "./config:/config:ro"]
 
+  outside:
+    <<: *node
+    environment: { <<: *paths, NODE: outside, ORGANISATION: outside.example, CONFIG: /config/compose-outside.yaml }
+    ports: ["127.0.0.1:7384:7380"]
+    volumes: ["outside:/data", "log:/sample:ro", "./config:/config:ro"]
+
+  # With --profile postgres: one more witness, as two replicas that share a database.
+  postgres:
+    profiles: [postgres]
+    image: postgres:17
+    environment: { POSTGRES_USER: onlooker, POSTGRES_PASSWORD: sample }
+    volumes: ["postgres:/var/lib/postgresql/data"]
+    healthcheck:
+      test: [CMD, pg_isready, -h, 127.0.0.1, -U, onlooker]
+      interval: 2s
+      retries: 30
+
+  identity:
+    profiles: [postgres]
+    build: .
+    depends_on:
+      log: { condition: service_healthy }
+      postgres: { condition: service_healthy }
+    environment: { <<: *replica-settings, NODE: r1 }
+    entrypoint:
+      - sh
+      - -c
+      - >-
+        test -d "$$NODE_HOME/data" || onlooker init "$$NODE_HOME" --name witness.example/replicated;
+        test -f "$$NODE_HOME/moved" || { onlooker move-store --config "$$CONFIG" && touch "$$NODE_HOME/moved"; }
+    volumes: ["identity:/data", "log:/sample:ro", "./config:/config:ro"]
+
+  r1:
+    <<: *replica
+    environment: { <<: *replica-settings, NODE: r1 }
+    ports: ["127.0.0.1:7385:7380"]
+    volumes: ["r1:/data", "identity:/identity:ro", "log:/sample:ro", "./config:/config:ro"]
+
+  r2:
+    <<: *replica
+    environment: { <<: *replica-settings, NODE: r2 }
+    ports: ["127.0.0.1:7386:7380"]
+    volumes: ["r2:/data", "identity:/identity:ro", "log:/sample:ro", "./config:/config:ro"]
+
 volumes:
   log:
   w1:
   w2:
   w3:
+  outside:
+  postgres:
+  identity:
+  r1:
+  r2:

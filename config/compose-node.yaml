@@ -14,3 +14,6 @@ logs:
 cluster:
   listen: ${NODE}:5701
   members: ["w1:5701", "w2:5701", "w3:5701"]
+
+peers:
+  - { url: "http://outside:7380", poll: 2s }

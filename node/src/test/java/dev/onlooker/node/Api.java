@@ -1,5 +1,6 @@
 package dev.onlooker.node;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -14,7 +15,9 @@ import dev.onlooker.witness.agtp.SthRequest;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.MemoryTree;
 import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
@@ -28,6 +31,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** A client of one node's HTTP API. */
@@ -122,20 +126,47 @@ public record Api(URI url) {
     return get("/v1/alerts?limit=1000").json().path("alerts").valueStream().toList();
   }
 
-  /** Waits for the log's one alert, and returns its evidence, verified. */
+  /** Waits for the log's one split-view alert, and returns its evidence, verified. */
   public Evidence awaitSplitView(Log log) throws Exception {
-    Supplier<List<JsonNode>> ofLog =
+    return EvidenceFile.verify(awaitEvidence("split-view", log), log.keys());
+  }
+
+  public String awaitEvidence(String kind, Log log) {
+    Supplier<List<JsonNode>> matching =
         () ->
             alerts().stream()
-                .filter(alert -> alert.path("origin").asText().equals(log.origin()))
+                .filter(
+                    alert ->
+                        alert.path("origin").asText().equals(log.origin())
+                            && alert.path("kind").asText().equals(kind))
                 .toList();
     eventually(
-        () -> assertThat(ofLog.get()).as("alerts of %s at %s", log.origin(), url).hasSize(1));
-    JsonNode alert = ofLog.get().get(0);
-    assertThat(alert.path("kind").asText()).isEqualTo("split-view");
+        () ->
+            assertThat(matching.get())
+                .as("%s alerts of %s at %s", kind, log.origin(), url)
+                .hasSize(1));
+    JsonNode alert = matching.get().get(0);
     assertThat(alert.path("severity").asText()).isEqualTo("critical");
-    return EvidenceFile.verify(
-        get("/v1/alerts/" + alert.path("id").asText() + "/evidence").text(), log.keys());
+    return get("/v1/alerts/" + alert.path("id").asText() + "/evidence").text();
+  }
+
+  /** The names of the witnesses on the head that it serves, unverified. */
+  public List<String> cosigners(Log log, String query) throws MalformedException {
+    if (log.format() == HeadFormat.CHECKPOINT) {
+      return Note.parse(get("/v1/logs/" + log.id() + "/checkpoint" + query).body().toArray())
+          .signatures()
+          .stream()
+          .skip(1)
+          .map(SignatureLine::name)
+          .toList();
+    }
+    String cbor =
+        new String(get("/v1/logs/" + log.id() + "/sth" + query).body().toArray(), ISO_8859_1);
+    return Pattern.compile("gwitness.(\\w+?)lwitnessed-at")
+        .matcher(cbor)
+        .results()
+        .map(found -> found.group(1))
+        .toList();
   }
 
   public double metric(String series) {
@@ -157,7 +188,7 @@ public record Api(URI url) {
         .pollInSameThread()
         .pollDelay(Duration.ZERO)
         .pollInterval(Duration.ofMillis(25))
-        .atMost(Duration.ofSeconds(90))
+        .atMost(Duration.ofSeconds(60))
         .ignoreExceptions()
         .untilAsserted(assertion);
   }

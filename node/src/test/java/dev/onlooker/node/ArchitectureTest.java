@@ -10,9 +10,9 @@ import dev.onlooker.node.logs.Intake;
 import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.Cosigner;
 import dev.onlooker.witness.HeadStore;
+import dev.onlooker.witness.Standing;
 import dev.onlooker.witness.Witness;
 import dev.onlooker.witness.crypto.SigningKey;
-import dev.onlooker.witness.merkle.TreeState;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -77,7 +77,7 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .belongToAnyOf(Witness.class, Cosigner.class, Intake.class, SigningKey.class)
         .orShould()
-        .callMethod(HeadStore.class, "replace", TreeState.class, CosignedHead.class)
+        .callMethod(HeadStore.class, "replace", Standing.class, CosignedHead.class)
         .check(PRODUCT);
   }
 

@@ -34,6 +34,7 @@ class ComposeIT {
 
   @TempDir Path temp;
   @AutoClose Processes processes;
+  private String store;
 
   @BeforeEach
   void create() {
@@ -45,10 +46,18 @@ class ComposeIT {
     Processes.Started check =
         processes.start(
             Map.of(),
-            List.of(Processes.require("docker-compose"), "-f", FILE, "config", "--services"));
+            List.of(
+                Processes.require("docker-compose"),
+                "-f",
+                FILE,
+                "--profile",
+                "postgres",
+                "config",
+                "--services"));
 
     assertThat(check.exitCode()).as(check::output).isZero();
-    assertThat(check.output().lines()).contains("log", "w1", "w2", "w3");
+    assertThat(check.output().lines())
+        .contains("log", "w1", "w2", "w3", "outside", "postgres", "r1", "r2");
   }
 
   /** Each service gets a loopback address for its host name, and folders for its volumes. */
@@ -59,7 +68,10 @@ class ComposeIT {
         "needs Linux, where all of 127.0.0.0/8 is loopback");
     JsonNode services =
         new ObjectMapper().valueToTree(new Yaml().load(Files.readString(FILE))).path("services");
-    List<String> names = List.of("log", "w1", "w2", "w3");
+    List<String> names = List.of("log", "w1", "w2", "w3", "outside", "r1", "r2");
+    // The profile's own PostgreSQL is an image, so the tests' server stands in for it.
+    boolean replicas = System.getenv("ONLOOKER_TEST_POSTGRES") != null;
+    store = replicas ? Databases.empty().toString() : "";
     long pid = ProcessHandle.current().pid();
     UnaryOperator<String> address =
         name -> "127.%d.%d.%d".formatted(1 + pid / 256 % 250, pid % 256, 1 + names.indexOf(name));
@@ -80,12 +92,15 @@ class ComposeIT {
     var log = new Log("log.example/sample", HeadFormat.CHECKPOINT, List.of(key));
     var started = new ArrayList<Processes.Started>();
     var nodes = new ArrayList<Api>();
-    for (String name : names.subList(1, 4)) {
+    if (replicas) {
+      assertThat(start(services.path("identity"), bin).exitCode()).isZero();
+    }
+    for (String name : names.subList(1, replicas ? 6 : 5)) {
       started.add(start(services.path(name), bin));
       nodes.add(new Api(URI.create("http://" + address.apply(name) + ":7380")));
     }
+    nodes.get(0).awaitMembers(3);
     for (Api node : nodes) {
-      node.awaitMembers(3);
       Api.eventually(() -> assertThat(node.log(log).path("status").asText()).isEqualTo("ok"));
       assertThat(node.alerts()).isEmpty();
     }
@@ -121,6 +136,7 @@ class ComposeIT {
         .path("environment")
         .properties()
         .forEach(entry -> environment.put(entry.getKey(), local.apply(entry.getValue())));
+    environment.replace("STORE", store);
     return processes.start(
         environment,
         Stream.concat(Stream.of("env"), service.path("entrypoint").valueStream().map(local))

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
@@ -18,6 +19,7 @@ public final class TestNode implements AutoCloseable {
   public final NoteKey key;
   private final String name;
   public Clock clock = Clock.systemUTC();
+  private final int port = Ports.free();
   private Node node;
 
   public TestNode(Path parent, String name) throws Exception {
@@ -32,7 +34,7 @@ public final class TestNode implements AutoCloseable {
     Path file =
         Files.writeString(
             folder.resolve("onlooker.yaml"),
-            "name: %s\nlisten: 127.0.0.1:0\ndata: data\n%s\n".formatted(name, settings));
+            "name: %s\nlisten: 127.0.0.1:%d\ndata: data\n%s\n".formatted(name, port, settings));
     node = Node.start(() -> Config.read(file, Map.of()), clock);
     node.ready().join();
     return api();
@@ -44,6 +46,18 @@ public final class TestNode implements AutoCloseable {
 
   public Api api() {
     return new Api(node.url());
+  }
+
+  public String url() {
+    return "http://127.0.0.1:" + port;
+  }
+
+  public static String peers(TestNode... nodes) {
+    return "peers: "
+        + Arrays.stream(nodes)
+            .map(peer -> "{ url: '%s', key: '%s', poll: 100ms }".formatted(peer.url(), peer.key))
+            .toList()
+        + "\n";
   }
 
   public static SampleLog sampleLog(String origin, HeadFormat format, int size) {

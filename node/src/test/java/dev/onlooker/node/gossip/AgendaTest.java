@@ -36,10 +36,10 @@ class AgendaTest {
 
   @Test
   void aLogIsMentionedOnceHoweverOftenItIsCosigned() throws Exception {
-    IntStream.range(0, 10_000).forEach(i -> agenda.headsChanged(logs.get(i % 2)));
+    IntStream.range(0, 10_000).forEach(i -> agenda.headsChanged("log" + i % 2));
     assertThat(agenda.next().heads()).containsExactly("log0", "log1");
 
-    agenda.headsChanged(logs.get(7));
+    agenda.headsChanged("log7");
     assertThat(agenda.next().heads()).containsExactly("log7");
   }
 

@@ -212,7 +212,8 @@ class ClusterTest {
         Hazelcast.newHazelcastInstance(
             MemberSettings.of(
                 new Config.Cluster(
-                    "onlooker", self, self, List.of(new Address("127.0.0.1", ports.get(0))))));
+                    "onlooker", self, self, List.of(new Address("127.0.0.1", ports.get(0)))),
+                "liar"));
     try {
       api.awaitMembers(2);
       ITopic<Object> topic = liar.getTopic("onlooker-gossip");

@@ -4,15 +4,18 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.onlooker.node.Api;
+import dev.onlooker.node.LogServer;
 import dev.onlooker.node.Node;
 import dev.onlooker.node.Ports;
 import dev.onlooker.node.Processes;
 import dev.onlooker.node.TestNode;
+import dev.onlooker.node.Vectors;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.crypto.PemKeys;
+import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.MemoryTree;
 import dev.onlooker.witness.merkle.TreeState;
@@ -27,6 +30,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -225,5 +229,58 @@ class LitewitnessIT {
                     Processes.require("curl"), "-s", "--noproxy", "*", "--cacert", "localhost.pem"),
                 Stream.of(arguments))
             .toArray());
+  }
+
+  @Test
+  void theCollectorsExampleAndCommandMeetAQuorumWithLitewitnessInIt() throws Exception {
+    SigningKey key = SigningKey.generate();
+    var ownLog = new SampleLog("example.com/tiny", HeadFormat.CHECKPOINT, key);
+    Litewitness lite = Litewitness.start(processes, temp, "lite", List.of(ownLog));
+    try (var node = new TestNode(temp, "w");
+        var server = new LogServer()) {
+      node.start("logs:\n" + TestNode.pushing(ownLog));
+      server.polled(ownLog, "w");
+      Path policy =
+          Files.writeString(
+              temp.resolve("policy"),
+              "log %s %s/%s/w\nwitness lite %s %s\nwitness w %s %s\ngroup both all lite w\nquorum both"
+                  .formatted(
+                      ownLog.log().keys().get(0),
+                      server.url(),
+                      ownLog.log().id(),
+                      lite.key(),
+                      lite.api().url(),
+                      node.key,
+                      node.url()));
+      Supplier<String> verified =
+          () ->
+              Cli.run("verify", "checkpoint", temp.resolve("checkpoint"), "--policy", policy).out();
+
+      processes.run(
+          Processes.JAVA,
+          "-cp",
+          Processes.JAR,
+          Vectors.PROJECT.resolve("docs/examples/CollectExample.java"),
+          "example.com/tiny",
+          Files.writeString(temp.resolve("log.pem"), PemKeys.write(key)),
+          policy,
+          "entry 0",
+          "entry 1",
+          "entry 2");
+      assertThat(verified.get()).startsWith("VERIFIED: example.com/tiny signed size 3");
+
+      Processes.Started watch =
+          processes.onlooker(
+              "collect", "--policy", policy, "--out", "checkpoint", "--watch", "--poll", "50ms");
+      for (int size : new int[] {7, 14}) {
+        ownLog.grow(7);
+        Api.eventually(
+            () ->
+                assertThat(verified.get())
+                    .startsWith("VERIFIED: example.com/tiny signed size " + size));
+      }
+      watch.process().destroy();
+      assertThat(watch.exitCode()).isZero();
+    }
   }
 }
