@@ -67,7 +67,7 @@ final class Core {
     }
     store = new SqlHeadStore(database, config.limits().waitingCommits());
     witness = new Witness(cosigner, store, clock);
-    alerts = new Alerts(database, config.data().resolve("evidence"), clock);
+    alerts = new Alerts(database, config.data().resolve("evidence"), config.alerts(), clock);
     toStop.push(alerts::close);
     Vertx started = Node.newVertx();
     toStop.push(() -> started.close().await());

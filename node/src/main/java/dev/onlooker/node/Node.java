@@ -1,5 +1,6 @@
 package dev.onlooker.node;
 
+import dev.onlooker.monitor.alert.Courier;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.Version;
 import dev.onlooker.node.http.AdminRoutes;
@@ -14,6 +15,7 @@ import dev.onlooker.node.poll.Poll;
 import dev.onlooker.node.poll.PollHealth;
 import dev.onlooker.node.poll.PollVerticle;
 import dev.onlooker.witness.crypto.PublicKey;
+import io.vertx.core.VerticleBase;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.file.FileSystemOptions;
@@ -24,6 +26,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -71,7 +74,25 @@ public final class Node implements AutoCloseable {
             new Poll(core.store, intake, clock),
             new PollHealth(core.alerts, clock, core.metrics),
             network.shares::owns);
-    String deployment = core.vertx.deployVerticle(polling).await();
+    deploy(polling);
+    Consumer<Courier.Outcome> deliveries =
+        core.metrics.outcomes(
+            "onlooker.deliveries", "Tries to send an alert to a channel", Courier.Outcome.class);
+    core.config
+        .alerts()
+        .forEach(
+            channel ->
+                deploy(
+                    new Courier(
+                        channel,
+                        core.data.database(),
+                        core.fetcher,
+                        network.shares::owns,
+                        deliveries)));
+  }
+
+  private void deploy(VerticleBase verticle) {
+    String deployment = core.vertx.deployVerticle(verticle).await();
     toStop.push(() -> core.vertx.undeploy(deployment).await());
   }
 

@@ -187,7 +187,7 @@ public record Api(URI url) {
     await()
         .pollInSameThread()
         .pollDelay(Duration.ZERO)
-        .pollInterval(Duration.ofMillis(25))
+        .pollInterval(Duration.ofMillis(40))
         .atMost(Duration.ofSeconds(60))
         .ignoreExceptions()
         .untilAsserted(assertion);

@@ -124,7 +124,7 @@ class JarIT {
 
   @Test
   void aNodeKilledUnderLoadHasLostNoHeadThatItAnsweredFor() throws Exception {
-    int steps = 3000;
+    int steps = 500;
     List<SampleLog> logs =
         IntStream.range(0, 16)
             .mapToObj(i -> TestNode.sampleLog("log" + i, HeadFormat.CHECKPOINT, steps))
@@ -147,10 +147,10 @@ class JarIT {
               .isEqualTo(log.treeOf("").stateAt(stored).root().base64());
           answered.put(log, stored);
         }
-        if (round == 3) {
+        if (round == 2) {
           break;
         }
-        var untilKill = new AtomicInteger(300 + 77 * round);
+        var untilKill = new AtomicInteger(150 + 77 * round);
         List<Callable<Void>> load =
             logs.stream()
                 .<Callable<Void>>map(

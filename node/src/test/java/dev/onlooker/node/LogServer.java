@@ -2,8 +2,10 @@ package dev.onlooker.node;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.wire.Bytes;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerRequest;
@@ -75,6 +77,22 @@ public final class LogServer implements AutoCloseable {
   public void awaitRequests(int count) {
     int wanted = requests.size() + count;
     Api.eventually(() -> assertThat(requests.size()).isGreaterThanOrEqualTo(wanted));
+  }
+
+  /** Becomes a webhook's receiver, and returns the bodies that it takes. */
+  public List<JsonNode> acceptJson() {
+    var bodies = new CopyOnWriteArrayList<JsonNode>();
+    fault =
+        (path, request) ->
+            request
+                    .body()
+                    .onSuccess(
+                        body -> {
+                          bodies.add(new Api.Answer(200, null, Bytes.of(body.getBytes())).json());
+                          reply(request, 204, new byte[0]);
+                        })
+                != null;
+    return bodies;
   }
 
   /** Becomes a plain file server. */

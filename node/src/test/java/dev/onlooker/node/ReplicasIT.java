@@ -28,6 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
 class ReplicasIT {
   @TempDir Path temp;
   @AutoClose final LogServer server = new LogServer();
+  @AutoClose final LogServer hook = new LogServer();
   @AutoClose Processes processes;
   private final List<Link> links = new ArrayList<>();
 
@@ -102,6 +103,8 @@ class ReplicasIT {
                 .map(log -> server.polled(log, "w").replace("50ms", "500ms"))
                 .collect(Collectors.joining())
             + raced.stream().map(TestNode::pushing).collect(Collectors.joining());
+    settings += "alerts: [{ type: webhook, url: '" + hook.url() + "/hook' }]\n";
+    List<JsonNode> delivered = hook.acceptJson();
     Home.create(temp.resolve("r0"), "w", "");
     var started = new ArrayList<Processes.Started>();
     for (int i = 0; i < 3; i++) {
@@ -130,6 +133,12 @@ class ReplicasIT {
                 .allSatisfy(share -> assertThat(share).isBetween(1.0, 2.5 * polled.size())));
 
     race(raced.subList(0, 10), replicas, () -> {});
+    Api.eventually(() -> assertThat(delivered).hasSizeGreaterThanOrEqualTo(10));
+    assertThat(replicas)
+        .allSatisfy(
+            api ->
+                assertThat(api.metric("onlooker_deliveries_total{outcome=\"delivered\"}"))
+                    .isLessThan(10));
     race(raced.subList(10, 20), replicas, () -> started.get(0).process().destroyForcibly());
     awaitPolling("after a kill", polled, replicas.get(1));
     race(
@@ -137,7 +146,11 @@ class ReplicasIT {
     started.get(2).process().destroyForcibly();
     awaitPolling("after a partition and a kill", polled, replicas.get(1));
 
-    // Both branches reached a replica that lived, so the fork is known, and it is one alert.
+    // Both branches of every raced log reached the survivor, which now delivers for all three.
+    Api.eventually(
+        () ->
+            assertThat(delivered.stream().map(alert -> alert.path("id")).distinct())
+                .hasSize(raced.size()));
     replicas.get(1).awaitSplitView(raced.get(0).log());
   }
 

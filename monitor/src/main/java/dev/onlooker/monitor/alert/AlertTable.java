@@ -52,7 +52,8 @@ final class AlertTable {
 
   static int resolve(Sql sql, String id, Instant time) throws SQLException {
     return sql.update(
-        "UPDATE alerts SET state = 'resolved', resolved_at = ? WHERE id = ?",
+        "UPDATE alerts SET state = 'resolved', resolved_at = ? WHERE id = ? AND state <>"
+            + " 'resolved'",
         time.toEpochMilli(),
         id);
   }
@@ -79,7 +80,7 @@ final class AlertTable {
         "SELECT evidence FROM alerts WHERE id = ? AND evidence <> ''", row -> row.getString(1), id);
   }
 
-  private static Alert alertOf(ResultSet row) throws SQLException {
+  static Alert alertOf(ResultSet row) throws SQLException {
     return new Alert(
         row.getString("id"),
         Alert.named(Alert.Kind.class, row.getString("kind")),

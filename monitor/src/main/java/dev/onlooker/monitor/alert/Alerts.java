@@ -28,6 +28,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -48,6 +49,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
 
   private final Database database;
   private final Path evidenceFolder;
+  private final List<String> channels;
   private final Clock clock;
   private final List<Consumer<Alert>> listeners = new CopyOnWriteArrayList<>();
 
@@ -59,11 +61,13 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   private volatile boolean closed;
 
   /** Blocks while it loads the open alerts, each of which it logs again. */
-  public Alerts(Database database, Path evidenceFolder, Clock clock) {
+  public Alerts(Database database, Path evidenceFolder, List<Channel> channels, Clock clock) {
+    this.channels = channels.stream().map(Channel::name).toList();
     this.database = database;
     this.evidenceFolder = evidenceFolder;
     this.clock = clock;
     database.migrate("alerts", AlertTable.SCHEMA);
+    database.migrate("outbox", Outbox.SCHEMA);
     Database.await(sync());
   }
 
@@ -87,7 +91,11 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
           return found;
         },
         found -> {
-          open.values().stream().filter(alert -> !found.containsKey(alert)).forEach(this::forget);
+          Set<String> stillOpen =
+              found.keySet().stream().map(Alert::id).collect(Collectors.toSet());
+          open.values().stream()
+              .filter(alert -> !stillOpen.contains(alert.id()))
+              .forEach(this::forget);
           found.forEach(
               (alert, evidence) -> {
                 if (!open.containsKey(new Slot(alert))) {
@@ -164,7 +172,10 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
         alert,
         sql -> {
           boolean inserted = AlertTable.insert(sql, alert, evidence.orElse(""));
-          evidence.filter(file -> inserted).ifPresent(file -> saveCopy(alert, file));
+          if (inserted) {
+            Outbox.add(sql, channels, id, Alert.State.FIRED);
+            evidence.ifPresent(file -> saveCopy(alert, file));
+          }
           return inserted;
         },
         inserted -> {
@@ -181,7 +192,13 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     if (alert != null && resolving.add(alert.id())) {
       persist(
           alert,
-          sql -> AlertTable.resolve(sql, alert.id(), clock.instant()),
+          sql -> {
+            int rows = AlertTable.resolve(sql, alert.id(), clock.instant());
+            if (rows == 1) {
+              Outbox.add(sql, channels, alert.id(), Alert.State.RESOLVED);
+            }
+            return rows;
+          },
           rows -> forget(alert));
     }
   }

@@ -29,10 +29,11 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** GET requests, each bounded in size and in time. Futures fail with {@link FetchException}. */
+/** Requests, each bounded in size and in time. Futures fail with {@link FetchException}. */
 public final class Fetcher {
   private static final int MAX_REDIRECTS = 5;
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
@@ -92,6 +93,8 @@ public final class Fetcher {
           if (call.phase() == ClientPhase.SEND_REQUEST
               && call.request().bodyCodec() instanceof BoundedBody body) {
             body.attach(call.clientRequest());
+            // The request fails with the cause. Vert.x would log it too, as an error of ours.
+            call.clientRequest().connection().exceptionHandler(failure -> {});
           }
           call.next();
         });
@@ -130,8 +133,8 @@ public final class Fetcher {
         .compose(
             wait ->
                 wait == 0
-                    ? send(request, url)
-                    : vertx.timer(wait).compose(due -> send(request, url)))
+                    ? fetch(request, url)
+                    : vertx.timer(wait).compose(due -> fetch(request, url)))
         .compose(
             response -> {
               int status = response.statusCode();
@@ -152,24 +155,51 @@ public final class Fetcher {
             });
   }
 
-  private Future<HttpResponse<byte[]>> send(Request request, URI url) {
+  private Future<HttpResponse<byte[]>> fetch(Request request, URI url) {
+    return send(
+        "GET " + url,
+        request,
+        body -> {
+          HttpRequest<byte[]> call = client.getAbs(url.toASCIIString()).as(body);
+          request.headers.forEach(call::putHeader);
+          return call.send();
+        });
+  }
+
+  /** Succeeds on any 2xx. The URL may be a secret, so no failure quotes it. */
+  public Future<Void> post(URI url, String contentType, byte[] content) {
+    return send(
+            "the POST",
+            new Request(url),
+            body ->
+                client
+                    .postAbs(url.toASCIIString())
+                    .as(body)
+                    .putHeader("Content-Type", contentType)
+                    .sendBuffer(Buffer.buffer(content)))
+        .compose(
+            response ->
+                response.statusCode() / 100 == 2
+                    ? Future.succeededFuture()
+                    : Future.failedFuture(
+                        new FetchException(
+                            "the POST returned status " + response.statusCode(),
+                            response.statusCode(),
+                            retryAfter(response.getHeader("Retry-After")))));
+  }
+
+  private Future<HttpResponse<byte[]>> send(
+      String what, Request request, Function<BoundedBody, Future<HttpResponse<byte[]>>> call) {
     Promise<HttpResponse<byte[]>> answer = Promise.promise();
     var body =
-        new BoundedBody(
-            request.limit, why -> answer.tryFail(new FetchException("GET " + url + " " + why)));
+        new BoundedBody(request.limit, why -> answer.tryFail(new FetchException(what + " " + why)));
     long allowed = timeout.plus(request.extraTime).toMillis();
     long deadline =
         vertx.setTimer(allowed, id -> body.abort("took longer than " + allowed + " ms"));
-    Future.succeededFuture()
-        .compose(
-            none -> {
-              HttpRequest<byte[]> call = client.getAbs(url.toASCIIString()).as(body);
-              request.headers.forEach(call::putHeader);
-              return call.send();
-            })
+    Future.succeededFuture(body)
+        .compose(call)
         .onSuccess(answer::tryComplete)
-        .onFailure(
-            e -> answer.tryFail(new FetchException("GET " + url + " failed: " + describe(e))));
+        .onFailure(e -> answer.tryFail(new FetchException(what + " failed: " + describe(e))));
     return answer.future().andThen(done -> vertx.cancelTimer(deadline));
   }
 

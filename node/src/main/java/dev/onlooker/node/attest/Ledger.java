@@ -13,6 +13,7 @@ import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.wire.MalformedException;
+import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
@@ -75,11 +76,13 @@ public final class Ledger {
   /**
    * Takes a head from outside, and says whether it is news. Blocks until what matters is stored.
    */
-  public boolean heard(KnownLog log, Attested seen) {
+  public boolean heard(KnownLog log, Attested seen, Instant now) throws BadSignatureException {
+    conduct.recall(seen, false).join();
+    // Our own cosignature binds us even if the log's key has since expired. Nothing else does.
+    log.requireCurrent(seen.head(), now);
     if (seen.cosignatures().isEmpty()) {
       return false;
     }
-    conduct.recall(seen, false).join();
     load(log);
     Cosigned.Added added = add(log, seen, false);
     added.advanced().stream()

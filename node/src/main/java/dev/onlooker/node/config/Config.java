@@ -1,5 +1,6 @@
 package dev.onlooker.node.config;
 
+import dev.onlooker.monitor.alert.Channel;
 import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.NoteKey;
@@ -29,6 +30,7 @@ public record Config(
     Optional<Cluster> cluster,
     List<PeerConfig> peers,
     Optional<Policy> policy,
+    List<Channel> alerts,
     Optional<Admin> admin,
     Bounds limits) {
   /** Reads a file, in which {@code ${NAME}} stands for a value of {@code environment}. */
@@ -54,6 +56,7 @@ public record Config(
             other.cluster,
             other.peers,
             other.policy,
+            other.alerts,
             other.admin,
             other.limits));
   }

@@ -1,18 +1,23 @@
 package dev.onlooker.node.config;
 
+import dev.onlooker.monitor.alert.Channel;
+import dev.onlooker.monitor.alert.Webhook;
 import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.store.Postgres;
 import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** The top level of a configuration file. */
@@ -55,6 +60,7 @@ final class ConfigReader {
         "cluster",
         "peers",
         "policy",
+        "alerts",
         "admin",
         "limits");
     String name = root.get("name").as(SignatureLine::requireName);
@@ -83,6 +89,7 @@ final class ConfigReader {
         root.get("cluster").ifSet(cluster -> cluster(cluster, listen)),
         root.get("peers").items().stream().map(this::peer).toList(),
         root.get("policy").ifSet(file -> PolicyFile.read(path(file))),
+        channels(root.get("alerts")),
         root.get("admin").ifSet(admin -> admin(admin, listen, data)),
         new Config.Bounds(
             limits.get("waitingCommits").count(DEFAULT_WAITING_COMMITS),
@@ -200,6 +207,25 @@ final class ConfigReader {
             .map(key -> key.as(text -> KeyArgument.read(text, folder).asWitness()))
             .toList(),
         peer.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse));
+  }
+
+  private static List<Channel> channels(Setting alerts) {
+    var byName = new LinkedHashMap<String, Channel>();
+    for (Setting entry : alerts.items()) {
+      String type =
+          entry
+              .withKeys("type", "name", "url")
+              .get("type")
+              .oneOf(List.of("webhook"), Function.identity());
+      String name =
+          entry
+              .get("name")
+              .or(byName.containsKey(type) ? type + "-" + (byName.size() + 1) : type, text -> text);
+      if (byName.put(name, new Webhook(name, entry.get("url").as(Urls::secret))) != null) {
+        throw entry.error("another channel is named " + Text.quote(name));
+      }
+    }
+    return List.copyOf(byName.values());
   }
 
   private Config.Admin admin(Setting admin, Address http, Path data) {

@@ -39,6 +39,15 @@ final class Urls {
     return parsed;
   }
 
+  /** An http or https URL whose path or query may be a token, so errors never quote it. */
+  static URI secret(String text) throws MalformedException {
+    try {
+      return parse(text);
+    } catch (MalformedException e) {
+      throw new MalformedException("expected an http or https URL, with no user or password");
+    }
+  }
+
   /** Errors never quote it, since it may hold a password. */
   static URI proxy(String text) throws MalformedException {
     try {

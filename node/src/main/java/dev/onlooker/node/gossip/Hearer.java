@@ -90,8 +90,7 @@ public final class Hearer {
   public void hear(KnownLog log, byte[] content, String from)
       throws MalformedException, BadSignatureException {
     Attested seen = Attested.open(log.log(), content, ledger.witnesses());
-    log.requireCurrent(seen.head(), clock.instant());
-    boolean newCosignature = ledger.heard(log, seen);
+    boolean newCosignature = ledger.heard(log, seen, clock.instant());
     boolean newHead = detector.sighted(new Sighting(seen.head(), from, clock.instant())).await();
     // Passing on only what was new to us is what keeps gossip from going round for ever.
     if (newCosignature || newHead) {

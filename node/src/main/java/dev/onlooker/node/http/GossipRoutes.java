@@ -118,7 +118,7 @@ public final class GossipRoutes implements Routes, AutoCloseable {
 
   @Override
   public void close() {
-    pageThread.shutdownNow();
-    reportThread.shutdownNow();
+    pageThread.shutdown();
+    reportThread.shutdown();
   }
 }
