@@ -22,11 +22,25 @@ final class MemberSettings {
           // The defaults suit a data grid, and leave a member unheard for minutes.
           Map.entry("hazelcast.wait.seconds.before.join", "0"),
           Map.entry("hazelcast.heartbeat.interval.seconds", "1"),
-          Map.entry("hazelcast.max.no.heartbeat.seconds", "8"),
+          Map.entry("hazelcast.max.no.heartbeat.seconds", "5"),
           Map.entry("hazelcast.merge.first.run.delay.seconds", "3"),
           Map.entry("hazelcast.merge.next.run.delay.seconds", "3"),
           Map.entry("hazelcast.operation.call.timeout.millis", "5000"),
           Map.entry("hazelcast.graceful.shutdown.max.wait", "2"));
+
+  private static final String[] EXCEPTION_PARTS = {
+    "com.hazelcast.core.HazelcastException",
+    "com.hazelcast.core.HazelcastInstanceNotActiveException",
+    "java.lang.Throwable",
+    "java.lang.Exception",
+    "java.lang.RuntimeException",
+    "java.lang.IllegalStateException",
+    "java.lang.IllegalArgumentException",
+    "java.util.concurrent.TimeoutException",
+    "java.lang.StackTraceElement",
+    "[Ljava.lang.StackTraceElement;",
+    "java.util.Collections$EmptyList"
+  };
 
   private MemberSettings() {}
 
@@ -37,11 +51,17 @@ final class MemberSettings {
     settings.getMetricsConfig().setEnabled(false);
     settings.getManagementCenterConfig().setDataAccessEnabled(false);
 
-    var nothing = new JavaSerializationFilterConfig().setDefaultsDisabled(true);
-    // Hazelcast takes an empty allow-list as no list, so this one names a class that cannot exist.
-    nothing.getWhitelist().addClasses("-");
-    settings.getSerializationConfig().setJavaSerializationFilterConfig(nothing);
-    settings.getSerializationConfig().getCompactSerializationConfig().setZeroConfigFilter(nothing);
+    // Our messages are plain bytes, but Hazelcast sends its own exceptions by Java serialization.
+    var onlyExceptions = new JavaSerializationFilterConfig().setDefaultsDisabled(true);
+    onlyExceptions
+        .getWhitelist()
+        .addPackages("com.hazelcast.spi.exception")
+        .addClasses(EXCEPTION_PARTS);
+    settings.getSerializationConfig().setJavaSerializationFilterConfig(onlyExceptions);
+    settings
+        .getSerializationConfig()
+        .getCompactSerializationConfig()
+        .setZeroConfigFilter(onlyExceptions);
 
     settings.setProperty("hazelcast.local.localAddress", cluster.listen().host());
     NetworkConfig network = settings.getNetworkConfig();

@@ -35,6 +35,8 @@ public final class Logging extends ContextAwareBase implements Configurator {
     console.start();
     context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(console);
     context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(DEBUGGING ? Level.INFO : Level.ERROR);
+    // Hazelcast reports as errors what it then mends by itself. We log the membership instead.
+    context.getLogger("com.hazelcast").setLevel(DEBUGGING ? Level.INFO : Level.OFF);
     context.getLogger(OURS).setLevel(LEVEL);
     return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
   }
