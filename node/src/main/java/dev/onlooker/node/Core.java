@@ -90,6 +90,13 @@ final class Core {
             quorums,
             new Conduct(witness, store, alerts));
     alerts.onFired(alert -> logs.withOrigin(alert.origin()).ifPresent(ledger::forked));
+    logs.follow(
+        changed ->
+            changed.forEach(
+                log -> {
+                  detector.forget(log.log());
+                  ledger.forget(log);
+                }));
     measure();
     tick();
   }

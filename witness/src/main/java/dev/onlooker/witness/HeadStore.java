@@ -3,6 +3,7 @@ package dev.onlooker.witness;
 import dev.onlooker.witness.merkle.TreeState;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 
 /**
  * The witness's memory: the latest cosigned head of each log. No method blocks, and none shows a
@@ -27,8 +28,13 @@ public interface HeadStore {
    */
   CompletableFuture<Boolean> replace(Standing expected, CosignedHead next);
 
-  /** Records a debt, unless the log has one for a tree at least as large. */
-  CompletableFuture<Void> owe(String origin, TreeState owed);
+  /**
+   * Records a debt, unless the log has one for a tree at least as large. It does so only if {@code
+   * isBehind} holds for the stored state, in the same atomic step.
+   *
+   * @return what {@code isBehind} said
+   */
+  CompletableFuture<Boolean> owe(String origin, TreeState owed, Predicate<TreeState> isBehind);
 
   /** Records a debt's extension, if the debt is still for the same tree. */
   CompletableFuture<Void> extend(String origin, Standing.Debt debt);

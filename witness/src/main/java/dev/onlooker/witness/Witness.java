@@ -15,6 +15,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 
 /**
  * Decides every cosignature, polled or pushed, by the rules of C2SP tlog-witness. It cosigns a head
@@ -143,13 +144,15 @@ public final class Witness {
     if (cosigner.allKeys().stream().allMatch(key -> seen.by(key).isEmpty())) {
       return completedFuture(false);
     }
+    Predicate<TreeState> isBehind =
+        stored -> !stored.equals(head.state()) && (onOtherBranch || head.size() >= stored.size());
     return store
         .state(head.origin())
         .thenCompose(
             stored ->
-                stored.equals(head.state()) || (head.size() < stored.size() && !onOtherBranch)
-                    ? completedFuture(false)
-                    : store.owe(head.origin(), head.state()).thenApply(done -> true));
+                isBehind.test(stored)
+                    ? store.owe(head.origin(), head.state(), isBehind)
+                    : completedFuture(false));
   }
 
   /**

@@ -122,6 +122,13 @@ public final class ForkDetector {
         });
   }
 
+  /**
+   * Drops what is held of a log whose keys may have changed: evidence must verify under today's.
+   */
+  public void forget(Log log) {
+    views.invalidate(log.origin());
+  }
+
   /** The newest heads that are not known to be on our branch: someone else may prove them. */
   public List<Head> unsettled(Log log, int most) {
     return views.asMap().containsKey(log.origin())

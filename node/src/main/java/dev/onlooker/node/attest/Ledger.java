@@ -118,6 +118,11 @@ public final class Ledger {
         .ifPresent(heads -> conduct.examine(log, heads));
   }
 
+  /** Drops what is held of a log whose keys may have changed. */
+  public void forget(KnownLog log) {
+    byOrigin.invalidate(log.origin());
+  }
+
   /** The latest head of each known witness. Blocks. */
   public List<Attested> latest(KnownLog log) {
     return isAlone() ? List.of() : load(log).latest();

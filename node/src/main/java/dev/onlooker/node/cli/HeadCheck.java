@@ -41,8 +41,7 @@ final class HeadCheck {
   /** Reads a checkpoint or an AGTP head. */
   static Attested open(byte[] content, Trust trust)
       throws MalformedException, BadSignatureException {
-    // No UTF-8 text starts with the byte that starts a CBOR map.
-    if (content.length > 0 && (content[0] & 0xe0) == 0xa0) {
+    if (isCbor(content)) {
       String origin =
           CountersignedHead.isOne(content)
               ? CountersignedHead.parse(content)
@@ -145,5 +144,14 @@ final class HeadCheck {
                     .policy()
                     .filter(policy -> !policy.isMetBy(fresh))
                     .map(policy -> "the policy's quorum is not met" + within));
+  }
+
+  /**
+   * No UTF-8 text starts as a CBOR map or array does, and no origin as a tagged COSE_Sign1 does.
+   */
+  private static boolean isCbor(byte[] content) {
+    return content.length > 1
+        && ((content[0] & 0xc0) == 0x80
+            || (content[0] == (byte) 0xd2 && content[1] == (byte) 0x84));
   }
 }

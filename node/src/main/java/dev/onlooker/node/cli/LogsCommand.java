@@ -53,9 +53,16 @@ final class LogsCommand {
       @Option(names = "--url", paramLabel = "URL", description = "Where to poll it.")
           @Nullable String url,
       @Option(names = "--poll", paramLabel = "TIME", description = "How often.")
-          @Nullable String poll) {
+          @Nullable String poll,
+      @Option(names = "--allow-http", description = "Let an AGTP log use plain http.")
+          boolean allowHttp) {
     ObjectNode entry =
-        Json.object().put("origin", origin).put("type", type).put("url", url).put("poll", poll);
+        Json.object()
+            .put("origin", origin)
+            .put("type", type)
+            .put("url", url)
+            .put("poll", poll)
+            .put("allowHttp", allowHttp);
     ArrayNode written = entry.putArray("key");
     Trust.readKeys("--key", keys).forEach(key -> written.add(key.toString()));
     new AdminClient(config)

@@ -11,6 +11,7 @@ import dev.onlooker.node.TestNode;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import java.net.URI;
 import java.net.http.HttpRequest;
@@ -182,5 +183,30 @@ class CatalogTest {
     assertThat(statuses.apply(operator, token)).containsExactly(204, 400, 204);
     assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(tokenFile)))
         .isEqualTo("rw-------");
+  }
+
+  @Test
+  void aKeyThatIsRemovedByAReloadCanNoLongerAccuseItsLog() throws Exception {
+    SampleLog thief = TestNode.sampleLog("first", HeadFormat.CHECKPOINT, 0);
+    thief.fork("forged", 0, 9);
+    NoteKey kept = first.log().keys().get(0);
+    String keys = "'" + kept + "', '" + thief.log().keys().get(0) + "'";
+    Api api = node.start("logs: [{ origin: first, key: [" + keys + "] }]");
+    api.push(first, "", 0, 3).join();
+    assertThat(
+            api.post(
+                    "/v1/logs/" + first.log().id() + "/heads",
+                    thief.sign(thief.treeOf("forged").stateAt(9)).toArray())
+                .join()
+                .status())
+        .isEqualTo(202);
+    Path file = node.folder.resolve("onlooker.yaml");
+    Files.writeString(file, Files.readString(file).replace(keys, "'" + kept + "'"));
+    node.reload().join();
+
+    assertThat(api.push(first, "", 3, 9).join().status()).isEqualTo(200);
+    // An alert would have been committed before this second cosignature.
+    api.push(first, "", 9, 9).join();
+    assertThat(api.alerts()).isEmpty();
   }
 }

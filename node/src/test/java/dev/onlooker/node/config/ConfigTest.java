@@ -9,13 +9,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Bytes;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.KeyPairGenerator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -134,5 +137,22 @@ class ConfigTest {
   void namesTheNestingLimit() {
     assertThatThrownBy(() -> read("logs: " + "[".repeat(5000) + "]".repeat(5000)))
         .hasMessageContaining("limit of 100");
+  }
+
+  @Test
+  void refusesACtLogsKeyUnderTwoOriginsButNotRekors() throws Exception {
+    String key =
+        Bytes.of(KeyPairGenerator.getInstance("EC").generateKeyPair().getPublic().getEncoded())
+            .base64();
+    UnaryOperator<String> logs =
+        type ->
+            REQUIRED
+                + "logs: [&a {origin: a, key: '%s', type: %s, url: 'https://a'}, {<<: *a, origin: b}]"
+                    .formatted(key, type);
+
+    assertThat(read(logs.apply("rekor-v1")).logs()).hasSize(2);
+    for (String type : List.of("rfc6962", "static-ct")) {
+      assertThatThrownBy(() -> read(logs.apply(type))).hasMessageContaining("one origin only");
+    }
   }
 }

@@ -22,6 +22,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
+import java.util.function.Predicate;
 
 /**
  * Heads in SQLite or PostgreSQL. The table decides every replacement. Where no other process writes
@@ -182,12 +183,17 @@ public final class SqlHeadStore implements HeadStore {
   }
 
   @Override
-  public CompletableFuture<Void> owe(String origin, TreeState owed) {
-    return database
-        .write(
-            sql -> sql.update(OWE, origin, owed.size(), owed.root().toArray()),
-            rows -> committed.remove(origin))
-        .thenAccept(rows -> {});
+  public CompletableFuture<Boolean> owe(
+      String origin, TreeState owed, Predicate<TreeState> isBehind) {
+    return database.write(
+        sql -> {
+          boolean behind = isBehind.test(standing(sql, origin).state());
+          if (behind) {
+            sql.update(OWE, origin, owed.size(), owed.root().toArray());
+          }
+          return behind;
+        },
+        behind -> committed.remove(origin));
   }
 
   @Override
