@@ -23,9 +23,9 @@ public final class Processes implements AutoCloseable {
   public static final String JAVA =
       Path.of(System.getProperty("java.home"), "bin", "java").toString();
 
-  /** Two cores run many short-lived JVMs sooner without the optimizing compiler. */
+  /** The tests start dozens of short-lived JVMs, and most of their time goes into starting. */
   public static final List<String> QUICK_JVM =
-      List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
+      List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-PrintWarnings", "-Xverify:none");
 
   /** A process, with its standard output and error in one file. */
   public record Started(Process process, Path log) {

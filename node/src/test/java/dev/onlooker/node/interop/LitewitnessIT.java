@@ -258,6 +258,7 @@ class LitewitnessIT {
 
       processes.run(
           Processes.JAVA,
+          Processes.QUICK_JVM.get(0),
           "-cp",
           Processes.JAR,
           Vectors.PROJECT.resolve("docs/examples/CollectExample.java"),
