@@ -1,5 +1,7 @@
 package dev.onlooker.node.config;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.NoteKey;
@@ -19,6 +21,8 @@ import java.util.Set;
 
 /** One entry of {@code logs}. With no {@code folder}, a key cannot be a file. */
 record LogReader(Optional<Path> folder) {
+
+  private static final int MAX_ORIGIN_BYTES = 2048;
 
   /** The types that say how a log signs, and so make sense for one that only pushes. */
   private static final Set<SourceType> WITHOUT_URL =
@@ -80,6 +84,11 @@ record LogReader(Optional<Path> folder) {
   static String origin(String origin, Optional<SourceType> type) throws MalformedException {
     if (origin.isBlank() || origin.chars().anyMatch(Character::isISOControl)) {
       throw new MalformedException("an origin is one line, with no control characters");
+    }
+    // PostgreSQL cannot index a much longer one, and a failed write fails its whole group.
+    if (origin.getBytes(UTF_8).length > MAX_ORIGIN_BYTES) {
+      throw new MalformedException(
+          "the origin is over the limit of " + MAX_ORIGIN_BYTES + " bytes");
     }
     // A CT log's origin is also the name on its signature line.
     return type.filter(kind -> kind == SourceType.STATIC_CT || kind == SourceType.RFC6962)

@@ -134,7 +134,10 @@ class ConfigTest {
   }
 
   @Test
-  void namesTheNestingLimit() {
+  void namesTheLimitsOfNestingAndOfAnOrigin() {
+    assertThatThrownBy(
+            () -> read(REQUIRED + "logs: [{key: KEY, origin: " + "x".repeat(2049) + "}]"))
+        .hasMessageContaining("limit of 2048");
     assertThatThrownBy(() -> read("logs: " + "[".repeat(5000) + "]".repeat(5000)))
         .hasMessageContaining("limit of 100");
   }
