@@ -1,4 +1,7 @@
-/** Alerts and their evidence, kept in the witness's store. Uses {@code fork}. */
+/**
+ * Alerts and their evidence, kept in the witness's store, and their delivery. Uses {@code fork} and
+ * {@code fetch}.
+ */
 @NullMarked
 package dev.onlooker.monitor.alert;
 

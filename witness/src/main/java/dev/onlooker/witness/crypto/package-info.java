@@ -1,6 +1,6 @@
 /**
- * Ed25519 and ECDSA keys, on the fastest engine that loads. The only package that uses BouncyCastle
- * or Corretto.
+ * Keys and signatures, on the fastest engine that loads. The only package that uses BouncyCastle or
+ * Corretto.
  */
 @NullMarked
 package dev.onlooker.witness.crypto;

@@ -1,6 +1,6 @@
 /**
- * A witness's identity on disk: its key file and its SQLite store, in one locked folder. The only
- * package that uses the SQLite driver.
+ * A witness's identity on disk: its key file, in a locked folder, and its store, in SQLite or
+ * PostgreSQL. The only package that uses their drivers.
  */
 @NullMarked
 package dev.onlooker.witness.store;
