@@ -8,12 +8,12 @@ import com.hazelcast.core.LifecycleEvent;
 import com.hazelcast.topic.ITopic;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.telemetry.Metrics;
-import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executors;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -28,6 +28,9 @@ public final class ClusterGossip implements AutoCloseable {
 
   private static final Duration BETWEEN_SHARES = Duration.ofMillis(500);
 
+  /** At most. The wait is random, so that members that collided do not collide again. */
+  private static final Duration BEFORE_REJOIN = Duration.ofSeconds(3);
+
   private enum Outcome {
     SENT,
     FAILED
@@ -40,8 +43,9 @@ public final class ClusterGossip implements AutoCloseable {
   private final Speaker speaker;
   private final Hearer hearer;
   private final Consumer<Outcome> outcomes;
-  private final CompletableFuture<HazelcastInstance> member = new CompletableFuture<>();
+  private final CompletableFuture<Void> firstJoin = new CompletableFuture<>();
   private final Thread thread = new Thread(this::run, "onlooker-gossip");
+  private volatile Optional<HazelcastInstance> member = Optional.empty();
   private volatile boolean closed;
 
   public ClusterGossip(
@@ -70,51 +74,67 @@ public final class ClusterGossip implements AutoCloseable {
    */
   public CompletableFuture<Void> start(Vertx timers) {
     timers.setPeriodic(BETWEEN_SWEEPS.toMillis(), id -> agenda.nudgeSweep());
-    Future.fromCompletionStage(member).onSuccess(instance -> keepSharing(instance, timers));
+    keepSharing(timers);
     thread.setDaemon(true);
     thread.start();
-    return member.thenAccept(joined -> {});
+    return firstJoin;
   }
 
-  private void keepSharing(HazelcastInstance instance, Vertx timers) {
+  private void keepSharing(Vertx timers) {
     if (!closed) {
       timers
-          .executeBlocking(Executors.callable(() -> shares.refresh(instance)), false)
+          .executeBlocking(
+              Executors.callable(() -> member.ifPresentOrElse(shares::refresh, shares::takeAll)),
+              false)
           .onComplete(
-              done ->
-                  timers.setTimer(BETWEEN_SHARES.toMillis(), id -> keepSharing(instance, timers)));
+              done -> timers.setTimer(BETWEEN_SHARES.toMillis(), id -> keepSharing(timers)));
     }
   }
 
   private int members() {
     try {
-      return member.isDone() ? member.join().getCluster().getMembers().size() : 0;
-    } catch (IllegalStateException | CompletionException notRunning) {
+      return member.map(instance -> instance.getCluster().getMembers().size()).orElse(0);
+    } catch (IllegalStateException notRunning) {
       return 0;
     }
   }
 
+  /** Hazelcast stops a member that fails to join or to merge, so a fresh one takes its place. */
   private void run() {
-    ITopic<Object> topic;
-    try {
-      topic = join();
-    } catch (RuntimeException e) {
-      member.completeExceptionally(e);
-      return;
-    }
     try {
       while (!closed) {
-        speak(agenda.next(), topic);
-        Thread.sleep(BETWEEN_ROUNDS.toMillis());
+        try {
+          takePart(Hazelcast.newHazelcastInstance(MemberSettings.of(cluster, storeId)));
+        } catch (RuntimeException e) {
+          // A join that timed out is an IllegalStateException. Another fault is the operator's.
+          if (!(e instanceof IllegalStateException) && firstJoin.completeExceptionally(e)) {
+            return;
+          }
+          LOG.warn("could not join the cluster, and will try again: {}", e.getMessage());
+          Thread.sleep(ThreadLocalRandom.current().nextLong(BEFORE_REJOIN.toMillis()));
+        }
       }
     } catch (InterruptedException closing) {
       // Only close() interrupts this thread.
     }
   }
 
-  private ITopic<Object> join() {
-    HazelcastInstance instance =
-        Hazelcast.newHazelcastInstance(MemberSettings.of(cluster, storeId));
+  private void takePart(HazelcastInstance instance) throws InterruptedException {
+    try {
+      ITopic<Object> topic = listen(instance);
+      member = Optional.of(instance);
+      firstJoin.complete(null);
+      while (!closed && instance.getLifecycleService().isRunning()) {
+        speak(agenda.next(), topic);
+        Thread.sleep(BETWEEN_ROUNDS.toMillis());
+      }
+    } finally {
+      member = Optional.empty();
+      instance.shutdown();
+    }
+  }
+
+  private ITopic<Object> listen(HazelcastInstance instance) {
     ITopic<Object> topic = instance.getTopic(TOPIC);
     topic.addMessageListener(
         message -> {
@@ -131,6 +151,9 @@ public final class ClusterGossip implements AutoCloseable {
             event -> {
               if (event.getState() == LifecycleEvent.LifecycleState.MERGED) {
                 agenda.catchUp(true);
+              } else if (event.getState() == LifecycleEvent.LifecycleState.SHUTDOWN) {
+                // Wakes our thread, which then finds the member gone.
+                agenda.catchUp(true);
               }
             });
     // The others spoke when we joined, before we were listening, so ask them to say it again.
@@ -140,7 +163,6 @@ public final class ClusterGossip implements AutoCloseable {
         cluster.advertise(),
         instance.getCluster().getMembers().size(),
         expectedMembers());
-    member.complete(instance);
     return topic;
   }
 
@@ -197,11 +219,10 @@ public final class ClusterGossip implements AutoCloseable {
   public void close() {
     closed = true;
     // A member that is still joining leaves as soon as it has joined.
-    var unused =
-        member.thenAccept(
-            instance -> {
-              instance.shutdown();
-              thread.interrupt();
-            });
+    member.ifPresent(
+        instance -> {
+          instance.shutdown();
+          thread.interrupt();
+        });
   }
 }

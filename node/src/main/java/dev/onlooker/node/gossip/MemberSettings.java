@@ -21,6 +21,7 @@ final class MemberSettings {
           Map.entry("hazelcast.event.thread.count", "2"),
           // The defaults suit a data grid, and leave a member unheard for minutes.
           Map.entry("hazelcast.wait.seconds.before.join", "0"),
+          Map.entry("hazelcast.max.join.seconds", "10"),
           Map.entry("hazelcast.heartbeat.interval.seconds", "1"),
           Map.entry("hazelcast.max.no.heartbeat.seconds", "5"),
           Map.entry("hazelcast.merge.first.run.delay.seconds", "3"),

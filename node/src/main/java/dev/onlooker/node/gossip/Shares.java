@@ -23,6 +23,10 @@ public final class Shares {
     return partitions.get(Math.floorMod(key.hashCode(), partitions.size()));
   }
 
+  void takeAll() {
+    ours = List.of(true);
+  }
+
   /** May block. */
   void refresh(HazelcastInstance instance) {
     Member self = instance.getCluster().getLocalMember();
@@ -33,7 +37,7 @@ public final class Shares {
                     Objects.equals(member.getAttribute(IDENTITY), self.getAttribute(IDENTITY)))
             .toList();
     if (replicas.size() < 2) {
-      ours = List.of(true);
+      takeAll();
       return;
     }
     ours =

@@ -65,6 +65,22 @@ class ClusterTest {
   }
 
   @Test
+  void aMemberThatHazelcastStopsIsReplaced() throws Exception {
+    Api first = a.start(member(0));
+    first.awaitMembers(1);
+    HazelcastInstance stopped =
+        Hazelcast.getAllHazelcastInstances().stream()
+            .filter(each -> each.getConfig().getNetworkConfig().getPort() == ports.get(0))
+            .findAny()
+            .orElseThrow();
+
+    stopped.getLifecycleService().terminate();
+
+    b.start(member(1)).awaitMembers(2);
+    first.awaitMembers(2);
+  }
+
+  @Test
   void everyMemberProvesEveryForkAndAccusesNoHonestLog() throws Exception {
     var forking = new LinkedHashMap<SampleLog, int[]>();
     var honest = new ArrayList<SampleLog>();
