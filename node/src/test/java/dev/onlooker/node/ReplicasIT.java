@@ -84,12 +84,13 @@ class ReplicasIT {
 
   @Test
   void threeReplicasCosignOneBranchThroughAKillAndAPartitionAndKeepPolling() throws Exception {
+    // Hazelcast decides who owns what, so there are enough logs for every replica to get some.
     List<SampleLog> polled =
-        IntStream.range(0, 12)
+        IntStream.range(0, 24)
             .mapToObj(i -> TestNode.sampleLog("polled" + i, HeadFormat.CHECKPOINT, 1))
             .toList();
     List<SampleLog> raced =
-        IntStream.range(0, 30)
+        IntStream.range(0, 40)
             .mapToObj(i -> TestNode.sampleLog("raced" + i, HeadFormat.CHECKPOINT, 12))
             .toList();
     List<Integer> ports = List.of(Ports.free(), Ports.free(), Ports.free());
@@ -132,17 +133,17 @@ class ReplicasIT {
             assertThat(pollsDuringThreeRounds(replicas))
                 .allSatisfy(share -> assertThat(share).isBetween(1.0, 2.5 * polled.size())));
 
-    race(raced.subList(0, 10), replicas, () -> {});
-    Api.eventually(() -> assertThat(delivered).hasSizeGreaterThanOrEqualTo(10));
+    race(raced.subList(0, 20), replicas, () -> {});
+    Api.eventually(() -> assertThat(delivered).hasSizeGreaterThanOrEqualTo(20));
     assertThat(replicas)
         .allSatisfy(
             api ->
                 assertThat(api.metric("onlooker_deliveries_total{outcome=\"delivered\"}"))
-                    .isLessThan(10));
-    race(raced.subList(10, 20), replicas, () -> started.get(0).process().destroyForcibly());
+                    .isLessThan(20));
+    race(raced.subList(20, 30), replicas, () -> started.get(0).process().destroyForcibly());
     awaitPolling("after a kill", polled, replicas.get(1));
     race(
-        raced.subList(20, 30), replicas.subList(1, 3), () -> wires.forEach(wire -> wire.cut(true)));
+        raced.subList(30, 40), replicas.subList(1, 3), () -> wires.forEach(wire -> wire.cut(true)));
     started.get(2).process().destroyForcibly();
     awaitPolling("after a partition and a kill", polled, replicas.get(1));
 

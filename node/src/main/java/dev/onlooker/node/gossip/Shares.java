@@ -14,13 +14,17 @@ import java.util.Optional;
  */
 public final class Shares {
   static final String IDENTITY = "onlooker.store";
+  private static final int GOLDEN_RATIO = 0x9e3779b9;
 
   /** Until it knows better, a replica does everything. */
   private volatile List<Boolean> ours = List.of(true);
 
   public boolean owns(String key) {
     List<Boolean> partitions = ours;
-    return partitions.get(Math.floorMod(key.hashCode(), partitions.size()));
+    // Origins that differ in a last digit have neighbouring hash codes, and neighbouring partitions
+    // may have one owner. Fibonacci hashing spreads them over the whole range.
+    long spread = Integer.toUnsignedLong(key.hashCode() * GOLDEN_RATIO);
+    return partitions.get((int) ((spread * partitions.size()) >>> Integer.SIZE));
   }
 
   void takeAll() {
