@@ -92,7 +92,7 @@ class JarIT {
         config,
         "\nlogs:\n" + TestNode.pushing(TestNode.sampleLog("added", HeadFormat.CHECKPOINT, 0)),
         StandardOpenOption.APPEND);
-    processes.run("kill", "-HUP", running.process().pid());
+    processes.run(Processes.require("kill"), "-HUP", running.process().pid());
     running.awaitOutput("reloaded");
     assertThat(running.awaitApi().get("/v1/logs").text()).contains("added");
 

@@ -35,7 +35,7 @@ class Pkcs11IT {
       processes.environment.putAll(
           Map.of("SOFTHSM2_CONF", settings.toString(), "ONLOOKER_PKCS11_PIN", "4321"));
       processes.run(
-          "softhsm2-util",
+          Processes.require("softhsm2-util"),
           "--init-token",
           "--free",
           "--label",
