@@ -130,11 +130,10 @@
           <version>3.5.6</version>
           <configuration>
             <!-- Tests are short, so the optimizing compiler costs more than it saves. -->
-            <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.util.concurrent.ForkJoinPool.common.parallelism=4</argLine>
+            <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.util.concurrent.ForkJoinPool.common.parallelism=4 -Donlooker.fork=$${surefire.forkNumber}</argLine>
             <forkCount>2</forkCount>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <systemPropertyVariables>
-              <onlooker.fork>${surefire.forkNumber}</onlooker.fork>
               <onlooker.root>${maven.multiModuleProjectDirectory}</onlooker.root>
               <jqwik.reporting.onlyfailures>true</jqwik.reporting.onlyfailures>
               <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>

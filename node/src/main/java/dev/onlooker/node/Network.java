@@ -19,7 +19,6 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.slf4j.Logger;
@@ -91,7 +90,7 @@ final class Network implements AutoCloseable {
     }
   }
 
-  /** Completes once the cluster, if any, is joined; fails with a {@link StartException}. */
+  /** Completes once the cluster, if any, is joined. */
   CompletableFuture<Void> start() {
     CompletableFuture<Void> allHeard =
         CompletableFuture.allOf(
@@ -114,9 +113,7 @@ final class Network implements AutoCloseable {
                   + " answered (see /v1/peers)");
       Future.fromCompletionStage(allHeard).onSuccess(none -> resume());
     }
-    return cluster
-        .map(member -> member.start(core.vertx).exceptionally(this::cannotJoin))
-        .orElseGet(() -> completedFuture(null));
+    return cluster.map(member -> member.start(core.vertx)).orElseGet(() -> completedFuture(null));
   }
 
   private void resume() {
@@ -124,13 +121,6 @@ final class Network implements AutoCloseable {
         .onComplete(
             done -> LOG.info("the restored store is in use"),
             failure -> core.vertx.setTimer(RETRY.toMillis(), id -> resume()));
-  }
-
-  private Void cannotJoin(Throwable failure) {
-    throw StartException.cannotListen(
-        "cluster.listen",
-        core.config.cluster().orElseThrow().listen(),
-        Objects.requireNonNullElse(failure.getCause(), failure));
   }
 
   /** Hazelcast would find this out too, but later and less clearly. */

@@ -161,7 +161,7 @@ public final class Node implements AutoCloseable {
                     .setFileCachingEnabled(false)));
   }
 
-  /** Completes once the cluster, if any, is joined; fails with a {@link StartException}. */
+  /** Completes once the cluster, if any, is joined. */
   public CompletableFuture<Void> ready() {
     return ready.copy();
   }

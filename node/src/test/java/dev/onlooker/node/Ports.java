@@ -11,7 +11,7 @@ public final class Ports {
   private static final AtomicInteger NEXT =
       new AtomicInteger(
           20_000
-              + Integer.getInteger("onlooker.fork", 1) % 2 * 5000
+              + Integer.parseInt(System.getProperty("onlooker.fork", "1")) % 2 * 5000
               + (int) (ProcessHandle.current().pid() % 20) * 200);
 
   private Ports() {}

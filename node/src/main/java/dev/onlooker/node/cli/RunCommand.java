@@ -26,7 +26,7 @@ final class RunCommand implements Callable<Integer> {
                 .onFailure(e -> log.error("not reloaded: {}", Main.unwrap(e).getMessage())));
     try (Node node = Node.start(config::read, Clock.systemUTC())) {
       started.complete(node);
-      CompletableFuture.anyOf(stop, node.ready()).join();
+
       stop.join();
     }
     log.info("stopped");

@@ -99,17 +99,16 @@ public final class ClusterGossip implements AutoCloseable {
     }
   }
 
-  /** Hazelcast stops a member that fails to join or to merge, so a fresh one takes its place. */
+  /**
+   * No trouble with the cluster may stop the witness: a fresh member takes a failed one's place.
+   */
   private void run() {
     try {
       while (!closed) {
         try {
           takePart(Hazelcast.newHazelcastInstance(MemberSettings.of(cluster, storeId)));
         } catch (RuntimeException e) {
-          // A join that timed out is an IllegalStateException. Another fault is the operator's.
-          if (!(e instanceof IllegalStateException) && firstJoin.completeExceptionally(e)) {
-            return;
-          }
+
           LOG.warn("could not join the cluster, and will try again: {}", e.getMessage());
           Thread.sleep(ThreadLocalRandom.current().nextLong(BEFORE_REJOIN.toMillis()));
         }
@@ -149,10 +148,9 @@ public final class ClusterGossip implements AutoCloseable {
         .getLifecycleService()
         .addLifecycleListener(
             event -> {
-              if (event.getState() == LifecycleEvent.LifecycleState.MERGED) {
-                agenda.catchUp(true);
-              } else if (event.getState() == LifecycleEvent.LifecycleState.SHUTDOWN) {
-                // Wakes our thread, which then finds the member gone.
+              // After a shutdown this wakes our thread, which then finds the member gone.
+              if (event.getState() == LifecycleEvent.LifecycleState.MERGED
+                  || event.getState() == LifecycleEvent.LifecycleState.SHUTDOWN) {
                 agenda.catchUp(true);
               }
             });

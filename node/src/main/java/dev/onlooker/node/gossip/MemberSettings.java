@@ -29,9 +29,23 @@ final class MemberSettings {
           Map.entry("hazelcast.operation.call.timeout.millis", "5000"),
           Map.entry("hazelcast.graceful.shutdown.max.wait", "2"));
 
+  /** An answer that holds a class missing here is dropped, and whoever asked waits in vain. */
   private static final String[] EXCEPTION_PARTS = {
     "com.hazelcast.core.HazelcastException",
     "com.hazelcast.core.HazelcastInstanceNotActiveException",
+    "com.hazelcast.core.HazelcastOverloadException",
+    "com.hazelcast.core.IndeterminateOperationStateException",
+    "com.hazelcast.core.LocalMemberResetException",
+    "com.hazelcast.core.MemberLeftException",
+    "com.hazelcast.core.OperationTimeoutException",
+    "com.hazelcast.internal.cluster.impl.ClusterTopologyChangedException",
+    "com.hazelcast.internal.cluster.impl.ConfigMismatchException",
+    "com.hazelcast.internal.cluster.impl.MasterNodeChangedException",
+    "com.hazelcast.internal.cluster.impl.VersionMismatchException",
+    "com.hazelcast.internal.partition.PartitionStateVersionMismatchException",
+    "com.hazelcast.partition.NoDataMemberInClusterException",
+    "java.io.IOException",
+    "java.util.concurrent.ExecutionException",
     "java.lang.Throwable",
     "java.lang.Exception",
     "java.lang.RuntimeException",

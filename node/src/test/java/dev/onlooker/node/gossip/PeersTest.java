@@ -181,7 +181,8 @@ class PeersTest {
           Files.writeString(
               temp.resolve("evidence"),
               node.api().awaitEvidence("witness-equivocation", log.log()));
-      assertThat(
+      Function<NoteKey, String> verdictFor =
+          suspect ->
               Cli.run(
                       "verify",
                       "evidence",
@@ -189,21 +190,11 @@ class PeersTest {
                       "--key",
                       log.log().keys().get(0),
                       "--witness",
-                      witness)
-                  .out())
-          .startsWith("VERIFIED: the witness plain+");
+                      suspect)
+                  .out();
+      assertThat(verdictFor.apply(witness)).startsWith("VERIFIED: the witness plain+");
+      assertThat(verdictFor.apply(a.key)).contains("no witness whose key was given");
       assertThat(Cli.run("verify", "evidence", file, "--key", witness).code()).isZero();
-      assertThat(
-              Cli.run(
-                      "verify",
-                      "evidence",
-                      file,
-                      "--key",
-                      log.log().keys().get(0),
-                      "--witness",
-                      a.key)
-                  .out())
-          .contains("no witness whose key was given");
       assertThat(Cli.run("verify", "evidence", file, "--key", log.log().keys().get(0)).code())
           .isEqualTo(1);
     }
