@@ -10,7 +10,7 @@ import java.util.Map;
 /** Consistency and inclusion proofs as an AGTP log serves them. */
 public final class AgtpProofs {
   static final String CONSISTENCY = "consistency-path";
-  private static final String AUDIT = "audit-path";
+  static final String AUDIT = "audit-path";
 
   private AgtpProofs() {}
 

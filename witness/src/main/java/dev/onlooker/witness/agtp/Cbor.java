@@ -116,6 +116,15 @@ final class Cbor {
     return out.toByteArray();
   }
 
+  /** Writes a value that was read from outside. */
+  static Bytes rewrite(Object decoded, String what) throws MalformedException {
+    try {
+      return Bytes.of(encode(decoded));
+    } catch (IllegalArgumentException e) {
+      throw new MalformedException(what + " holds a float, a boolean or null");
+    }
+  }
+
   private static void write(CBORGenerator out, Object value) throws IOException {
     if (value instanceof Long number) {
       out.writeNumber(number);

@@ -1,6 +1,7 @@
 package dev.onlooker.witness.agtp;
 
 import dev.onlooker.witness.crypto.Algorithm;
+import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.crypto.Signer;
 import dev.onlooker.witness.wire.Bytes;
@@ -9,10 +10,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 
 /** A COSE_Sign1 message (RFC 9052) with its payload attached. Unprotected headers are ignored. */
 record CoseSign1(Bytes protectedBytes, Fields headers, Bytes payload, Bytes signature) {
   static final long ALG = 1;
+  static final long CONTENT_TYPE = 3;
   static final long KID = 4;
 
   private static final long CRIT = 2;
@@ -41,6 +44,14 @@ record CoseSign1(Bytes protectedBytes, Fields headers, Bytes payload, Bytes sign
     return new CoseSign1(protectedBytes, headers, payload, signature);
   }
 
+  static CoseSign1 decode(byte[] encoded, String what) throws MalformedException {
+    Object decoded = Cbor.decode(encoded, what);
+    if (decoded instanceof Map) {
+      throw new MalformedException(what + " is a CBOR map, not a COSE_Sign1");
+    }
+    return from(decoded);
+  }
+
   /** A tagged message, signed with EdDSA; {@code alg} is added to the headers. */
   static Bytes sign(Map<Object, Object> headers, Bytes payload, Signer key) {
     var all = new HashMap<>(headers);
@@ -63,6 +74,29 @@ record CoseSign1(Bytes protectedBytes, Fields headers, Bytes payload, Bytes sign
   boolean isSignedBy(PublicKey key) throws MalformedException {
     return Objects.equals(ALGORITHM_IDS.get(key.algorithm()), headers.integer(ALG))
         && key.verify(toBeSigned(protectedBytes, payload), signature.toArray());
+  }
+
+  /** Checks the headers that every statement and receipt must protect. */
+  void requireProfile(String contentType, String what) throws MalformedException {
+    if (!ALGORITHM_IDS.containsValue(headers.integer(ALG))) {
+      throw new MalformedException(what + "'s algorithm is not ES256, ES384, ES512 or EdDSA");
+    }
+    if (!headers.has(KID)) {
+      throw new MalformedException(what + " has no key identifier (kid)");
+    }
+    if (!headers.find(CONTENT_TYPE).equals(Optional.of(contentType))) {
+      throw new MalformedException(what + "'s content type is not " + contentType);
+    }
+  }
+
+  void requireSignedBy(List<PublicKey> keys, String what)
+      throws MalformedException, BadSignatureException {
+    for (PublicKey key : keys) {
+      if (isSignedBy(key)) {
+        return;
+      }
+    }
+    throw new BadSignatureException(what + "'s signature does not verify under the log's key");
   }
 
   private static byte[] toBeSigned(Bytes protectedBytes, Bytes payload) {

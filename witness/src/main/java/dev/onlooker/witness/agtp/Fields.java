@@ -6,6 +6,7 @@ import dev.onlooker.witness.wire.Text;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /** The fields of a CBOR map. An underscore in a key reads as a hyphen. */
@@ -36,6 +37,10 @@ final class Fields {
 
   boolean has(Object key) {
     return values.containsKey(key);
+  }
+
+  Optional<Object> find(Object key) {
+    return Optional.ofNullable(values.get(key));
   }
 
   long integer(Object key) throws MalformedException {

@@ -42,7 +42,8 @@ public record SignedTreeHead(TreeState state, Instant timestamp) {
       }
     }
     if (keys.stream().noneMatch(key -> key.verify(head.treeHeadData(), signature))) {
-      throw badSignature();
+      throw new BadSignatureException(
+          "the AGTP head's signature does not verify under the log's key");
     }
     return head;
   }
@@ -56,23 +57,14 @@ public record SignedTreeHead(TreeState state, Instant timestamp) {
       throw new MalformedException("this is a countersignature, not an AGTP head");
     }
     SignedTreeHead head = from(fields);
-    for (PublicKey key : keys) {
-      if (message.isSignedBy(key)) {
-        return head;
-      }
-    }
-    throw badSignature();
+    message.requireSignedBy(keys, "the AGTP head");
+    return head;
   }
 
   private static SignedTreeHead from(Fields fields) throws MalformedException {
     return new SignedTreeHead(
         new TreeState(fields.unsigned(SIZE), Hash.of(fields.bytes(ROOT), "the root hash")),
         Instant.ofEpochMilli(fields.unsigned(TIMESTAMP)));
-  }
-
-  private static BadSignatureException badSignature() {
-    return new BadSignatureException(
-        "the AGTP head's signature does not verify under the log's key");
   }
 
   /** Signs this head as a log does, in the map form. */

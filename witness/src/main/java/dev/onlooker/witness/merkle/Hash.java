@@ -7,7 +7,9 @@ import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A SHA-256 hash. */
@@ -40,6 +42,10 @@ public final class Hash {
     return new Hash(bytes.toArray());
   }
 
+  public static Hash fromHex(String text, String what) throws MalformedException {
+    return of(Bytes.fromHex(text, what), what);
+  }
+
   public static Hash fromBase64(String text, String what) throws MalformedException {
     return of(Bytes.fromBase64(text, what), what);
   }
@@ -62,6 +68,18 @@ public final class Hash {
     } catch (NoSuchAlgorithmException e) {
       throw new IllegalStateException("every JDK has SHA-256", e);
     }
+  }
+
+  /** Hashes end to end. */
+  public static byte[] join(List<Hash> hashes) {
+    return Bytes.concat(hashes.stream().map(Hash::toArray).toArray(byte[][]::new));
+  }
+
+  /** Undoes {@link #join}. */
+  public static List<Hash> split(byte[] joined) {
+    return IntStream.range(0, joined.length / LENGTH)
+        .mapToObj(i -> at(joined, i * LENGTH))
+        .toList();
   }
 
   public byte[] toArray() {

@@ -36,6 +36,15 @@ public final class Bytes {
     throw new MalformedException(what + " is not base64: " + Text.quote(text));
   }
 
+  /** Decodes base64 in either alphabet, with or without padding. */
+  public static Bytes fromAnyBase64(String text, String what) throws MalformedException {
+    try {
+      return new Bytes(Base64.getUrlDecoder().decode(text.replace('+', '-').replace('/', '_')));
+    } catch (IllegalArgumentException e) {
+      throw new MalformedException(what + " is not base64: " + Text.quote(text));
+    }
+  }
+
   public static Bytes fromHex(String text, String what) throws MalformedException {
     try {
       return new Bytes(HexFormat.of().parseHex(text));

@@ -11,6 +11,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.IOException;
+import java.time.Instant;
+import org.erdtman.jcs.JsonCanonicalizer;
 
 /** JSON with one reading only: no duplicate keys, no trailing data, bounded nesting. */
 public final class Json {
@@ -79,5 +82,19 @@ public final class Json {
   /** Indented for people, with a final newline. */
   public static String pretty(JsonNode value) {
     return value.toPrettyString().replace(System.lineSeparator(), "\n") + "\n";
+  }
+
+  /** The canonical form of RFC 8785. */
+  public static byte[] canonical(JsonNode value) throws MalformedException {
+    try {
+      return new JsonCanonicalizer(value.toString()).getEncodedUTF8();
+    } catch (IOException e) {
+      throw new MalformedException("its JSON has no canonical form: " + e.getMessage());
+    }
+  }
+
+  /** The RFC 3339 time under a required key. */
+  public static Instant time(JsonNode object, String key) throws MalformedException {
+    return Text.time(string(object, key), '"' + key + '"');
   }
 }

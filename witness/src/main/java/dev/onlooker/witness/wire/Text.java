@@ -4,6 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.format.DateTimeParseException;
 import java.util.regex.Pattern;
 
 /** Reads text from strangers strictly, and shows it harmlessly. */
@@ -31,6 +34,15 @@ public final class Text {
       return Long.parseLong(text);
     } catch (NumberFormatException e) {
       throw new MalformedException(what + " is over the limit of 2^63 - 1: " + quote(text));
+    }
+  }
+
+  /** Parses an RFC 3339 time. */
+  public static Instant time(String text, String what) throws MalformedException {
+    try {
+      return OffsetDateTime.parse(text).toInstant();
+    } catch (DateTimeParseException e) {
+      throw new MalformedException(what + " is not an RFC 3339 time: " + quote(text));
     }
   }
 
