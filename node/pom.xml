@@ -54,6 +54,12 @@
       <version>1.5.1</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.upokecenter</groupId>
+      <artifactId>cbor</artifactId>
+      <version>4.5.6</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

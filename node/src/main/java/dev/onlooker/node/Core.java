@@ -2,8 +2,11 @@ package dev.onlooker.node;
 
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.alert.Warnings;
+import dev.onlooker.monitor.archive.Anchors;
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.monitor.fork.ForkDetector;
+import dev.onlooker.monitor.objective.Uptime;
 import dev.onlooker.node.attest.Conduct;
 import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.attest.Quorums;
@@ -18,11 +21,14 @@ import dev.onlooker.witness.Cosigner;
 import dev.onlooker.witness.Witness;
 import dev.onlooker.witness.store.DataFolder;
 import dev.onlooker.witness.store.Database;
+import dev.onlooker.witness.store.History;
+import dev.onlooker.witness.store.Sql;
 import dev.onlooker.witness.store.SqlHeadStore;
 import dev.onlooker.witness.vault.Vault;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
+import java.sql.SQLException;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Deque;
@@ -41,7 +47,11 @@ final class Core {
   final Cosigner cosigner;
   final SqlHeadStore store;
   final Witness witness;
+  final History history;
+  final Anchors anchors;
+  final Uptime uptime;
   final Alerts alerts;
+  final Warnings warnings;
   final Vertx vertx;
   final Fetcher fetcher;
   final KnownLogs logs;
@@ -65,10 +75,20 @@ final class Core {
     } catch (MalformedException e) {
       throw new ConfigException("name: " + e.getMessage());
     }
-    store = new SqlHeadStore(database, config.limits().waitingCommits());
+    history = new History(database);
+    anchors = new Anchors(database);
+    uptime = new Uptime(database);
+    store =
+        new SqlHeadStore(
+            database,
+            config.limits().waitingCommits(),
+            Optional.of(history).filter(kept -> !config.keeping().heads().isZero()));
     witness = new Witness(cosigner, store, clock);
-    alerts = new Alerts(database, config.data().resolve("evidence"), config.alerts(), clock);
+    alerts =
+        new Alerts(
+            database, config.data().resolve("evidence"), config.alerts(), cosigner.sealer(), clock);
     toStop.push(alerts::close);
+    warnings = new Warnings(alerts);
     Vertx started = Node.newVertx();
     toStop.push(() -> started.close().await());
     vertx = started;
@@ -80,7 +100,7 @@ final class Core {
     detector =
         new ForkDetector(
             new StoredVantage(config.name(), store, database.isShared(), logs), alerts);
-    quorums = new Quorums(config.policy(), alerts, clock);
+    quorums = new Quorums(config.policy(), warnings, clock);
     ledger =
         new Ledger(
             cosigner.allKeys(),
@@ -88,7 +108,9 @@ final class Core {
             database,
             store,
             quorums,
-            new Conduct(witness, store, alerts));
+            new Conduct(witness, store, alerts, clock));
+    alerts.onFork(this::haltIfAsked);
+    alerts.onResolved(this::startAfresh);
     alerts.onFired(alert -> logs.withOrigin(alert.origin()).ifPresent(ledger::forked));
     logs.follow(
         changed ->
@@ -101,6 +123,22 @@ final class Core {
     tick();
   }
 
+  private boolean haltIfAsked(Sql sql, String origin) throws SQLException {
+    boolean halts =
+        logs.withOrigin(origin).filter(log -> log.config().monitoring().halts()).isPresent();
+    if (halts) {
+      store.halt(sql, origin);
+    }
+    return halts;
+  }
+
+  /** Once an operator has closed a fork, the heads in memory must not reopen it by themselves. */
+  private void startAfresh(Alert resolved) {
+    if (resolved.kind() == Alert.Kind.SPLIT_VIEW) {
+      logs.withOrigin(resolved.origin()).ifPresent(log -> detector.forget(log.log()));
+    }
+  }
+
   /** Whether a shared store answered when it was last asked. */
   boolean storeWorks() {
     return storeWorks;
@@ -111,6 +149,7 @@ final class Core {
         TICK.toMillis(),
         id -> {
           quorums.check();
+          warnings.tick();
           if (!data.database().isShared()) {
             tick();
             return;

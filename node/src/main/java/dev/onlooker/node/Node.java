@@ -1,19 +1,27 @@
 package dev.onlooker.node;
 
+import dev.onlooker.monitor.alert.Channel;
 import dev.onlooker.monitor.alert.Courier;
+import dev.onlooker.monitor.alert.Desk;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.Version;
 import dev.onlooker.node.http.AdminRoutes;
 import dev.onlooker.node.http.AlertRoutes;
+import dev.onlooker.node.http.DeskRoutes;
 import dev.onlooker.node.http.LogRoutes;
 import dev.onlooker.node.http.NodeRoutes;
 import dev.onlooker.node.http.PushRoutes;
 import dev.onlooker.node.http.Routes;
+import dev.onlooker.node.http.StatusRoutes;
 import dev.onlooker.node.http.SubtreeRoutes;
+import dev.onlooker.node.logs.ClockCheck;
 import dev.onlooker.node.logs.Intake;
+import dev.onlooker.node.poll.Faults;
+import dev.onlooker.node.poll.Freshness;
 import dev.onlooker.node.poll.Poll;
 import dev.onlooker.node.poll.PollHealth;
 import dev.onlooker.node.poll.PollVerticle;
+import dev.onlooker.node.poll.StatementWatch;
 import dev.onlooker.witness.crypto.PublicKey;
 import io.vertx.core.VerticleBase;
 import io.vertx.core.Vertx;
@@ -27,6 +35,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -48,15 +57,20 @@ public final class Node implements AutoCloseable {
     this.toStop = toStop;
     core = new Core(configuration, clock, toStop);
     var network = new Network(core);
+    var clockCheck = new ClockCheck(core.warnings, clock);
     var intake =
         new Intake(
             core.config.name(),
             core.witness,
             core.detector,
             clock,
-            core.ledger::cosigned,
+            (log, cosigned) -> {
+              core.ledger.cosigned(log, cosigned);
+              clockCheck.cosigned(log, cosigned.head());
+            },
             network::news);
-    url = listen(intake, network);
+    List<Courier> couriers = couriers(network.shares::owns);
+    url = listen(intake, network, couriers);
     toStop.push(network::close);
     int logs = core.logs.size();
     LOG.info(
@@ -68,27 +82,31 @@ public final class Node implements AutoCloseable {
         Version.number(),
         PublicKey.engineName());
     ready = network.start().thenRun(() -> serving.set(true));
-    var polling =
+    var health =
+        new PollHealth(
+            core.warnings,
+            new Faults(core.alerts, core.warnings, core.detector),
+            new Freshness(core.store, core.uptime, core.warnings, clock),
+            new StatementWatch(intake, core.warnings, clock),
+            clock,
+            core.metrics);
+    deploy(
         new PollVerticle(
-            core.logs,
-            new Poll(core.store, intake, clock),
-            new PollHealth(core.alerts, clock, core.metrics),
-            network.shares::owns);
-    deploy(polling);
+            core.logs, new Poll(core.store, intake, clock), health, network.shares::owns));
+    deploy(new Chores(core, network.shares::owns));
+    couriers.forEach(this::deploy);
+  }
+
+  private List<Courier> couriers(Predicate<String> isOurs) {
     Consumer<Courier.Outcome> deliveries =
         core.metrics.outcomes(
             "onlooker.deliveries", "Tries to send an alert to a channel", Courier.Outcome.class);
-    core.config
-        .alerts()
-        .forEach(
-            channel ->
-                deploy(
-                    new Courier(
-                        channel,
-                        core.data.database(),
-                        core.fetcher,
-                        network.shares::owns,
-                        deliveries)));
+    var outlet = new Channel.Outlet(core.vertx, core.fetcher, core.config.http());
+    return core.config.alerts().stream()
+        .map(
+            route ->
+                new Courier(route, core.config.name(), core.alerts, outlet, isOurs, deliveries))
+        .toList();
   }
 
   private void deploy(VerticleBase verticle) {
@@ -113,21 +131,22 @@ public final class Node implements AutoCloseable {
     }
   }
 
-  private URI listen(Intake intake, Network network) {
+  private URI listen(Intake intake, Network network, List<Courier> couriers) {
     List<Routes> common =
         List.of(
             new NodeRoutes(
                 core.cosigner,
                 core.clock,
                 () -> serving.get() && !closed.get() && core.storeWorks()),
-            new LogRoutes(core.logs, core.store, core.ledger, core.quorums, core.alerts),
-            new AlertRoutes(core.alerts),
+            new LogRoutes(core.logs, core.store, core.ledger, core.quorums),
+            new StatusRoutes(core.logs, core.store, core.alerts, core.uptime, core.clock),
             network.routes);
     List<Routes> open =
         joined(
             List.of(
                 new PushRoutes(core.logs, intake, core.clock, core.metrics),
-                new SubtreeRoutes(core.logs, core.witness, core.cosigner)),
+                new SubtreeRoutes(core.logs, core.witness, core.cosigner),
+                new AlertRoutes(core.alerts.records(), false)),
             common);
     var frontage = new Frontage(core.config, core.vertx, core.metrics);
     toStop.push(frontage::close);
@@ -139,7 +158,17 @@ public final class Node implements AutoCloseable {
                 frontage.listenForOperators(
                     admin,
                     token ->
-                        joined(List.of(new AdminRoutes(token, core.logs, core.catalog)), common)));
+                        joined(
+                            List.of(
+                                new AdminRoutes(token, core.logs, core.catalog),
+                                new DeskRoutes(
+                                    new Desk(core.alerts, core.store),
+                                    core.alerts.records(),
+                                    core.logs,
+                                    couriers,
+                                    core.clock),
+                                new AlertRoutes(core.alerts.records(), true)),
+                            common)));
     core.config
         .bastion()
         .ifPresent(

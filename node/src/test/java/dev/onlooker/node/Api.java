@@ -126,6 +126,19 @@ public record Api(URI url) {
     return get("/v1/alerts?limit=1000").json().path("alerts").valueStream().toList();
   }
 
+  /**
+   * Waits until these are all the alerts, each written as its kind and state, and returns the last.
+   */
+  public JsonNode awaitAlerts(String... expected) {
+    eventually(
+        () ->
+            assertThat(alerts())
+                .extracting(
+                    alert -> alert.path("kind").asText() + " " + alert.path("state").asText())
+                .containsExactly(expected));
+    return alerts().get(expected.length - 1);
+  }
+
   /** Waits for the log's one split-view alert, and returns its evidence, verified. */
   public Evidence awaitSplitView(Log log) throws Exception {
     return EvidenceFile.verify(awaitEvidence("split-view", log), log.keys());

@@ -13,6 +13,7 @@ import dev.onlooker.witness.HeadStore;
 import dev.onlooker.witness.Standing;
 import dev.onlooker.witness.Witness;
 import dev.onlooker.witness.crypto.SigningKey;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -77,7 +78,7 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .belongToAnyOf(Witness.class, Cosigner.class, Intake.class, SigningKey.class)
         .orShould()
-        .callMethod(HeadStore.class, "replace", Standing.class, CosignedHead.class)
+        .callMethod(HeadStore.class, "replace", Standing.class, CosignedHead.class, List.class)
         .check(PRODUCT);
   }
 

@@ -1,8 +1,10 @@
 package dev.onlooker.node;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.wire.Bytes;
@@ -10,6 +12,7 @@ import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerRequest;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -17,6 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -82,17 +86,52 @@ public final class LogServer implements AutoCloseable {
   /** Becomes a webhook's receiver, and returns the bodies that it takes. */
   public List<JsonNode> acceptJson() {
     var bodies = new CopyOnWriteArrayList<JsonNode>();
+    accept(
+        (taken, request) -> {
+          bodies.add(taken.json());
+          reply(request, 204, new byte[0]);
+        });
+    return bodies;
+  }
+
+  /** A request, with its body. */
+  public record Taken(String uri, io.vertx.core.MultiMap headers, Bytes content) {
+    public byte[] body() {
+      return content.toArray();
+    }
+
+    public String text() {
+      return new String(body(), UTF_8);
+    }
+
+    public JsonNode json() {
+      try {
+        return new ObjectMapper().readTree(body());
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+  }
+
+  /**
+   * Takes every request whole, lets {@code answer} reply to it, and returns those that it has had.
+   */
+  public List<Taken> accept(BiConsumer<Taken, HttpServerRequest> answer) {
+    var all = new CopyOnWriteArrayList<Taken>();
     fault =
         (path, request) ->
             request
                     .body()
                     .onSuccess(
                         body -> {
-                          bodies.add(new Api.Answer(200, null, Bytes.of(body.getBytes())).json());
-                          reply(request, 204, new byte[0]);
+                          var taken =
+                              new Taken(
+                                  request.uri(), request.headers(), Bytes.of(body.getBytes()));
+                          all.add(taken);
+                          answer.accept(taken, request);
                         })
                 != null;
-    return bodies;
+    return all;
   }
 
   /** Becomes a plain file server. */

@@ -1,5 +1,6 @@
 package dev.onlooker.node;
 
+import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
@@ -12,6 +13,7 @@ import java.time.Clock;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 
 /** A real node in this process, started from a configuration file. */
 public final class TestNode implements AutoCloseable {
@@ -33,11 +35,24 @@ public final class TestNode implements AutoCloseable {
     close();
     Path file =
         Files.writeString(
-            folder.resolve("onlooker.yaml"),
+            config(),
             "name: %s\nlisten: 127.0.0.1:%d\ndata: data\n%s\n".formatted(name, port, settings));
     node = Node.start(() -> Config.read(file, Map.of()), clock);
     node.ready().join();
     return api();
+  }
+
+  public Path config() {
+    return folder.resolve("onlooker.yaml");
+  }
+
+  /** Runs a command with this node's configuration. */
+  public Cli cli(Object... arguments) {
+    return Cli.run(Stream.concat(Stream.of(arguments), Stream.of("--config", config())).toArray());
+  }
+
+  public static String admin() {
+    return "admin: { listen: '127.0.0.1:" + Ports.free() + "' }\n";
   }
 
   public CompletableFuture<Void> reload() {

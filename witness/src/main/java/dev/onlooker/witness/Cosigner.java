@@ -21,7 +21,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
-/** A witness's name and keys. Only {@link Witness} can make it sign. */
+/** A witness's name and keys. Only {@link Witness} can make it sign a head. */
 public final class Cosigner {
   private static final int MAX_WAITING = 1024;
 
@@ -70,6 +70,10 @@ public final class Cosigner {
   /** Every key that this witness has, in use or not. */
   public List<NoteKey> allKeys() {
     return keys.stream().map(key -> verifier(key.signer)).toList();
+  }
+
+  public Sealer sealer() {
+    return new Sealer(name, keys);
   }
 
   private NoteKey verifier(Signer signer) {

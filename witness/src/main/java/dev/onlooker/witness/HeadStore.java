@@ -1,6 +1,8 @@
 package dev.onlooker.witness;
 
+import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.TreeState;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
@@ -24,9 +26,10 @@ public interface HeadStore {
    * Stores {@code next} and clears the log's debt if its state, in size and root, and its debt are
    * still as {@code expected}, as one atomic step.
    *
+   * @param proof what links the two heads, for a store that keeps a history
    * @return whether it was stored; true only once it would survive a crash
    */
-  CompletableFuture<Boolean> replace(Standing expected, CosignedHead next);
+  CompletableFuture<Boolean> replace(Standing expected, CosignedHead next, List<Hash> proof);
 
   /**
    * Records a debt, unless the log has one for a tree at least as large. It does so only if {@code

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.onlooker.witness.agtp.SignedTreeHead;
 import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.note.Checkpoint;
 import dev.onlooker.witness.note.CtSignatures;
@@ -35,6 +36,10 @@ public record Log(String origin, HeadFormat format, List<NoteKey> keys) {
 
   public String id() {
     return idOf(origin);
+  }
+
+  public List<PublicKey> publicKeys() {
+    return keys.stream().map(NoteKey::publicKey).toList();
   }
 
   /** Reads a head of this log and checks its signature. */

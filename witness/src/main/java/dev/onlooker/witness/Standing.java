@@ -8,8 +8,14 @@ import java.util.Optional;
  *
  * @param state the latest cosigned tree, or the empty one
  * @param paused the store may be an old copy, and nothing is cosigned until that has been checked
+ * @param halted the log has forked, and nothing is cosigned until an operator resumes it
  */
-public record Standing(TreeState state, Optional<Debt> debt, boolean paused) {
+public record Standing(TreeState state, Optional<Debt> debt, boolean paused, boolean halted) {
+  /** At a tree, with nothing in the way. */
+  public static Standing at(TreeState state) {
+    return new Standing(state, Optional.empty(), false, false);
+  }
+
   /**
    * A head that bears this witness's cosignature, but that its store does not cover.
    *

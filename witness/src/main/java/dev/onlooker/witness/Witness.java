@@ -55,6 +55,10 @@ public final class Witness {
           new Verdict.Held(
               "it was restored from a backup, and is asking its peers what it has missed"));
     }
+    if (standing.halted()) {
+      return completedFuture(
+          new Verdict.Held("this log has forked, and is halted until the operator resumes it"));
+    }
     Optional<Standing.Debt> unmet =
         standing
             .debt()
@@ -64,7 +68,7 @@ public final class Witness {
     }
     return refusal(standing.state(), head.state(), oldSize, proof)
         .map(CompletableFuture::completedFuture)
-        .orElseGet(() -> commit(standing, head));
+        .orElseGet(() -> commit(standing, head, proof));
   }
 
   private static Optional<Verdict> refusal(
@@ -89,7 +93,7 @@ public final class Witness {
    * the winner's is handed out only once it is on disk: after a crash, a cosignature that we forgot
    * would let us sign the other branch.
    */
-  private CompletableFuture<Verdict> commit(Standing standing, Head head) {
+  private CompletableFuture<Verdict> commit(Standing standing, Head head, List<Hash> proof) {
     Instant now = clock.instant().truncatedTo(ChronoUnit.SECONDS);
     return cosigner
         .cosign(head, now)
@@ -97,7 +101,7 @@ public final class Witness {
             attested -> {
               CosignedHead cosigned = CosignedHead.of(attested, now);
               return store
-                  .replace(standing, cosigned)
+                  .replace(standing, cosigned, proof)
                   .thenCompose(
                       replaced ->
                           replaced

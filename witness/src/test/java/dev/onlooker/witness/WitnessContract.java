@@ -162,10 +162,8 @@ abstract class WitnessContract {
     CosignedHead next =
         CosignedHead.of(data.cosigner("w").cosign(head(right.stateAt(9)), NOW).get(), NOW);
 
-    assertThat(store.replace(new Standing(right.stateAt(6), Optional.empty(), false), next).get())
-        .isFalse();
-    assertThat(store.replace(new Standing(TreeState.EMPTY, Optional.empty(), false), next).get())
-        .isFalse();
+    assertThat(store.replace(Standing.at(right.stateAt(6)), next, List.of()).get()).isFalse();
+    assertThat(store.replace(Standing.at(TreeState.EMPTY), next, List.of()).get()).isFalse();
   }
 
   @Test
@@ -233,7 +231,8 @@ abstract class WitnessContract {
                 .replace(
                     before,
                     CosignedHead.of(
-                        data.cosigner("w").cosign(head(right.stateAt(6)), NOW).get(), NOW))
+                        data.cosigner("w").cosign(head(right.stateAt(6)), NOW).get(), NOW),
+                    List.of())
                 .get())
         .isFalse();
     data.close();

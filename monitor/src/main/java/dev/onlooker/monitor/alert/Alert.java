@@ -5,11 +5,13 @@ import dev.onlooker.witness.wire.Json;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 
 /**
  * Something that an operator must hear of.
  *
  * @param origin the log that it is about
+ * @param since when its cause was first seen
  * @param errors the recent errors behind it, oldest first
  */
 public record Alert(
@@ -18,41 +20,103 @@ public record Alert(
     State state,
     String origin,
     String summary,
+    Instant since,
     Instant firedAt,
-    List<String> errors) {
+    List<String> errors,
+    Optional<Remark> acknowledged,
+    Optional<Instant> resolvedAt) {
   public Alert {
     errors = List.copyOf(errors);
   }
 
-  /** What happened. */
+  /** What happened, and what to do about it. */
   public enum Kind {
-    SPLIT_VIEW(Severity.CRITICAL),
-    WITNESS_EQUIVOCATION(Severity.CRITICAL),
-    STORE_BEHIND(Severity.CRITICAL),
-    UNREACHABLE(Severity.WARNING),
-    QUORUM_LOST(Severity.WARNING);
+    SPLIT_VIEW(
+        Severity.CRITICAL,
+        "Check the evidence with \"onlooker verify evidence\", stop relying on this log, and send"
+            + " the file to its operator and its users."),
+    WITNESS_EQUIVOCATION(
+        Severity.CRITICAL,
+        "Check the evidence with \"onlooker verify evidence\", take that witness out of your"
+            + " policies, and tell its operator."),
+    STORE_BEHIND(
+        Severity.CRITICAL,
+        "Find out whether the store was restored or the key is in use elsewhere. The node cosigns"
+            + " this log again once a head is proven to extend both."),
+    UNPROVEN(
+        Severity.WARNING,
+        "Ask the log's operator for the consistency proof. This is not proof of a fork: a broken"
+            + " front end looks the same."),
+    ROLLBACK(
+        Severity.WARNING,
+        "Look for a stuck cache or proxy on the way, then ask the operator whether the log was"
+            + " restored from a backup."),
+    BAD_SIGNATURE(
+        Severity.WARNING,
+        "Ask the operator, by a channel that you trust, whether the key has changed. If so, add the"
+            + " new key to the log's entry."),
+    CLOCK_SKEW(
+        Severity.WARNING, "Check this machine's clock. If it is right, tell the log's operator."),
+    STALE(
+        Severity.WARNING,
+        "Ask the operator whether the log has stopped. If it is meant to be quiet, raise its"
+            + " staleAfter."),
+    UNREACHABLE(
+        Severity.WARNING,
+        "Check the log's url and type and this machine's network, or disable the log if it has been"
+            + " retired."),
+    QUORUM_LOST(
+        Severity.WARNING,
+        "Check that the policy's witnesses are up and are among this node's peers."),
+    BUDGET_BURN(
+        Severity.WARNING,
+        "Find what keeps failing, starting from the recent errors, or agree a lower objective."),
+    STATEMENT_UNPROVABLE(
+        Severity.WARNING,
+        "Check the hash, keep your copy of the statement's receipt, and ask the operator why the"
+            + " log does not prove it.");
 
     private final Severity severity;
+    private final String action;
 
-    Kind(Severity severity) {
+    Kind(Severity severity, String action) {
       this.severity = severity;
+      this.action = action;
     }
 
     public Severity severity() {
       return severity;
     }
+
+    public String action() {
+      return action;
+    }
+
+    /** Whether it comes with evidence. Only an operator can resolve such an alert. */
+    public boolean isProven() {
+      return this == SPLIT_VIEW || this == WITNESS_EQUIVOCATION;
+    }
   }
 
-  /** How urgent it is. */
+  /** How urgent it is, most urgent first. */
   public enum Severity {
     CRITICAL,
     WARNING
   }
 
-  /** Where it is in its life. */
+  /** Where it is in its life. It may skip a state, and never goes back. */
   public enum State {
     FIRED,
+    DELIVERED,
+    ACKNOWLEDGED,
     RESOLVED
+  }
+
+  /** Who did something to an alert, by their own account, and what they had to say. */
+  public record Remark(String by, String note, Instant at) {
+    ObjectNode toJson() {
+      return Json.object().put("by", by).put("note", note);
+    }
   }
 
   /** How a kind, severity or state is written, such as {@code split-view}. */
@@ -64,7 +128,23 @@ public record Alert(
     return Enum.valueOf(type, name.toUpperCase(Locale.ROOT).replace('-', '_'));
   }
 
-  public ObjectNode toJson() {
+  /** This alert as it was when it reached an earlier state. */
+  Alert asOf(State then) {
+    return new Alert(
+        id,
+        kind,
+        then,
+        origin,
+        summary,
+        since,
+        firedAt,
+        errors,
+        acknowledged.filter(remark -> then.compareTo(State.ACKNOWLEDGED) >= 0),
+        resolvedAt.filter(time -> then == State.RESOLVED));
+  }
+
+  /** What anyone may read. */
+  public ObjectNode toPublicJson() {
     ObjectNode json =
         Json.object()
             .put("id", id)
@@ -73,8 +153,20 @@ public record Alert(
             .put("state", nameOf(state))
             .put("origin", origin)
             .put("summary", summary)
+            .put("action", kind.action())
+            .put("since", since.toString())
             .put("firedAt", firedAt.toString());
     errors.forEach(json.putArray("recentErrors")::add);
+    acknowledged.ifPresent(remark -> json.put("acknowledgedAt", remark.at.toString()));
+    resolvedAt.ifPresent(time -> json.put("resolvedAt", time.toString()));
+    return json;
+  }
+
+  /** The same, with who acknowledged it. */
+  public ObjectNode toJson() {
+    ObjectNode json = toPublicJson();
+    acknowledged.ifPresent(
+        remark -> json.put("acknowledgedBy", remark.by).put("note", remark.note));
     return json;
   }
 }

@@ -27,48 +27,97 @@ final class AlertTable {
               ) STRICT\
               """,
               "CREATE UNIQUE INDEX one_open_alert ON alerts (origin, kind) WHERE state <>"
-                  + " 'resolved'"));
+                  + " 'resolved'"),
+          List.of(
+              "ALTER TABLE alerts ADD COLUMN since INTEGER NOT NULL DEFAULT 0",
+              "UPDATE alerts SET since = fired_at",
+              "ALTER TABLE alerts ADD COLUMN acknowledged_at INTEGER",
+              "ALTER TABLE alerts ADD COLUMN acknowledged_by TEXT",
+              "ALTER TABLE alerts ADD COLUMN note TEXT"));
 
-  private static final String SELECT =
-      "SELECT id, kind, state, origin, summary, fired_at, errors FROM alerts ";
+  /** Every column of an alert but its evidence, which may be large. */
+  static final String COLUMNS =
+      "alerts.id, alerts.kind, alerts.state, alerts.origin, summary, since, fired_at, errors,"
+          + " resolved_at, acknowledged_at, acknowledged_by, note";
+
+  private static final String SELECT = "SELECT " + COLUMNS + " FROM alerts ";
 
   private AlertTable() {}
 
-  /** False if the log already has an open alert of this kind. */
+  /** False if it is there already, or the log has an open alert of this kind. */
   static boolean insert(Sql sql, Alert alert, String evidence) throws SQLException {
     return sql.update(
-            "INSERT INTO alerts VALUES ((SELECT coalesce(max(seq), 0) + 1 FROM alerts), ?, ?, ?, ?,"
-                + " ?, ?, ?, NULL, ?) ON CONFLICT DO NOTHING",
+            "INSERT INTO alerts (seq, id, kind, state, origin, summary, since, fired_at, errors,"
+                + " evidence) VALUES ((SELECT coalesce(max(seq), 0) + 1 FROM alerts), ?, ?,"
+                + " 'fired', ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
             alert.id(),
             Alert.nameOf(alert.kind()),
-            Alert.nameOf(alert.state()),
             alert.origin(),
             alert.summary(),
+            alert.since().toEpochMilli(),
             alert.firedAt().toEpochMilli(),
             String.join("\n", alert.errors()),
             evidence)
         == 1;
   }
 
-  static int resolve(Sql sql, String id, Instant time) throws SQLException {
+  static void deliver(Sql sql, String id) throws SQLException {
+    sql.update("UPDATE alerts SET state = 'delivered' WHERE id = ? AND state = 'fired'", id);
+  }
+
+  static boolean acknowledge(Sql sql, String id, Alert.Remark remark) throws SQLException {
     return sql.update(
-        "UPDATE alerts SET state = 'resolved', resolved_at = ? WHERE id = ? AND state <>"
-            + " 'resolved'",
-        time.toEpochMilli(),
-        id);
+            "UPDATE alerts SET state = 'acknowledged', acknowledged_at = ?, acknowledged_by = ?,"
+                + " note = ? WHERE id = ? AND state IN ('fired', 'delivered')",
+            remark.at().toEpochMilli(),
+            remark.by(),
+            remark.note(),
+            id)
+        == 1;
+  }
+
+  static boolean resolve(Sql sql, String id, Instant time) throws SQLException {
+    return sql.update(
+            "UPDATE alerts SET state = 'resolved', resolved_at = ? WHERE id = ? AND state <>"
+                + " 'resolved'",
+            time.toEpochMilli(),
+            id)
+        == 1;
   }
 
   static List<Alert> open(Sql sql) throws SQLException {
     return sql.all(SELECT + "WHERE state <> 'resolved' ORDER BY seq", AlertTable::alertOf);
   }
 
-  static List<Alert> after(Sql sql, String id, int limit) throws SQLException {
+  static List<Alert> after(Sql sql, String id, boolean onlyOpen, int limit) throws SQLException {
     return sql.all(
         SELECT
-            + "WHERE seq > coalesce((SELECT seq FROM alerts WHERE id = ?), 0) ORDER BY seq LIMIT ?",
+            + "WHERE seq > coalesce((SELECT seq FROM alerts WHERE id = ?), 0) AND state <> ? ORDER"
+            + " BY seq LIMIT ?",
         AlertTable::alertOf,
         id,
+        onlyOpen ? "resolved" : "",
         limit);
+  }
+
+  /** A log's alerts that were open at any time in a period. */
+  static List<Alert> during(Sql sql, String origin, Instant from, Instant to) throws SQLException {
+    return sql.all(
+        SELECT
+            + "WHERE origin = ? AND fired_at < ? AND (resolved_at IS NULL OR resolved_at >= ?)"
+            + " ORDER BY seq",
+        AlertTable::alertOf,
+        origin,
+        to.toEpochMilli(),
+        from.toEpochMilli());
+  }
+
+  static Optional<Alert> newest(Sql sql, String origin, Alert.Kind kind) throws SQLException {
+    return sql.first(
+        SELECT + "WHERE origin = ? AND kind = ? ORDER BY seq DESC LIMIT 1",
+        AlertTable::alertOf,
+        origin,
+        Alert.nameOf(kind));
   }
 
   static Optional<Alert> withId(Sql sql, String id) throws SQLException {
@@ -81,13 +130,26 @@ final class AlertTable {
   }
 
   static Alert alertOf(ResultSet row) throws SQLException {
+    Optional<Instant> acknowledged = timeIn(row, "acknowledged_at");
     return new Alert(
         row.getString("id"),
         Alert.named(Alert.Kind.class, row.getString("kind")),
         Alert.named(Alert.State.class, row.getString("state")),
         row.getString("origin"),
         row.getString("summary"),
+        Instant.ofEpochMilli(row.getLong("since")),
         Instant.ofEpochMilli(row.getLong("fired_at")),
-        row.getString("errors").lines().toList());
+        row.getString("errors").lines().toList(),
+        acknowledged.isEmpty()
+            ? Optional.empty()
+            : Optional.of(
+                new Alert.Remark(
+                    row.getString("acknowledged_by"), row.getString("note"), acknowledged.get())),
+        timeIn(row, "resolved_at"));
+  }
+
+  private static Optional<Instant> timeIn(ResultSet row, String column) throws SQLException {
+    long millis = row.getLong(column);
+    return row.wasNull() ? Optional.empty() : Optional.of(Instant.ofEpochMilli(millis));
   }
 }

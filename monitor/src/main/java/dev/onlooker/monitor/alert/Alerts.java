@@ -8,15 +8,18 @@ import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.witness.Log;
+import dev.onlooker.witness.Sealer;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.store.Database;
-import dev.onlooker.witness.store.DurableFiles;
-import java.io.IOException;
-import java.nio.file.Files;
+import dev.onlooker.witness.store.Sql;
+import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
 import java.nio.file.Path;
+import java.sql.SQLException;
 import java.time.Clock;
+import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,43 +35,54 @@ import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * A node's alerts: at most one open alert of a kind for a log, however often its cause is seen. The
- * store holds their evidence; the files in the evidence folder are copies, for people.
- */
+/** A node's alerts: at most one open alert of a kind for a log, however often its cause is seen. */
 public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Alerts.class);
   private static final Executor AFTER_A_PAUSE =
       CompletableFuture.delayedExecutor(2, TimeUnit.SECONDS);
+  private static final int MAX_ERROR = 1000;
 
-  private record Slot(Alert.Kind kind, String origin) {
+  /** What else a proven fork does, in the commit of its alert. */
+  public interface Consequence {
+    /** Says whether it halted the log. */
+    boolean halt(Sql sql, String origin) throws SQLException;
+  }
+
+  record Slot(Alert.Kind kind, String origin) {
     Slot(Alert alert) {
       this(alert.kind(), alert.origin());
     }
   }
 
-  private final Database database;
-  private final Path evidenceFolder;
-  private final List<String> channels;
-  private final Clock clock;
-  private final List<Consumer<Alert>> listeners = new CopyOnWriteArrayList<>();
+  final Database database;
+  final Lives lives;
+  final Clock clock;
+  private final Records records;
+  private final EvidenceFolder copies;
+  private final List<Consumer<Alert>> whenFired = new CopyOnWriteArrayList<>();
+  private final List<Consumer<Alert>> whenResolved = new CopyOnWriteArrayList<>();
 
   /** Alerts that are open, or on their way to or from that. */
   private final Set<Slot> taken = ConcurrentHashMap.newKeySet();
 
   private final Map<Slot, Alert> open = new ConcurrentHashMap<>();
   private final Set<String> resolving = ConcurrentHashMap.newKeySet();
+  private volatile Consequence onFork = (sql, origin) -> false;
   private volatile boolean closed;
 
   /** Blocks while it loads the open alerts, each of which it logs again. */
-  public Alerts(Database database, Path evidenceFolder, List<Channel> channels, Clock clock) {
-    this.channels = channels.stream().map(Channel::name).toList();
+  public Alerts(
+      Database database, Path evidenceFolder, List<Route> routes, Sealer sealer, Clock clock) {
     this.database = database;
-    this.evidenceFolder = evidenceFolder;
+    this.records = new Records(database);
+    this.lives = new Lives(new Journal(sealer, clock), routes);
+    this.copies = new EvidenceFolder(evidenceFolder);
     this.clock = clock;
-    database.migrate("alerts", AlertTable.SCHEMA);
-    database.migrate("outbox", Outbox.SCHEMA);
     Database.await(sync());
+  }
+
+  public Records records() {
+    return records;
   }
 
   /**
@@ -77,37 +91,42 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   public CompletableFuture<?> sync() {
     return database.write(
         sql -> {
-          var found = new LinkedHashMap<Alert, Optional<String>>();
-          for (Alert alert : AlertTable.open(sql)) {
-            Optional<String> evidence =
-                open.containsKey(new Slot(alert))
-                    ? Optional.empty()
-                    : AlertTable.evidence(sql, alert.id());
-            evidence
-                .filter(file -> Files.notExists(fileOf(alert)))
-                .ifPresent(file -> saveCopy(alert, file));
-            found.put(alert, evidence);
+          List<Alert> found = AlertTable.open(sql);
+          for (Alert alert : found) {
+            if (alert.kind().isProven() && !open.containsKey(new Slot(alert))) {
+              AlertTable.evidence(sql, alert.id()).ifPresent(file -> copies.save(alert, file));
+            }
           }
           return found;
         },
         found -> {
-          Set<String> stillOpen =
-              found.keySet().stream().map(Alert::id).collect(Collectors.toSet());
+          Set<String> stillOpen = found.stream().map(Alert::id).collect(Collectors.toSet());
           open.values().stream()
               .filter(alert -> !stillOpen.contains(alert.id()))
               .forEach(this::forget);
-          found.forEach(
-              (alert, evidence) -> {
-                if (!open.containsKey(new Slot(alert))) {
-                  announce(alert, evidence.isPresent());
-                }
-              });
+          found.stream()
+              .filter(alert -> !open.containsKey(new Slot(alert)))
+              .forEach(this::announce);
         });
+  }
+
+  /** Signs the steps that a key outside the process has yet to sign. Blocks. */
+  public void sealWaiting() throws MalformedException {
+    lives.journal().sealWaiting(database);
   }
 
   /** Tells a listener of each new alert once it is stored. The listener must not block. */
   public void onFired(Consumer<Alert> listener) {
-    listeners.add(listener);
+    whenFired.add(listener);
+  }
+
+  /** The same for each alert that is resolved. */
+  public void onResolved(Consumer<Alert> listener) {
+    whenResolved.add(listener);
+  }
+
+  public void onFork(Consequence consequence) {
+    onFork = consequence;
   }
 
   @Override
@@ -117,71 +136,70 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
 
   @Override
   public void add(Evidence evidence) {
-    // The same two heads give the same ID on every node, so a pager can merge their alerts.
-    String heads = evidence.smaller().head() + "\n" + evidence.larger().head();
-    fire(
-        Alert.Kind.SPLIT_VIEW,
-        evidence.log().origin(),
-        heads,
-        evidence.summary(),
-        List.of(),
-        Optional.of(EvidenceFile.write(evidence)));
+    accuse(Alert.Kind.SPLIT_VIEW, evidence, "", evidence.summary(), EvidenceFile.write(evidence));
   }
 
-  public void add(Equivocation equivocation) {
-    Evidence fork = equivocation.fork();
-    fire(
+  public void add(Equivocation proof) {
+    accuse(
         Alert.Kind.WITNESS_EQUIVOCATION,
-        fork.log().origin(),
-        equivocation.witness().publicKey()
-            + "\n"
-            + fork.smaller().head()
-            + "\n"
-            + fork.larger().head(),
-        equivocation.summary(),
-        List.of(),
-        Optional.of(EquivocationFile.write(equivocation)));
+        proof.fork(),
+        proof.witness().publicKey() + "\n",
+        proof.summary(),
+        EquivocationFile.write(proof));
+  }
+
+  /** The same two heads give the same ID on every node, so a pager can merge their alerts. */
+  private void accuse(Alert.Kind kind, Evidence fork, String accused, String summary, String file) {
+    fire(
+        new Finding(kind, fork.log().origin(), summary, clock.instant(), List.of()),
+        accused + fork.smaller().head() + "\n" + fork.larger().head(),
+        Optional.of(file));
   }
 
   /** Raises an alert that has no evidence, unless the log has one of that kind open. */
-  public void raise(Alert.Kind kind, String origin, String summary, List<String> errors) {
-    fire(kind, origin, UUID.randomUUID().toString(), summary, errors, Optional.empty());
+  public void raise(Finding finding) {
+    if (!taken.contains(new Slot(finding.kind(), finding.origin()))) {
+      fire(finding, UUID.randomUUID().toString(), Optional.empty());
+    }
   }
 
-  private void fire(
-      Alert.Kind kind,
-      String origin,
-      String seed,
-      String summary,
-      List<String> errors,
-      Optional<String> evidence) {
-    if (!taken.add(new Slot(kind, origin))) {
+  private void fire(Finding finding, String seed, Optional<String> evidence) {
+    var slot = new Slot(finding.kind(), finding.origin());
+    if (!taken.add(slot)) {
       return;
     }
-    String id = Hash.sha256(seed.getBytes(UTF_8)).hex().substring(0, 24);
     var alert =
         new Alert(
-            id,
-            kind,
+            Hash.sha256(seed.getBytes(UTF_8)).hex().substring(0, 24),
+            finding.kind(),
             Alert.State.FIRED,
-            origin,
-            summary,
-            clock.instant().truncatedTo(ChronoUnit.MILLIS),
-            errors);
+            finding.origin(),
+            Text.printable(finding.summary()),
+            finding.since().truncatedTo(ChronoUnit.MILLIS),
+            now(),
+            finding.errors().stream()
+                .map(error -> Text.printable(Text.clip(error, MAX_ERROR)))
+                .toList(),
+            Optional.empty(),
+            Optional.empty());
     persist(
         alert,
         sql -> {
-          boolean inserted = AlertTable.insert(sql, alert, evidence.orElse(""));
-          if (inserted) {
-            Outbox.add(sql, channels, id, Alert.State.FIRED);
-            evidence.ifPresent(file -> saveCopy(alert, file));
+          if (!lives.fire(sql, alert, evidence)) {
+            return false;
           }
-          return inserted;
+          if (alert.kind() == Alert.Kind.SPLIT_VIEW && onFork.halt(sql, alert.origin())) {
+            lives.journal().add(sql, alert.id(), "halted", Json.object());
+          }
+          evidence.ifPresent(file -> copies.save(alert, file));
+          return true;
         },
-        inserted -> {
-          // If another replica was first, the next sync brings its alert.
-          if (inserted) {
-            announce(alert, evidence.isPresent());
+        fired -> {
+          if (fired) {
+            announce(alert);
+          } else if (!open.containsKey(slot)) {
+            // An operator has resolved this very evidence, or another replica was first.
+            taken.remove(slot);
           }
         });
   }
@@ -189,26 +207,27 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   /** Resolves the log's alert of a kind, if it has one open. */
   public void resolve(Alert.Kind kind, String origin) {
     Alert alert = open.get(new Slot(kind, origin));
-    if (alert != null && resolving.add(alert.id())) {
+    if (alert != null && !kind.isProven() && resolving.add(alert.id())) {
       persist(
-          alert,
-          sql -> {
-            int rows = AlertTable.resolve(sql, alert.id(), clock.instant());
-            if (rows == 1) {
-              Outbox.add(sql, channels, alert.id(), Alert.State.RESOLVED);
-            }
-            return rows;
-          },
-          rows -> forget(alert));
+          alert, sql -> lives.resolve(sql, alert, now(), Json.object()), resolved -> forget(alert));
     }
   }
 
-  private void forget(Alert alert) {
+  Instant now() {
+    return clock.instant().truncatedTo(ChronoUnit.MILLIS);
+  }
+
+  void forget(Alert alert) {
     resolving.remove(alert.id());
-    if (open.remove(new Slot(alert), alert)) {
-      taken.remove(new Slot(alert));
+    var slot = new Slot(alert);
+    if (open(alert.kind(), alert.origin())
+        .filter(known -> known.id().equals(alert.id()))
+        .isPresent()) {
+      open.remove(slot);
+      taken.remove(slot);
       LOG.info(
           "{}: {} alert {} is resolved", alert.origin(), Alert.nameOf(alert.kind()), alert.id());
+      whenResolved.forEach(listener -> listener.accept(alert));
     }
   }
 
@@ -230,7 +249,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
                 });
   }
 
-  private void announce(Alert alert, boolean hasEvidence) {
+  private void announce(Alert alert) {
     taken.add(new Slot(alert));
     open.put(new Slot(alert), alert);
     (alert.kind().severity() == Alert.Severity.CRITICAL ? LOG.atError() : LOG.atWarn())
@@ -241,47 +260,19 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
             alert.id(),
             alert.firedAt(),
             alert.summary(),
-            hasEvidence ? " Evidence: " + fileOf(alert) : "");
-    listeners.forEach(listener -> listener.accept(alert));
+            alert.kind().isProven()
+                ? " Evidence: " + copies.fileOf(alert)
+                : " " + alert.kind().action());
+    whenFired.forEach(listener -> listener.accept(alert));
   }
 
-  private void saveCopy(Alert alert, String evidence) {
-    try {
-      Files.createDirectories(evidenceFolder);
-      DurableFiles.write(fileOf(alert), evidence.getBytes(UTF_8));
-    } catch (IOException e) {
-      LOG.warn(
-          "cannot write {}: {}; the store has the evidence", fileOf(alert), DurableFiles.reason(e));
-    }
-  }
-
-  private Path fileOf(Alert alert) {
-    return evidenceFolder.resolve(alert.id() + ".json");
-  }
-
-  /** A log's open alert of a kind, once it is stored. */
+  /** A log's open alert of a kind, once it is stored. Its state may have moved on since. */
   public Optional<Alert> open(Alert.Kind kind, String origin) {
     return Optional.ofNullable(open.get(new Slot(kind, origin)));
   }
 
   public List<Alert> open(Alert.Kind kind) {
     return open.values().stream().filter(alert -> alert.kind() == kind).toList();
-  }
-
-  /**
-   * Alerts in the order that they fired, starting after the one with {@code id}, if there is one.
-   */
-  public CompletableFuture<List<Alert>> after(String id, int limit) {
-    return database.read(sql -> AlertTable.after(sql, id, limit));
-  }
-
-  public CompletableFuture<Optional<Alert>> withId(String id) {
-    return database.read(sql -> AlertTable.withId(sql, id));
-  }
-
-  /** The evidence file of an alert. */
-  public CompletableFuture<Optional<String>> evidence(String id) {
-    return database.read(sql -> AlertTable.evidence(sql, id));
   }
 
   @Override

@@ -1,13 +1,26 @@
 package dev.onlooker.monitor.alert;
 
+import dev.onlooker.monitor.fetch.FetchException;
+import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.monitor.fetch.Fetcher;
 import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.time.Duration;
+import java.util.Optional;
 
 /** Somewhere that alerts are sent. Its settings may be secret, so no failure quotes them. */
 public interface Channel {
-  /** Names it in the outbox and in log lines. */
-  String name();
+  /** What a channel has to send with. */
+  record Outlet(Vertx vertx, Fetcher http, FetchSettings settings) {}
 
-  /** Succeeds once the other side has taken the alert. */
-  Future<Void> send(Alert alert, Fetcher http);
+  /**
+   * Succeeds once the other side has taken the notice, with the HTTP status or 0. Fails with a
+   * {@link FetchException}.
+   */
+  Future<Integer> send(Notice notice, Outlet outlet);
+
+  /** How often the other side must be told again of what is still open, if it forgets. */
+  default Optional<Duration> reminders() {
+    return Optional.empty();
+  }
 }

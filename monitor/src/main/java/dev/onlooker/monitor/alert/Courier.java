@@ -1,27 +1,27 @@
 package dev.onlooker.monitor.alert;
 
-import dev.onlooker.monitor.fetch.FetchException;
-import dev.onlooker.monitor.fetch.Fetcher;
-import dev.onlooker.witness.store.Database;
 import io.vertx.core.Future;
+import io.vertx.core.Promise;
 import io.vertx.core.VerticleBase;
 import java.time.Duration;
-import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Carries one channel's alerts out of the outbox, in order and at least once: an entry is removed
- * only after the channel has taken it.
+ * Carries one channel's notices out of the outbox, at least once: an entry is removed only after
+ * the channel has taken it. Each severity has a lane of its own, so no warning is in a critical
+ * alert's way.
  */
 public final class Courier extends VerticleBase {
   private static final Logger LOG = LoggerFactory.getLogger(Courier.class);
-  private static final Duration BETWEEN_ROUNDS = Duration.ofMillis(500);
-  private static final int MAX_DOUBLINGS = 7;
-  private static final int ENTRIES_AT_ONCE = 64;
+  private static final Duration BETWEEN_ROUNDS = Duration.ofMillis(250);
 
   /** How a try ended. */
   public enum Outcome {
@@ -29,31 +29,41 @@ public final class Courier extends VerticleBase {
     FAILED
   }
 
-  private final Channel channel;
-  private final Database database;
-  private final Fetcher http;
-  private final Predicate<String> isOurs;
+  private final Route route;
+  private final Alerts alerts;
+  private final Gate gate;
+  private final Planner planner;
   private final Consumer<Outcome> outcomes;
-  private int failures;
+  private volatile String lastError = "";
   private boolean stopped;
 
   /** {@code isOurs} says, by origin, which alerts this replica delivers. */
   public Courier(
-      Channel channel,
-      Database database,
-      Fetcher http,
+      Route route,
+      String witness,
+      Alerts alerts,
+      Channel.Outlet outlet,
       Predicate<String> isOurs,
       Consumer<Outcome> outcomes) {
-    this.channel = channel;
-    this.database = database;
-    this.http = http;
-    this.isOurs = isOurs;
+    this.route = route;
+    this.alerts = alerts;
+    this.gate = new Gate(route, outlet, alerts.clock);
+    this.planner = new Planner(route.digest(), witness, isOurs);
     this.outcomes = outcomes;
+  }
+
+  public String name() {
+    return route.name();
+  }
+
+  /** Why the last try failed, if it did. */
+  public Optional<String> lastError() {
+    return Optional.of(lastError).filter(error -> !error.isEmpty());
   }
 
   @Override
   public Future<?> start() {
-    rest(BETWEEN_ROUNDS);
+    Stream.of(Alert.Severity.values()).map(Lane::new).forEach(Lane::rest);
     return Future.succeededFuture();
   }
 
@@ -63,61 +73,120 @@ public final class Courier extends VerticleBase {
     return Future.succeededFuture();
   }
 
-  private void rest(Duration wait) {
-    if (!stopped) {
-      vertx.setTimer(
-          wait.toMillis(), id -> deliverAfter(0).onComplete(done -> succeeded(), this::failed));
+  private final class Lane {
+    private final Alert.Severity severity;
+    private long nextReminder = System.nanoTime();
+
+    /** Entries that were waiting. The more there are to read again, the longer the rest. */
+    private int backlog;
+
+    Lane(Alert.Severity severity) {
+      this.severity = severity;
+    }
+
+    void rest() {
+      if (!stopped) {
+        vertx.setTimer(
+            BETWEEN_ROUNDS.toMillis() + backlog / 4,
+            id ->
+                (gate.isResting() ? Future.succeededFuture() : round().compose(sent -> remind()))
+                    .onFailure(e -> LOG.debug("{}: the outbox failed: {}", name(), e.toString()))
+                    .onComplete(done -> rest()));
+      }
+    }
+
+    private Future<?> round() {
+      return stored(alerts.database.read(sql -> Outbox.read(sql, name(), severity, alerts.now())))
+          .andThen(batch -> backlog = batch.succeeded() ? batch.result().entries().size() : 0)
+          .map(batch -> planner.plan(batch, alerts.now()))
+          .compose(plan -> tidy(plan).compose(done -> inTurn(plan.jobs().iterator())));
+    }
+
+    /** In the lane, so that a reminder cannot overtake the news that its alert is resolved. */
+    private Future<?> remind() {
+      Optional<Duration> every = route.channel().reminders();
+      if (every.isEmpty() || nextReminder - System.nanoTime() > 0) {
+        return Future.succeededFuture();
+      }
+      nextReminder = System.nanoTime() + every.get().toNanos();
+      return stored(alerts.database.read(sql -> Outbox.standing(sql, name(), alerts.now())))
+          .map(
+              batch ->
+                  planner.reminders(
+                      batch,
+                      alert -> alert.kind().severity() == severity && route.filter().takes(alert)))
+          .compose(
+              notices ->
+                  inTurn(
+                      notices.stream()
+                          .map(notice -> new Planner.Job(notice, List.of()))
+                          .iterator()));
     }
   }
 
-  private Future<Void> deliverAfter(long seq) {
-    return Future.fromCompletionStage(
-            database.read(sql -> Outbox.after(sql, channel.name(), seq, ENTRIES_AT_ONCE)), context)
-        .compose(
-            entries -> {
-              Future<Void> sent = Future.succeededFuture();
-              for (Outbox.Entry entry : entries) {
-                sent =
-                    sent.compose(
-                        before ->
-                            isOurs.test(entry.alert().origin())
-                                ? deliver(entry)
-                                : Future.succeededFuture());
+  private Future<?> tidy(Planner.Plan plan) {
+    if (plan.digests().isEmpty() && plan.dropped().isEmpty()) {
+      return Future.succeededFuture();
+    }
+    return stored(
+        alerts.database.write(
+            sql -> {
+              for (List<Alert> members : plan.digests()) {
+                Digest.form(sql, name(), members);
               }
-              return entries.size() < ENTRIES_AT_ONCE
-                  ? sent
-                  : sent.compose(all -> deliverAfter(entries.get(entries.size() - 1).seq()));
-            });
+              for (Outbox.Entry entry : plan.dropped()) {
+                Outbox.remove(sql, name(), entry);
+              }
+              return plan;
+            }));
   }
 
-  private Future<Void> deliver(Outbox.Entry entry) {
-    return channel
-        .send(entry.alert(), http)
-        .andThen(tried -> outcomes.accept(tried.succeeded() ? Outcome.DELIVERED : Outcome.FAILED))
-        .compose(
-            taken ->
-                Future.fromCompletionStage(
-                    database.write(sql -> Outbox.remove(sql, channel.name(), entry)), context))
+  private Future<Void> inTurn(Iterator<Planner.Job> jobs) {
+    Promise<Void> all = Promise.promise();
+    next(jobs, all);
+    return all.future();
+  }
+
+  /** Each job starts on a fresh stack, however many are passed over. */
+  private void next(Iterator<Planner.Job> jobs, Promise<Void> all) {
+    if (stopped || gate.isResting() || !jobs.hasNext()) {
+      all.complete();
+      return;
+    }
+    Planner.Job job = jobs.next();
+    gate.send(job.notice())
+        .compose(tried -> tried.isPresent() ? record(job, tried.get()) : Future.succeededFuture())
+        .onComplete(done -> context.runOnContext(none -> next(jobs, all)), all::fail);
+  }
+
+  private Future<Void> record(Planner.Job job, Delivery tried) {
+    outcomes.accept(tried.succeeded() ? Outcome.DELIVERED : Outcome.FAILED);
+    if (tried.succeeded() && !lastError.isEmpty()) {
+      LOG.info("alerts reach {} again", name());
+    } else if (!tried.succeeded() && lastError.isEmpty() && !stopped) {
+      LOG.warn("alerts do not reach {}: {}; trying again", name(), tried.error());
+    }
+    lastError = tried.error();
+    if (job.entries().isEmpty() && tried.succeeded()) {
+      return Future.succeededFuture();
+    }
+    return stored(
+            alerts.database.write(
+                sql -> {
+                  tried.add(sql, job.notice().id());
+                  for (Outbox.Entry entry : job.entries()) {
+                    if (tried.succeeded()
+                        && Outbox.remove(sql, name(), entry)
+                        && entry.state() == Alert.State.FIRED) {
+                      alerts.lives.deliver(sql, entry.alert(), name());
+                    }
+                  }
+                  return tried;
+                }))
         .mapEmpty();
   }
 
-  private void succeeded() {
-    if (failures > 0) {
-      LOG.info("alerts reach {} again", channel.name());
-    }
-    failures = 0;
-    rest(BETWEEN_ROUNDS);
-  }
-
-  private void failed(Throwable failure) {
-    if (failures++ == 0 && !stopped) {
-      LOG.warn("alerts do not reach {}: {}; trying again", channel.name(), failure.getMessage());
-    }
-    Duration backOff = BETWEEN_ROUNDS.multipliedBy(1L << Math.min(failures - 1, MAX_DOUBLINGS));
-    rest(
-        Collections.max(
-            List.of(
-                backOff,
-                failure instanceof FetchException refused ? refused.retryAfter() : Duration.ZERO)));
+  private <T> Future<T> stored(CompletableFuture<T> result) {
+    return Future.fromCompletionStage(result, context);
   }
 }

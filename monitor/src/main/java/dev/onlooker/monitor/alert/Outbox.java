@@ -1,13 +1,20 @@
 package dev.onlooker.monitor.alert;
 
 import dev.onlooker.witness.store.Sql;
+import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 
 /**
  * Alerts that a channel has yet to hear of. An entry is committed with the change that it tells of.
  */
 final class Outbox {
+  private static final int ENTRIES_AT_ONCE = 10_000;
+
   static final List<List<String>> SCHEMA =
       List.of(
           List.of(
@@ -18,42 +25,99 @@ final class Outbox {
                 alert_id TEXT NOT NULL,
                 state TEXT NOT NULL
               ) STRICT\
-              """));
+              """),
+          List.of(
+              "ALTER TABLE outbox ADD COLUMN severity TEXT NOT NULL DEFAULT 'warning'",
+              "CREATE INDEX outbox_by_alert ON outbox (alert_id)",
+              "CREATE TABLE digests (alert_id TEXT NOT NULL, channel TEXT NOT NULL, digest TEXT NOT"
+                  + " NULL, PRIMARY KEY (alert_id, channel)) STRICT",
+              "CREATE INDEX digests_by_id ON digests (digest)"));
 
-  /** {@code alert} is in the state that the entry tells of, which it may since have left. */
-  record Entry(long seq, Alert alert) {}
+  /**
+   * @param state the state that it tells of, which the alert may since have left
+   * @param digest the ID of the digest that has the alert, or empty
+   */
+  record Entry(Alert alert, Alert.State state, String digest) {}
+
+  /** Entries, oldest first, with what decides how they are sent. */
+  record Batch(List<Entry> entries, Map<String, Digest> digests, List<Silence> silences) {}
 
   private Outbox() {}
 
-  static void add(Sql sql, List<String> channels, String alertId, Alert.State state)
+  static void add(Sql sql, String channel, Alert alert, Alert.State state) throws SQLException {
+    sql.update(
+        "INSERT INTO outbox VALUES ((SELECT coalesce(max(seq), 0) + 1 FROM outbox), ?, ?, ?, ?)",
+        channel,
+        alert.id(),
+        Alert.nameOf(state),
+        Alert.nameOf(alert.kind().severity()));
+  }
+
+  static Batch read(Sql sql, String channel, Alert.Severity severity, Instant now)
       throws SQLException {
-    for (String channel : channels) {
-      sql.update(
-          "INSERT INTO outbox VALUES ((SELECT coalesce(max(seq), 0) + 1 FROM outbox), ?, ?, ?)",
-          channel,
-          alertId,
-          Alert.nameOf(state));
+    return batch(
+        sql,
+        now,
+        sql.all(
+            "SELECT outbox.state AS told, coalesce(digest, '') AS digest, "
+                + AlertTable.COLUMNS
+                + " FROM outbox JOIN alerts ON alerts.id = outbox.alert_id LEFT JOIN digests USING"
+                + " (alert_id, channel) WHERE channel = ? AND severity = ? ORDER BY outbox.seq"
+                + " LIMIT ?",
+            Outbox::entryOf,
+            channel,
+            Alert.nameOf(severity),
+            ENTRIES_AT_ONCE));
+  }
+
+  /** The open alerts of which nothing is waiting to be said. */
+  static Batch standing(Sql sql, String channel, Instant now) throws SQLException {
+    return batch(
+        sql,
+        now,
+        sql.all(
+            "SELECT 'fired' AS told, coalesce(digest, '') AS digest, "
+                + AlertTable.COLUMNS
+                + " FROM alerts LEFT JOIN digests ON alert_id = alerts.id AND channel = ?1 WHERE"
+                + " state <> 'resolved' AND alerts.id NOT IN (SELECT alert_id FROM outbox WHERE"
+                + " channel = ?1)",
+            Outbox::entryOf,
+            channel));
+  }
+
+  private static Batch batch(Sql sql, Instant now, List<Entry> entries) throws SQLException {
+    var digests = new HashMap<String, Digest>();
+    for (Entry entry : entries) {
+      if (!entry.digest.isEmpty() && !digests.containsKey(entry.digest)) {
+        digests.put(entry.digest, Digest.read(sql, entry.digest));
+      }
     }
+    return new Batch(entries, digests, entries.isEmpty() ? List.of() : Silence.inForce(sql, now));
   }
 
-  /** A channel's entries after {@code seq}, oldest first. */
-  static List<Entry> after(Sql sql, String channel, long seq, int limit) throws SQLException {
-    return sql.all(
-        "SELECT outbox.seq, outbox.state, id, kind, origin, summary, fired_at, errors FROM outbox"
-            + " JOIN alerts ON id = alert_id WHERE channel = ? AND outbox.seq > ? ORDER BY"
-            + " outbox.seq LIMIT ?",
-        row -> new Entry(row.getLong("seq"), AlertTable.alertOf(row)),
-        channel,
-        seq,
-        limit);
+  private static Entry entryOf(ResultSet row) throws SQLException {
+    return new Entry(
+        AlertTable.alertOf(row),
+        Alert.named(Alert.State.class, row.getString("told")),
+        row.getString("digest"));
   }
 
-  /** Another replica may have removed it already, and its number may have been used again. */
-  static int remove(Sql sql, String channel, Entry entry) throws SQLException {
+  /** False if another replica has removed it already. */
+  static boolean remove(Sql sql, String channel, Entry entry) throws SQLException {
     return sql.update(
-        "DELETE FROM outbox WHERE channel = ? AND alert_id = ? AND state = ?",
-        channel,
-        entry.alert.id(),
-        Alert.nameOf(entry.alert.state()));
+            "DELETE FROM outbox WHERE channel = ? AND alert_id = ? AND state = ?",
+            channel,
+            entry.alert.id(),
+            Alert.nameOf(entry.state))
+        > 0;
+  }
+
+  static Map<String, Long> waiting(Sql sql) throws SQLException {
+    return sql
+        .all(
+            "SELECT channel, count(*) FROM outbox GROUP BY channel",
+            row -> Map.entry(row.getString(1), row.getLong(2)))
+        .stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
   }
 }

@@ -1,6 +1,6 @@
 /**
- * Alerts and their evidence, kept in the witness's store, and their delivery. Uses {@code fork} and
- * {@code fetch}.
+ * The life of an alert, its signed history, and its way through the outbox to a channel. Uses
+ * {@code fork} and {@code fetch}.
  */
 @NullMarked
 package dev.onlooker.monitor.alert;

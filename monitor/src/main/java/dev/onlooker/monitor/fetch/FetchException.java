@@ -6,13 +6,19 @@ import java.time.Duration;
 public final class FetchException extends RuntimeException {
   private final int status;
   private final Duration retryAfter;
+  private final boolean badSignature;
 
   public FetchException(String message) {
     this(message, 0, Duration.ZERO);
   }
 
-  FetchException(String message, int status, Duration retryAfter) {
+  public FetchException(String message, int status, Duration retryAfter) {
+    this(message, status, retryAfter, false);
+  }
+
+  private FetchException(String message, int status, Duration retryAfter, boolean badSignature) {
     super(message, null, false, false);
+    this.badSignature = badSignature;
     this.status = status;
     this.retryAfter = retryAfter;
   }
@@ -20,6 +26,25 @@ public final class FetchException extends RuntimeException {
   /** The server answered, but not with what was asked for. */
   public static FetchException wrongContent(String message) {
     return new FetchException(message, 200, Duration.ZERO);
+  }
+
+  /** The server answered with a head that no trusted key signed. */
+  public static FetchException badSignature(String message) {
+    return new FetchException(message, 200, Duration.ZERO, true);
+  }
+
+  /** The same failure, with more to say. */
+  public FetchException adding(String more) {
+    return new FetchException(getMessage() + more, status, retryAfter, badSignature);
+  }
+
+  public boolean isBadSignature() {
+    return badSignature;
+  }
+
+  /** The status that the server answered with; zero if it gave none. */
+  public int status() {
+    return status;
   }
 
   /** How long the server asked us to stay away; zero if it did not say. */

@@ -166,21 +166,27 @@ public final class Fetcher {
         });
   }
 
-  /** Succeeds on any 2xx. The URL may be a secret, so no failure quotes it. */
-  public Future<Void> post(URI url, String contentType, byte[] content) {
+  /** Succeeds on any 2xx. The URL may be a secret, so no failure quotes any part of it. */
+  public Future<HttpResponse<byte[]>> post(URI url, Map<String, String> headers, byte[] content) {
     return send(
             "the POST",
             new Request(url),
-            body ->
-                client
-                    .postAbs(url.toASCIIString())
-                    .as(body)
-                    .putHeader("Content-Type", contentType)
-                    .sendBuffer(Buffer.buffer(content)))
+            body -> {
+              HttpRequest<byte[]> call = client.postAbs(url.toASCIIString()).as(body);
+              headers.forEach(call::putHeader);
+              return call.sendBuffer(Buffer.buffer(content));
+            })
+        .recover(
+            failure ->
+                Future.failedFuture(
+                    new FetchException(
+                        String.valueOf(failure.getMessage())
+                            .replaceAll(
+                                "(?i)\\S*" + Pattern.quote(url.getHost()) + "\\S*", "its host"))))
         .compose(
             response ->
                 response.statusCode() / 100 == 2
-                    ? Future.succeededFuture()
+                    ? Future.succeededFuture(response)
                     : Future.failedFuture(
                         new FetchException(
                             "the POST returned status " + response.statusCode(),

@@ -136,6 +136,13 @@ public final class ForkDetector {
         : List.of();
   }
 
+  /** The head that has waited longest for the log to link it to ours. */
+  public Optional<Sighting> oldestUnproven(Log log) {
+    return views.asMap().containsKey(log.origin())
+        ? withView(log, LogView::oldestUnproven)
+        : Optional.empty();
+  }
+
   /** After a restart, or once memory ran short, our head is in the store only. */
   private Future<Void> loadOurHead(Log log) {
     if (!vantage.isShared() && withView(log, LogView::knowsOurHead)) {
@@ -180,7 +187,15 @@ public final class ForkDetector {
     Sighting suspect = question.suspect();
     if (suspect.size() > question.ours().size()) {
       // Even if it extends our head, it stays a suspect: our next head may be on another branch.
-      return extendsIt(source, question.ours(), suspect);
+      return extendsIt(source, question.ours(), suspect)
+          .onSuccess(
+              proven ->
+                  withView(
+                      suspect.head().log(),
+                      view -> {
+                        view.provenAhead(suspect);
+                        return proven;
+                      }));
     }
     Sighting below = question.below();
     return extendsIt(source, suspect, question.ours())

@@ -31,6 +31,9 @@ final class LogView {
     int tries;
     int pollsToWait;
 
+    /** The log has proven that it extends a head of ours. */
+    boolean ahead;
+
     Suspect(Sighting sighting, int pollsToWait) {
       this.sighting = sighting;
       this.pollsToWait = pollsToWait;
@@ -66,6 +69,7 @@ final class LogView {
     for (Suspect suspect : suspects) {
       // We have just overtaken it, so the log can now prove it one way or the other.
       if (suspect.sighting.size() >= before && suspect.sighting.size() < ours.size()) {
+        suspect.ahead = false;
         suspect.pollsToWait = 0;
       }
     }
@@ -152,6 +156,21 @@ final class LogView {
       // No other suspect has its size: that would have been evidence already.
       addToBranch(prefix);
     }
+  }
+
+  /** Notes that a suspect is only newer than our head, as far as that goes. */
+  void provenAhead(Sighting larger) {
+    suspects.stream()
+        .filter(suspect -> suspect.is(larger))
+        .forEach(suspect -> suspect.ahead = true);
+  }
+
+  /** The suspect that has waited longest for a proof. The empty tree needs none. */
+  Optional<Sighting> oldestUnproven() {
+    return suspects.stream()
+        .filter(suspect -> !suspect.ahead && suspect.sighting.size() > 0)
+        .map(suspect -> suspect.sighting)
+        .findFirst();
   }
 
   /** The newest suspects, with no more than two from one observer. */

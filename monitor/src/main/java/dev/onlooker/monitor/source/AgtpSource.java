@@ -1,20 +1,28 @@
 package dev.onlooker.monitor.source;
 
+import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.agtp.AgtpProofs;
+import dev.onlooker.witness.agtp.Receipt;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
+import java.net.URI;
 import java.util.List;
 
 /** An AGTP log (draft-hood-agtp-log, section 8). */
-final class AgtpSource extends ProvingSource {
+public final class AgtpSource extends ProvingSource {
   private final Log log;
   private final Endpoint endpoint;
 
   AgtpSource(Log log, Endpoint endpoint) {
     this.log = log;
     this.endpoint = endpoint;
+  }
+
+  public static AgtpSource at(URI url, Log log, Fetcher fetcher) {
+    return new AgtpSource(log, new Endpoint(fetcher, url));
   }
 
   @Override
@@ -28,8 +36,22 @@ final class AgtpSource extends ProvingSource {
   }
 
   @Override
-  Future<List<Hash>> inclusionProof(long index, Head tree) {
+  public Future<List<Hash>> inclusionProof(long index, Head tree) {
     return proof("inclusion?leaf-index=" + index + "&tree-size=" + tree.size());
+  }
+
+  /** The log's receipt for the statement with this hash. */
+  public Future<Receipt> receipt(Hash statement) {
+    return endpoint.get(
+        "receipts/" + statement.hex(),
+        "a receipt",
+        body -> {
+          Receipt receipt = Receipt.open(body, log.publicKeys());
+          if (!receipt.statementHash().equals(statement)) {
+            throw new MalformedException("it is for another statement");
+          }
+          return receipt;
+        });
   }
 
   private Future<List<Hash>> proof(String request) {

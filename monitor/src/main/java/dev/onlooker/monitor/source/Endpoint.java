@@ -80,7 +80,7 @@ final class Endpoint {
               ? "GET " + url + " returned an HTML page, not " + what + "; check the url"
               : "GET " + url + " did not return " + what + " of this log: " + e.getMessage());
     } catch (BadSignatureException e) {
-      throw FetchException.wrongContent("GET " + url + ": " + e.getMessage() + "; check the key");
+      throw FetchException.badSignature("GET " + url + ": " + e.getMessage() + "; check the key");
     }
   }
 }

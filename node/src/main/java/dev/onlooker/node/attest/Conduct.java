@@ -2,6 +2,7 @@ package dev.onlooker.node.attest;
 
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.alert.Finding;
 import dev.onlooker.monitor.fork.Equivocation;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.source.Prefix;
@@ -12,13 +13,14 @@ import dev.onlooker.witness.Witness;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
+import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Holds each witness, this one too, to what it has cosigned. */
-public record Conduct(Witness witness, HeadStore store, Alerts alerts) {
+public record Conduct(Witness witness, HeadStore store, Alerts alerts, Clock clock) {
   /**
    * Raises {@code store-behind} if the head bears our cosignature and our store does not cover it.
    */
@@ -29,14 +31,15 @@ public record Conduct(Witness witness, HeadStore store, Alerts alerts) {
             behind -> {
               if (behind) {
                 alerts.raise(
-                    Alert.Kind.STORE_BEHIND,
-                    seen.head().origin(),
-                    "This witness's key cosigned size "
-                        + seen.head().size()
-                        + ", which its store does not cover: the store is an old copy, or the key"
-                        + " is in use elsewhere. It cosigns this log again once a head is proven to"
-                        + " extend both.",
-                    List.of());
+                    new Finding(
+                        Alert.Kind.STORE_BEHIND,
+                        seen.head().origin(),
+                        "This witness's key cosigned size "
+                            + seen.head().size()
+                            + ", which its store does not cover, so it has stopped cosigning this"
+                            + " log.",
+                        clock.instant(),
+                        List.of()));
               }
             });
   }
@@ -65,7 +68,7 @@ public record Conduct(Witness witness, HeadStore store, Alerts alerts) {
       return;
     }
     for (Cosigned.Pair pair : heads.newPairs(false)) {
-      Future.fromCompletionStage(alerts.evidence(fork.get().id()))
+      Future.fromCompletionStage(alerts.records().evidence(fork.get().id()))
           .onSuccess(
               file ->
                   file.flatMap(text -> prefixIn(text, log))

@@ -1,13 +1,13 @@
 package dev.onlooker.node.attest;
 
 import dev.onlooker.monitor.alert.Alert;
-import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.alert.Finding;
+import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.policy.Policy;
 import java.time.Clock;
 import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -20,7 +20,7 @@ public final class Quorums {
   private record Waiting(KnownLog log, Instant since) {}
 
   private final Optional<Policy> policy;
-  private final Alerts alerts;
+  private final Warnings warnings;
   private final Clock clock;
   private final Map<String, Met> newest = new ConcurrentHashMap<>();
 
@@ -29,10 +29,11 @@ public final class Quorums {
    */
   private final Map<String, Waiting> waiting = new ConcurrentHashMap<>();
 
-  public Quorums(Optional<Policy> policy, Alerts alerts, Clock clock) {
+  public Quorums(Optional<Policy> policy, Warnings warnings, Clock clock) {
     this.policy = policy;
-    this.alerts = alerts;
+    this.warnings = warnings;
     this.clock = clock;
+    warnings.dismiss((kind, origin) -> kind == Alert.Kind.QUORUM_LOST && policy.isEmpty());
   }
 
   public boolean hasPolicy() {
@@ -58,7 +59,8 @@ public final class Quorums {
     }
     if (moved && isFresh(log, since.get())) {
       waiting.remove(log.origin());
-      alerts.resolve(Alert.Kind.QUORUM_LOST, log.origin());
+      warnings.waiting(
+          Alert.Kind.QUORUM_LOST, log.origin(), log.config().grace(), Optional.empty());
     }
   }
 
@@ -76,20 +78,21 @@ public final class Quorums {
 
   /** Cosignatures give their time in whole seconds. */
   private boolean isFresh(KnownLog log, Instant since) {
-    return since.isAfter(clock.instant().minus(log.config().graceOrDefault()).minusSeconds(1));
+    return since.isAfter(clock.instant().minus(log.config().grace()).minusSeconds(1));
   }
 
   /** Raises {@code quorum-lost} for each log that has waited out its grace. */
-  public void check() {
+  public synchronized void check() {
     for (Waiting log : List.copyOf(waiting.values())) {
-      if (log.since.plus(log.log.config().graceOrDefault()).isBefore(clock.instant())) {
-        alerts.raise(
-            Alert.Kind.QUORUM_LOST,
-            log.log.origin(),
-            "No head has met the policy's quorum since "
-                + log.since.truncatedTo(ChronoUnit.SECONDS)
-                + ". Check that its witnesses are up and are among this node's peers.",
-            List.of());
+      if (log.since.plus(log.log.config().grace()).isBefore(clock.instant())) {
+        warnings.seen(
+            new Finding(
+                Alert.Kind.QUORUM_LOST,
+                log.log.origin(),
+                "No head of the log has met the policy's quorum.",
+                log.since,
+                List.of()),
+            log.log.config().grace());
         waiting.remove(log.log.origin(), log);
       }
     }

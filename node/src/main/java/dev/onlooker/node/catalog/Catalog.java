@@ -8,6 +8,7 @@ import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.LogList;
 import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.Log;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.store.Database;
@@ -22,6 +23,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -58,6 +60,15 @@ public final class Catalog implements AutoCloseable {
     this.table = new CatalogTable(database);
     this.logs = logs;
     this.fetcher = fetcher;
+  }
+
+  /** A log as a node with this configuration and store knows it, or once knew it. Blocks. */
+  public static Optional<Log> find(String origin, Config config, Database database) {
+    return Stream.concat(
+            config.logs().stream(), new CatalogTable(database).added().stream().map(Added::config))
+        .filter(log -> log.origin().equals(origin))
+        .map(LogConfig::log)
+        .findFirst();
   }
 
   /** Returns once the stored logs and the lists in files are in force. */
@@ -104,7 +115,9 @@ public final class Catalog implements AutoCloseable {
           Config next = configuration.get();
           adopt(next);
           if (!next.differsOnlyInLogs(atStart)) {
-            LOG.warn("only logs and logLists are reloaded; the other changes need a restart");
+            LOG.warn(
+                "only logs, logLists and how logs are judged are reloaded; the other changes need a"
+                    + " restart");
           }
           LOG.info("reloaded; witnessing {} logs", logs.size());
         });

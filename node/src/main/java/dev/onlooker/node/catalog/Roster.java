@@ -5,8 +5,6 @@ import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.OriginKeys;
 import dev.onlooker.witness.Log;
-import dev.onlooker.witness.crypto.PublicKey;
-import dev.onlooker.witness.note.NoteKey;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -77,7 +75,7 @@ public final class Roster {
     for (LogConfig log : logs) {
       Added known = news.getOrDefault(log.origin(), added.get(log.origin()));
       LogConfig current = inFile.getOrDefault(log.origin(), known == null ? null : known.config());
-      if (current != null && !publicKeys(current).containsAll(publicKeys(log))) {
+      if (current != null && !current.log().publicKeys().containsAll(log.log().publicKeys())) {
         notes.accept(list + ": it has another key for " + log.origin() + ", which is ignored");
       } else if (current == null
           || (!inFile.containsKey(log.origin())
@@ -115,7 +113,9 @@ public final class Roster {
                     why -> notes.accept(log.origin() + " is left out: " + why),
                     () ->
                         active.put(
-                            log.origin(), disabled.contains(log.origin()) ? log.disable() : log));
+                            log.origin(),
+                            (disabled.contains(log.origin()) ? log.disable() : log)
+                                .withDefaults(config.monitoring())));
           }
         };
     config.logs().forEach(offer);
@@ -141,9 +141,5 @@ public final class Roster {
     config.logs().forEach(log -> keys.claim(log.log()));
     added.values().forEach(log -> keys.claim(log.config().log()));
     return keys;
-  }
-
-  private static List<PublicKey> publicKeys(LogConfig log) {
-    return log.log().keys().stream().map(NoteKey::publicKey).toList();
   }
 }

@@ -12,9 +12,11 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletionException;
 
 /** Talks to a running node through the admin listener that its configuration names. */
@@ -24,30 +26,37 @@ final class AdminClient {
           .version(HttpClient.Version.HTTP_1_1)
           .proxy(HttpClient.Builder.NO_PROXY)
           .build();
-  private final Config.Admin admin;
-  private final URI base;
+  private final Optional<Config.Admin> admin;
+  private final Address address;
 
   AdminClient(ConfigOption option) {
-    admin =
-        option
-            .read()
-            .admin()
-            .orElseThrow(
-                () ->
-                    new ConfigException(
-                        option.file()
-                            + " has no admin listener; add \"admin: { listen: '127.0.0.1:7381' }\""
-                            + " and restart the node"));
-    base =
-        URI.create(
-            "http://"
-                + (admin.listen().isWildcard()
-                    ? new Address("127.0.0.1", admin.listen().port())
-                    : admin.listen()));
+    this(option, false);
+  }
+
+  private AdminClient(ConfigOption option, boolean onlyReads) {
+    Config config = option.read();
+    admin = config.admin();
+    if (admin.isEmpty() && !(onlyReads && config.tls().isEmpty())) {
+      throw new ConfigException(
+          option.file()
+              + " has no admin listener; add \"admin: { listen: '127.0.0.1:7381' }\" and restart"
+              + " the node");
+    }
+    Address listen = admin.map(Config.Admin::listen).orElse(config.listen());
+    address = listen.isWildcard() ? new Address("127.0.0.1", listen.port()) : listen;
+  }
+
+  /** Makes do with the public listener if there is no other. */
+  static AdminClient forReading(ConfigOption option) {
+    return new AdminClient(option, true);
+  }
+
+  boolean isAdmin() {
+    return admin.isPresent();
   }
 
   JsonNode get(String path) {
-    return send(HttpRequest.newBuilder(base.resolve(path)));
+    return send(HttpRequest.newBuilder(URI.create("http://" + address + path)));
   }
 
   /** Every item of a paged list. */
@@ -55,7 +64,7 @@ final class AdminClient {
     var items = new ArrayList<JsonNode>();
     String cursor = "";
     do {
-      JsonNode page = get(path + "?limit=1000&cursor=" + cursor);
+      JsonNode page = get(path + (path.contains("?") ? "&" : "?") + "limit=1000&cursor=" + cursor);
       page.path(name).forEach(items::add);
       cursor = page.path("next").asText("");
     } while (!cursor.isEmpty());
@@ -63,13 +72,14 @@ final class AdminClient {
   }
 
   JsonNode post(String path, JsonNode body) {
-    if (Files.notExists(admin.tokenFile())) {
+    Path tokenFile = admin.orElseThrow().tokenFile();
+    if (Files.notExists(tokenFile)) {
       throw new CommandException(
-          "there is no " + admin.tokenFile() + " yet; start the node with \"onlooker run\"");
+          "there is no " + tokenFile + " yet; start the node with \"onlooker run\"");
     }
     return send(
-        HttpRequest.newBuilder(base.resolve(path))
-            .header("Authorization", "Bearer " + SecretFile.read(admin.tokenFile()))
+        HttpRequest.newBuilder(URI.create("http://" + address + path))
+            .header("Authorization", "Bearer " + SecretFile.read(tokenFile))
             .POST(HttpRequest.BodyPublishers.ofString(body.toString())));
   }
 
@@ -88,7 +98,7 @@ final class AdminClient {
       return json;
     } catch (CompletionException | MalformedException e) {
       throw new CommandException(
-          "no Onlooker answers at " + admin.listen() + "; start it with \"onlooker run\"");
+          "no Onlooker answers at " + address + "; start it with \"onlooker run\"");
     }
   }
 }

@@ -1,7 +1,6 @@
 package dev.onlooker.node.cli;
 
 import dev.onlooker.monitor.fetch.Fetcher;
-import dev.onlooker.node.Node;
 import dev.onlooker.node.catalog.Roster;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ListConfig;
@@ -11,7 +10,6 @@ import dev.onlooker.node.http.TlsFiles;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Head;
 import io.vertx.core.Future;
-import io.vertx.core.Vertx;
 import java.nio.file.Files;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -45,15 +43,11 @@ final class CheckConfigCommand implements Callable<Integer> {
       report(config, Optional.empty());
       return Main.OK;
     }
-    Vertx vertx = Node.newVertx();
-    try {
-      config.tls().ifPresent(files -> TlsFiles.read(files).requireMatching(files, vertx));
-      Optional<Fetcher> fetcher =
-          probe ? Optional.of(new Fetcher(vertx, config.http())) : Optional.empty();
+    try (var web = new Web(config.http())) {
+      config.tls().ifPresent(files -> TlsFiles.read(files).requireMatching(files, web.vertx()));
+      Optional<Fetcher> fetcher = probe ? Optional.of(web.fetcher()) : Optional.empty();
       Collection<LogConfig> logs = report(config, fetcher);
       return fetcher.isEmpty() || probe(logs, fetcher.get()) ? Main.OK : Main.FAILED;
-    } finally {
-      vertx.close().await();
     }
   }
 
@@ -87,6 +81,7 @@ final class CheckConfigCommand implements Callable<Integer> {
     config.store().ifPresent(store -> summary.add("  store", store));
     config.peers().forEach(peer -> summary.add("  peer", peer.url()));
     config.bastion().ifPresent(bastion -> summary.add("  bastion", bastion.addresses()));
+    config.alerts().forEach(route -> summary.add("  channel", route.name()));
     config.admin().ifPresent(admin -> summary.add("  admin", admin.listen()));
     notes.forEach(note -> summary.add("  note", note));
     spec.commandLine().getOut().println(option.file() + " is valid.");

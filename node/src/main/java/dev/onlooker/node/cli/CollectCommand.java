@@ -4,9 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.FetchSettings;
-import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.monitor.source.LogSource;
-import dev.onlooker.node.Node;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.PolicyFile;
@@ -20,7 +18,6 @@ import dev.onlooker.witness.policy.Policy;
 import dev.onlooker.witness.store.DurableFiles;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Text;
-import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.URI;
@@ -120,20 +117,14 @@ final class CollectCommand implements Callable<Integer> {
     var collector =
         new Collector(
             policy, HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build(), patience);
-    Vertx vertx = Node.newVertx();
-    try {
-      var log =
-          new KnownLog(
-              config,
-              new Fetcher(vertx, new FetchSettings("Onlooker/" + Version.number(), patience)));
+    try (var web = new Web(new FetchSettings("Onlooker/" + Version.number(), patience))) {
+      var log = new KnownLog(config, web.fetcher());
       if (watch) {
         watch(log, collector, interval);
       } else {
         collect(log, collector);
       }
       return Main.OK;
-    } finally {
-      vertx.close().await();
     }
   }
 

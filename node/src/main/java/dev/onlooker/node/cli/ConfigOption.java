@@ -13,6 +13,12 @@ final class ConfigOption {
       description = "The node's configuration.")
   private Path file;
 
+  ConfigOption() {}
+
+  ConfigOption(Path file) {
+    this.file = file;
+  }
+
   Path file() {
     return file;
   }

@@ -17,6 +17,13 @@ final class ConfigTemplate {
       #     type: tiles
       #     url: https://example.com/log
       #     poll: 30s
+
+      # Where to send alerts; try it with "onlooker alerts test".
+      # alerts:
+      #   - { type: webhook, url: "https://hooks.example/onlooker" }
+
+      # To acknowledge alerts and change logs while the node runs.
+      # admin: { listen: "127.0.0.1:7381" }
       """;
 
   private ConfigTemplate() {}

@@ -26,11 +26,10 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /**
- * Checks a head's signature and its witnesses, for {@code verify checkpoint} and {@code verify
- * proof}.
+ * Checks a head's signature and its witnesses, for the {@code verify} commands that rest on one.
  */
 final class HeadCheck {
-  private static final String UNNAMED = "an AGTP log";
+  static final String UNNAMED = "an AGTP log";
 
   @Option(
       names = "--max-age",
@@ -149,7 +148,7 @@ final class HeadCheck {
   /**
    * No UTF-8 text starts as a CBOR map or array does, and no origin as a tagged COSE_Sign1 does.
    */
-  private static boolean isCbor(byte[] content) {
+  static boolean isCbor(byte[] content) {
     return content.length > 1
         && ((content[0] & 0xc0) == 0x80
             || (content[0] == (byte) 0xd2 && content[1] == (byte) 0x84));

@@ -17,7 +17,7 @@ import picocli.CommandLine.Spec;
 
 @Command(
     name = "logs",
-    description = "List, add, disable and enable the logs of a running node.",
+    description = "List, add, disable, enable and resume the logs of a running node.",
     synopsisSubcommandLabel = "COMMAND")
 final class LogsCommand {
   @Spec private CommandSpec spec;
@@ -25,7 +25,7 @@ final class LogsCommand {
   @Command(name = "list", description = "Print a table of its logs.")
   void list(@Mixin ConfigOption config) {
     var table = new Table("ORIGIN", "TYPE", "SIZE", "STATUS");
-    for (JsonNode log : new AdminClient(config).all("/v1/logs", "logs")) {
+    for (JsonNode log : AdminClient.forReading(config).all("/v1/logs", "logs")) {
       table.add(
           log.path("origin").asText(),
           log.has("url") ? log.path("type").asText() : "push",
@@ -83,5 +83,17 @@ final class LogsCommand {
   void enable(@Mixin ConfigOption config, @Parameters(paramLabel = "ORIGIN") String origin) {
     new AdminClient(config).post("/v1/logs/" + Log.idOf(origin) + "/enable", Json.object());
     spec.commandLine().getOut().println("Enabled " + origin + ".");
+  }
+
+  @Command(
+      name = "resume",
+      description =
+          "Cosign a log again after \"onFork: halt\", on the branch that the witness was on.")
+  void resume(
+      @Mixin ConfigOption config,
+      @Parameters(paramLabel = "ORIGIN") String origin,
+      @Mixin RemarkOptions remark) {
+    new AdminClient(config).post("/v1/logs/" + Log.idOf(origin) + "/resume", remark.toJson());
+    spec.commandLine().getOut().println("Resumed " + origin + ".");
   }
 }

@@ -35,6 +35,8 @@ import picocli.CommandLine.Command;
       InitCommand.class,
       RunCommand.class,
       CheckConfigCommand.class,
+      StatusCommand.class,
+      AlertsCommand.class,
       LogsCommand.class,
       ReloadCommand.class,
       RotateKeyCommand.class,
@@ -42,6 +44,8 @@ import picocli.CommandLine.Command;
       RestoreCommand.class,
       MoveStoreCommand.class,
       CollectCommand.class,
+      ExportCommand.class,
+      StampCommand.class,
       VerifyCommand.class
     },
     footer =

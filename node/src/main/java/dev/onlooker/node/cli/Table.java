@@ -20,6 +20,11 @@ final class Table {
     rows.add(Arrays.stream(cells).map(cell -> Text.printable(cell.toString())).toList());
   }
 
+  /** Such as "1 log" or "2 logs". */
+  static String count(long number, String noun) {
+    return number + " " + noun + (number == 1 ? "" : "s");
+  }
+
   void print(PrintWriter out) {
     int[] widths =
         IntStream.range(0, rows.get(0).size())

@@ -3,6 +3,8 @@ package dev.onlooker.node.cli;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.KeyArgument;
 import dev.onlooker.node.config.PolicyFile;
+import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.policy.Policy;
@@ -65,6 +67,25 @@ record Trust(List<NoteKey> keys, List<NoteKey> witnesses, Optional<Policy> polic
           "the policy has no log " + Text.quote(origin) + "; give its key with --key");
     }
     return found;
+  }
+
+  /** For a signature that does not name its log, any log's key may be the one. */
+  Log anyAgtpLog() {
+    List<NoteKey> all =
+        Stream.concat(
+                keys.stream(),
+                policy.stream().flatMap(known -> known.logs().stream().map(Policy.KnownLog::key)))
+            .toList();
+    if (all.isEmpty()) {
+      throw new ConfigException("give the log's key with --key");
+    }
+    return new Log(HeadCheck.UNNAMED, HeadFormat.AGTP, all);
+  }
+
+  /** Where only a witness's key makes sense, it may be given with {@code --key} too. */
+  List<NoteKey> anyWitnesses() {
+    return Stream.concat(allWitnesses().stream(), keys.stream().filter(NoteKey::isWitnessKey))
+        .toList();
   }
 
   List<NoteKey> allWitnesses() {

@@ -61,15 +61,18 @@ abstract class Verification implements Callable<Integer> {
   @Option(names = "--json", description = "Print the verdict as JSON.")
   private boolean json;
 
-  abstract Report verify(byte[] content, Trust trust)
-      throws MalformedException, BadSignatureException;
+  abstract Report verify(Path file, Trust trust) throws MalformedException, BadSignatureException;
+
+  static byte[] read(Path file) throws MalformedException {
+    return TextFile.readBytes(file, MAX_FILE);
+  }
 
   @Override
   public final Integer call() {
     Trust trust = Trust.read(keys, witnesses, Optional.ofNullable(policy));
     Report report;
     try {
-      report = verify(TextFile.readBytes(file, MAX_FILE), trust);
+      report = verify(file, trust);
     } catch (MalformedException | BadSignatureException e) {
       report =
           new Report("", List.of(), Json.object(), Optional.of(String.valueOf(e.getMessage())));

@@ -2,6 +2,7 @@ package dev.onlooker.node.cli;
 
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.wire.MalformedException;
+import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -14,7 +15,7 @@ final class VerifyCheckpointCommand extends Verification {
   @Mixin private HeadCheck check;
 
   @Override
-  Report verify(byte[] content, Trust trust) throws MalformedException, BadSignatureException {
-    return check.report(HeadCheck.open(content, trust), trust);
+  Report verify(Path file, Trust trust) throws MalformedException, BadSignatureException {
+    return check.report(HeadCheck.open(read(file), trust), trust);
   }
 }

@@ -9,13 +9,12 @@ import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.node.config.TextFile;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.crypto.BadSignatureException;
-import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -25,8 +24,8 @@ import picocli.CommandLine.Command;
             + " equivocation.")
 final class VerifyEvidenceCommand extends Verification {
   @Override
-  Report verify(byte[] content, Trust trust) throws MalformedException, BadSignatureException {
-    String text = TextFile.decode(content);
+  Report verify(Path file, Trust trust) throws MalformedException, BadSignatureException {
+    String text = TextFile.decode(read(file));
     String origin = Json.parse(text).path("origin").asText();
     if (!EquivocationFile.isOne(text)) {
       Evidence evidence = EvidenceFile.verify(text, trust.requireKeysOf(origin));
@@ -41,12 +40,7 @@ final class VerifyEvidenceCommand extends Verification {
           json(evidence, "split-view", evidence.summary()),
           Optional.empty());
     }
-    // A witness's key may be given with --key too.
-    List<NoteKey> witnesses =
-        Stream.concat(
-                trust.allWitnesses().stream(), trust.keys().stream().filter(NoteKey::isWitnessKey))
-            .toList();
-    Equivocation proof = EquivocationFile.verify(text, trust.keysOf(origin), witnesses);
+    Equivocation proof = EquivocationFile.verify(text, trust.keysOf(origin), trust.anyWitnesses());
     String name = proof.witness().label();
     return new Report(
         "the witness " + name + " cosigned both sides of a fork of " + origin,

@@ -35,8 +35,9 @@ final class VerifyProofCommand extends Verification {
   private @Nullable String leafHash;
 
   @Override
-  Report verify(byte[] content, Trust trust) throws MalformedException, BadSignatureException {
+  Report verify(Path file, Trust trust) throws MalformedException, BadSignatureException {
     Hash leaf = leaf();
+    byte[] content = read(file);
     String text = TextFile.decode(content);
     SavedNote.requireUnconverted(content);
     TlogProof proof = TlogProof.parse(text.stripLeading());

@@ -1,6 +1,6 @@
 package dev.onlooker.node.config;
 
-import dev.onlooker.monitor.alert.Channel;
+import dev.onlooker.monitor.alert.Route;
 import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.NoteKey;
@@ -30,7 +30,9 @@ public record Config(
     Optional<Cluster> cluster,
     List<PeerConfig> peers,
     Optional<Policy> policy,
-    List<Channel> alerts,
+    List<Route> alerts,
+    Monitoring monitoring,
+    Keeping keeping,
     Optional<Admin> admin,
     Bounds limits) {
   /** Reads a file, in which {@code ${NAME}} stands for a value of {@code environment}. */
@@ -57,6 +59,8 @@ public record Config(
             other.peers,
             other.policy,
             other.alerts,
+            monitoring,
+            other.keeping,
             other.admin,
             other.limits));
   }

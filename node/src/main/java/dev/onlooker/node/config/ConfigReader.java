@@ -1,30 +1,25 @@
 package dev.onlooker.node.config;
 
-import dev.onlooker.monitor.alert.Channel;
-import dev.onlooker.monitor.alert.Webhook;
 import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.store.Postgres;
 import dev.onlooker.witness.wire.MalformedException;
-import dev.onlooker.witness.wire.Text;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** The top level of a configuration file. */
 final class ConfigReader {
   private static final int DEFAULT_WAITING_COMMITS = 4096;
   private static final int DEFAULT_REPORTS = 10;
-  private static final int MAX_PEM_FILE = 4 << 20;
+
   private static final Duration DEFAULT_FETCH_TIMEOUT = Duration.ofSeconds(10);
   private static final Duration DEFAULT_REFRESH = Duration.ofMinutes(10);
   private static final Duration DEFAULT_PING = Duration.ofSeconds(15);
@@ -61,6 +56,12 @@ final class ConfigReader {
         "peers",
         "policy",
         "alerts",
+        "grace",
+        "onFork",
+        "staleAfter",
+        "objectives",
+        "retention",
+        "timestamps",
         "admin",
         "limits");
     String name = root.get("name").as(SignatureLine::requireName);
@@ -89,7 +90,9 @@ final class ConfigReader {
         root.get("cluster").ifSet(cluster -> cluster(cluster, listen)),
         root.get("peers").items().stream().map(this::peer).toList(),
         root.get("policy").ifSet(file -> PolicyFile.read(path(file))),
-        channels(root.get("alerts")),
+        ChannelReader.readAll(root.get("alerts"), folder),
+        Monitoring.read(root),
+        Keeping.read(root.get("retention"), root.get("timestamps")),
         root.get("admin").ifSet(admin -> admin(admin, listen, data)),
         new Config.Bounds(
             limits.get("waitingCommits").count(DEFAULT_WAITING_COMMITS),
@@ -153,7 +156,7 @@ final class ConfigReader {
         timeout,
         http.get("ratePerHost").ifSet(rate -> rate.count(0)),
         http.get("proxy").ifSet(proxy -> proxy.as(Urls::proxy)),
-        http.get("caFile").ifSet(file -> file.as(text -> authorities(path(file)))));
+        http.get("caFile").ifSet(file -> Certificates.pem("http.caFile", path(file))));
   }
 
   private static String contact(String text) throws MalformedException {
@@ -162,12 +165,6 @@ final class ConfigReader {
           "expected an e-mail address or a URL, in ASCII and without brackets");
     }
     return text;
-  }
-
-  private static String authorities(Path file) throws MalformedException {
-    String pem = TextFile.read(file, MAX_PEM_FILE);
-    Certificates.parse(pem);
-    return pem;
   }
 
   private Config.Bastion bastion(Setting bastion, Path data) {
@@ -207,25 +204,6 @@ final class ConfigReader {
             .map(key -> key.as(text -> KeyArgument.read(text, folder).asWitness()))
             .toList(),
         peer.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse));
-  }
-
-  private static List<Channel> channels(Setting alerts) {
-    var byName = new LinkedHashMap<String, Channel>();
-    for (Setting entry : alerts.items()) {
-      String type =
-          entry
-              .withKeys("type", "name", "url")
-              .get("type")
-              .oneOf(List.of("webhook"), Function.identity());
-      String name =
-          entry
-              .get("name")
-              .or(byName.containsKey(type) ? type + "-" + (byName.size() + 1) : type, text -> text);
-      if (byName.put(name, new Webhook(name, entry.get("url").as(Urls::secret))) != null) {
-        throw entry.error("another channel is named " + Text.quote(name));
-      }
-    }
-    return List.copyOf(byName.values());
   }
 
   private Config.Admin admin(Setting admin, Address http, Path data) {

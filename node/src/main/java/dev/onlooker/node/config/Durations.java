@@ -5,11 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Lengths of time as people write them: {@code 200ms}, {@code 30s}, {@code 1h30m}. */
+/** Times, and lengths of time as people write them: {@code 200ms}, {@code 30s}, {@code 1h30m}. */
 public final class Durations {
   private static final Pattern PART =
       Pattern.compile("\\G *([0-9]{1,12}(?:\\.[0-9]{1,3})?) *(ms|s|m|h|d)");
@@ -33,5 +35,15 @@ public final class Durations {
           Text.quote(text) + " is not a length of time, such as 200ms, 30s, 5m or 1h");
     }
     return Duration.ofMillis(Math.round(millis));
+  }
+
+  /** Reads a time, or a date for its midnight in UTC. */
+  public static Instant time(String text) throws MalformedException {
+    try {
+      return Instant.parse(text.contains("T") ? text : text + "T00:00:00Z");
+    } catch (DateTimeParseException e) {
+      throw new MalformedException(
+          Text.quote(text) + " is not a time, such as 2027-01-31 or 2027-01-31T12:00:00Z");
+    }
   }
 }

@@ -2,6 +2,7 @@ package dev.onlooker.node.config;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.objective.Objectives;
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
@@ -20,7 +21,6 @@ import java.util.Optional;
  *
  * @param periods when its keys may sign new heads; a key that is not here always may
  * @param url absent for a log that only pushes
- * @param grace how long a fault must last before it is an alert, if not the default
  */
 public record LogConfig(
     Log log,
@@ -28,12 +28,16 @@ public record LogConfig(
     Optional<SourceType> type,
     Optional<URI> url,
     Duration poll,
-    Optional<Duration> grace,
+    Monitoring monitoring,
+    List<Watched> watch,
     boolean disabled) {
   static final Duration DEFAULT_POLL = Duration.ofSeconds(30);
 
   private static final Duration SHORTEST_GRACE = Duration.ofSeconds(10);
   private static final int POLLS_OF_GRACE = 10;
+
+  /** A CT log must sign a new head within its maximum merge delay, which is at most this. */
+  private static final Duration CT_MERGE_DELAY = Duration.ofHours(24);
 
   /** From {@code notBefore} up to, but not including, {@code notAfter}. */
   public record Period(Instant notBefore, Instant notAfter) {
@@ -54,7 +58,7 @@ public record LogConfig(
             keys.stream()
                 .map(key -> type.map(kind -> kind.adapt(key, origin)).orElse(key))
                 .toList());
-    return new LogConfig(log, Map.of(), type, url, DEFAULT_POLL, Optional.empty(), false);
+    return new LogConfig(log, Map.of(), type, url, DEFAULT_POLL, Monitoring.NONE, List.of(), false);
   }
 
   /**
@@ -73,19 +77,49 @@ public record LogConfig(
     return periods.getOrDefault(key, Period.ALWAYS).holds(time);
   }
 
-  public Duration graceOrDefault() {
-    return grace.orElse(
-        Collections.max(List.of(SHORTEST_GRACE, poll.multipliedBy(POLLS_OF_GRACE))));
+  /** How long a fault must last before it is an alert. */
+  public Duration grace() {
+    return monitoring
+        .grace()
+        .orElse(Collections.max(List.of(SHORTEST_GRACE, poll.multipliedBy(POLLS_OF_GRACE))));
+  }
+
+  /** How old its head may be, if there is a limit. */
+  public Optional<Duration> staleAfter() {
+    return monitoring
+        .staleAfter()
+        .or(
+            () ->
+                type.filter(
+                        kind ->
+                            url.isPresent()
+                                && (kind == SourceType.STATIC_CT || kind == SourceType.RFC6962))
+                    .map(ct -> CT_MERGE_DELAY));
+  }
+
+  public Objectives objectives() {
+    return monitoring.objectives().orElse(Objectives.DEFAULT);
+  }
+
+  /** Nothing is expected of a log that only pushes, unless it has a limit on its age. */
+  public boolean isMeasured() {
+    return url.isPresent() || staleAfter().isPresent();
+  }
+
+  public LogConfig withDefaults(Monitoring defaults) {
+    return defaults.equals(Monitoring.NONE)
+        ? this
+        : new LogConfig(log, periods, type, url, poll, monitoring.or(defaults), watch, disabled);
   }
 
   public LogConfig polledEvery(Duration interval) {
     return interval.equals(poll)
         ? this
-        : new LogConfig(log, periods, type, url, interval, grace, disabled);
+        : new LogConfig(log, periods, type, url, interval, monitoring, watch, disabled);
   }
 
   public LogConfig disable() {
-    return new LogConfig(log, periods, type, url, poll, grace, true);
+    return new LogConfig(log, periods, type, url, poll, monitoring, watch, true);
   }
 
   /** The entry as a configuration file would have it. */
@@ -109,7 +143,8 @@ public record LogConfig(
             json.put("url", place.toString())
                 .put("poll", poll.toMillis() + "ms")
                 .put("allowHttp", true));
-    grace.ifPresent(wait -> json.put("grace", wait.toMillis() + "ms"));
+    monitoring.addTo(json);
+    watch.forEach(statement -> json.withArray("watch").add(statement.toString()));
     return disabled ? json.put("disabled", true) : json;
   }
 }

@@ -11,7 +11,6 @@ import dev.onlooker.witness.wire.Text;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -52,7 +51,19 @@ record LogReader(Optional<Path> folder) {
   }
 
   LogConfig read(Setting entry) {
-    entry.withKeys("origin", "key", "type", "url", "poll", "grace", "allowHttp", "disabled");
+    entry.withKeys(
+        "origin",
+        "key",
+        "type",
+        "url",
+        "poll",
+        "grace",
+        "onFork",
+        "staleAfter",
+        "objectives",
+        "watch",
+        "allowHttp",
+        "disabled");
     Optional<SourceType> type =
         entry.get("type").ifSet(name -> name.oneOf(List.of(SourceType.values()), SourceType::id));
     String origin = entry.get("origin").as(text -> origin(text, type));
@@ -71,13 +82,18 @@ record LogReader(Optional<Path> folder) {
       throw entry.get("key").missing();
     }
     Optional<URI> url = url(entry, type);
+    if (entry.get("watch").isSet()
+        && (url.isEmpty() || !type.equals(Optional.of(SourceType.AGTP)))) {
+      throw entry.get("watch").error("only an AGTP log with a url has statements to watch");
+    }
     return new LogConfig(
         LogConfig.of(origin, keys, type, url).log(),
         Map.copyOf(periods),
         type,
         url,
         entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse),
-        entry.get("grace").ifSet(grace -> grace.as(Durations::parse)),
+        Monitoring.read(entry),
+        Watched.readAll(entry.get("watch"), folder),
         entry.get("disabled").flag());
   }
 
@@ -117,21 +133,12 @@ record LogReader(Optional<Path> folder) {
   private static LogConfig.Period period(Setting item) {
     var period =
         new LogConfig.Period(
-            item.get("notBefore").or(Instant.MIN, LogReader::time),
-            item.get("notAfter").or(Instant.MAX, LogReader::time));
+            item.get("notBefore").or(Instant.MIN, Durations::time),
+            item.get("notAfter").or(Instant.MAX, Durations::time));
     if (!period.notBefore().isBefore(period.notAfter())) {
       throw item.error("notBefore must come before notAfter");
     }
     return period;
-  }
-
-  private static Instant time(String text) throws MalformedException {
-    try {
-      return Instant.parse(text.contains("T") ? text : text + "T00:00:00Z");
-    } catch (DateTimeParseException e) {
-      throw new MalformedException(
-          Text.quote(text) + " is not a time, such as 2027-01-31 or 2027-01-31T12:00:00Z");
-    }
   }
 
   private static Optional<URI> url(Setting entry, Optional<SourceType> type) {

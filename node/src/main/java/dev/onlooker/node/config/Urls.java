@@ -1,13 +1,14 @@
 package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.net.URI;
 import java.net.URISyntaxException;
 
 /** URLs as users and lists give them. */
-final class Urls {
+public final class Urls {
   private Urls() {}
 
   /** An http or https URL. It may be shown in public, so it holds no login. */
@@ -31,12 +32,27 @@ final class Urls {
   /** The same, but plain http needs a loopback host or {@code allowHttp}. */
   static URI secure(Setting url, Setting allowHttp) {
     URI parsed = url.as(Urls::parse);
-    if (!allowHttp.flag()
-        && !parsed.getScheme().equalsIgnoreCase("https")
-        && !Fetcher.isLoopback(parsed)) {
+    if (!allowHttp.flag() && !isSecure(parsed)) {
       throw url.error("this url must be https; set \"allowHttp: true\" to use it anyway");
     }
     return parsed;
+  }
+
+  /** The same for a command's option. */
+  public static URI secure(String option, String text) {
+    try {
+      URI url = LogReader.prefix(parse(text), SourceType.AGTP);
+      if (!isSecure(url)) {
+        throw new MalformedException("this url must be https");
+      }
+      return url;
+    } catch (MalformedException e) {
+      throw new ConfigException(option + ": " + e.getMessage());
+    }
+  }
+
+  private static boolean isSecure(URI url) {
+    return url.getScheme().equalsIgnoreCase("https") || Fetcher.isLoopback(url);
   }
 
   /** An http or https URL whose path or query may be a token, so errors never quote it. */

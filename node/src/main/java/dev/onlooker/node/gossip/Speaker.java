@@ -50,7 +50,7 @@ public record Speaker(
                 kind ->
                     alerts
                         .open(kind, origin)
-                        .flatMap(alert -> alerts.evidence(alert.id()).join())
+                        .flatMap(alert -> alerts.records().evidence(alert.id()).join())
                         .stream())
             .map(Bytes::utf8));
   }

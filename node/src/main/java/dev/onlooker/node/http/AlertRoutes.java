@@ -1,14 +1,19 @@
 package dev.onlooker.node.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
-import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.alert.Delivery;
+import dev.onlooker.monitor.alert.Records;
+import dev.onlooker.witness.wire.Text;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import java.util.concurrent.CompletableFuture;
 
-/** Alerts and their evidence. */
-public record AlertRoutes(Alerts alerts) implements Routes {
+/** Alerts and their evidence. Operators also see who did what, and how each channel has fared. */
+public record AlertRoutes(Records records, boolean forOperators) implements Routes {
   @Override
   public void addTo(Router router) {
     router.get("/v1/alerts").handler(this::list);
@@ -18,33 +23,63 @@ public record AlertRoutes(Alerts alerts) implements Routes {
 
   private void list(RoutingContext call) {
     Page page = Page.of(call);
+    String state = Page.parameter(call, "state", "");
+    if (!state.matches("|open")) {
+      throw new Refusal(400, "state must be \"open\"");
+    }
     Answers.when(
         call,
-        alerts.after(page.cursor(), page.toFetch()),
-        found -> Answers.json(call, page.render("alerts", found, Alert::toJson, Alert::id)));
+        records.after(page.cursor(), !state.isEmpty(), page.toFetch()),
+        found ->
+            Answers.json(
+                call,
+                page.render(
+                    "alerts",
+                    found,
+                    forOperators ? Alert::toJson : Alert::toPublicJson,
+                    Alert::id)));
   }
 
   private void one(RoutingContext call) {
     Answers.when(
         call,
-        alerts.withId(idIn(call)),
-        alert -> Answers.json(call, alert.orElseThrow(AlertRoutes::unknown).toJson()));
+        requested(call, records)
+            .thenCompose(
+                alert -> forOperators ? inFull(alert) : completedFuture(alert.toPublicJson())),
+        json -> Answers.json(call, json));
+  }
+
+  private CompletableFuture<ObjectNode> inFull(Alert alert) {
+    return records
+        .history(alert.id())
+        .thenCombine(
+            records.deliveries(alert.id()),
+            (steps, tries) -> {
+              ObjectNode json = alert.toJson();
+              json.putArray("history").addAll(steps);
+              json.putArray("deliveries").addAll(tries.stream().map(Delivery::toJson).toList());
+              return json;
+            });
   }
 
   private void evidence(RoutingContext call) {
     Answers.when(
         call,
-        alerts.evidence(idIn(call)),
+        requested(call, records).thenCompose(alert -> records.evidence(alert.id())),
         file ->
             Answers.send(
-                call, 200, Answers.JSON, file.orElseThrow(AlertRoutes::unknown).getBytes(UTF_8)));
+                call,
+                200,
+                Answers.JSON,
+                file.orElseThrow(() -> new Refusal(404, "this kind of alert has no evidence"))
+                    .getBytes(UTF_8)));
   }
 
-  private static String idIn(RoutingContext call) {
-    return String.valueOf(call.pathParam("id"));
-  }
-
-  private static Refusal unknown() {
-    return new Refusal(404, "no such alert; /v1/alerts lists them");
+  static CompletableFuture<Alert> requested(RoutingContext call, Records records) {
+    return records
+        .withId(Text.printable(String.valueOf(call.pathParam("id"))))
+        .thenApply(
+            alert ->
+                alert.orElseThrow(() -> new Refusal(404, "no such alert; /v1/alerts lists them")));
   }
 }

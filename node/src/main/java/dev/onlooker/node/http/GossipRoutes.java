@@ -10,7 +10,9 @@ import dev.onlooker.node.gossip.Peer;
 import dev.onlooker.node.gossip.Speaker;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.agtp.Receipt;
 import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.ext.web.Router;
@@ -96,7 +98,8 @@ public final class GossipRoutes implements Routes, AutoCloseable {
 
   private void hear(KnownLog log, byte[] head) {
     try {
-      hearer.hear(log, head, "a public report");
+      // A receipt holds the head that its verifier was shown.
+      hearer.hear(log, Receipt.headIn(head).map(Bytes::toArray).orElse(head), "a public report");
     } catch (MalformedException | BadSignatureException e) {
       throw new CompletionException(e);
     }

@@ -2,6 +2,8 @@ package dev.onlooker.node.logs;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Finding;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.monitor.source.LogSource;
@@ -84,10 +86,7 @@ public final class KnownLog {
         .recover(
             failure ->
                 failure instanceof FetchException wrong && wrong.suggestsWrongRequest()
-                    ? hint()
-                        .compose(
-                            more ->
-                                Future.failedFuture(new FetchException(wrong.getMessage() + more)))
+                    ? hint().compose(more -> Future.failedFuture(wrong.adding(more)))
                     : Future.failedFuture(failure))
         .compose(
             head -> {
@@ -95,7 +94,7 @@ public final class KnownLog {
                 return Future.succeededFuture(requireCurrent(head, clock.instant()));
               } catch (BadSignatureException e) {
                 return Future.failedFuture(
-                    new FetchException("its head cannot be used: " + e.getMessage()));
+                    FetchException.badSignature("its head cannot be used: " + e.getMessage()));
               }
             });
   }
@@ -117,6 +116,12 @@ public final class KnownLog {
 
   public Optional<Trouble> trouble() {
     return Optional.ofNullable(trouble);
+  }
+
+  /** Something that is wrong with this log, with the errors of its last polls. */
+  public Finding finding(Alert.Kind kind, String summary, Instant since) {
+    return new Finding(
+        kind, origin(), summary, since, trouble().map(Trouble::errors).orElse(List.of()));
   }
 
   public Trouble pollFailed(Instant now, String error) {

@@ -11,6 +11,7 @@ import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Clock;
 import java.util.List;
+import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,13 +32,44 @@ public record Poll(HeadStore store, Intake intake, Clock clock) {
     FAILED
   }
 
-  Future<Outcome> run(KnownLog log) {
-    return log.fetchHead(clock)
+  /**
+   * What a poll found.
+   *
+   * @param head what the log showed, if it got that far
+   * @param ours the size that we had cosigned by then
+   */
+  record Result(Outcome outcome, Optional<Head> head, long ours, Optional<Throwable> failure) {
+    static Result failed(Optional<Head> head, long ours, Throwable failure) {
+      return new Result(Outcome.FAILED, head, ours, Optional.of(failure));
+    }
+
+    Optional<FetchException> theLogsFault() {
+      return failure.filter(FetchException.class::isInstance).map(FetchException.class::cast);
+    }
+  }
+
+  /** Never fails. */
+  Future<Result> run(KnownLog log) {
+    return Future.succeededFuture()
+        .compose(none -> log.fetchHead(clock))
         .compose(
             head ->
                 Future.fromCompletionStage(store.state(head.origin()), Vertx.currentContext())
-                    .compose(ours -> advance(log, head, ours.size(), MAX_OFFERS))
-                    .andThen(done -> intake.polled(head.log())));
+                    .compose(
+                        ours ->
+                            advance(log, head, ours.size(), MAX_OFFERS)
+                                .map(
+                                    outcome ->
+                                        new Result(
+                                            outcome,
+                                            Optional.of(head),
+                                            ours.size(),
+                                            Optional.empty()))
+                                .otherwise(
+                                    failure ->
+                                        Result.failed(Optional.of(head), ours.size(), failure)))
+                    .andThen(done -> intake.polled(head.log())))
+        .otherwise(failure -> Result.failed(Optional.empty(), 0, failure));
   }
 
   private Future<Outcome> advance(KnownLog log, Head head, long from, int offersLeft) {

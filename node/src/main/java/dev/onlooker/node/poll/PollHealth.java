@@ -1,78 +1,88 @@
 package dev.onlooker.node.poll;
 
 import dev.onlooker.monitor.alert.Alert;
-import dev.onlooker.monitor.alert.Alerts;
-import dev.onlooker.monitor.fetch.FetchException;
+import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
 import java.time.Clock;
 import java.time.Instant;
-import java.time.temporal.ChronoUnit;
+import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Tells the operator how polls are going: metrics always, a line at each change, an alert at last.
+ * Tells the operator how logs are doing: metrics always, a line at each change, a warning at last.
  */
 public final class PollHealth {
   private static final Logger LOG = LoggerFactory.getLogger(PollHealth.class);
 
-  private final Alerts alerts;
+  private final Warnings warnings;
+  private final Faults faults;
+  final Freshness freshness;
+  private final StatementWatch statements;
   private final Clock clock;
   private final Consumer<Poll.Outcome> outcomes;
 
-  public PollHealth(Alerts alerts, Clock clock, Metrics metrics) {
-    this.alerts = alerts;
+  public PollHealth(
+      Warnings warnings,
+      Faults faults,
+      Freshness freshness,
+      StatementWatch statements,
+      Clock clock,
+      Metrics metrics) {
+    this.warnings = warnings;
+    this.faults = faults;
+    this.freshness = freshness;
+    this.statements = statements;
     this.clock = clock;
     this.outcomes = metrics.outcomes("onlooker.polls", "Polls of logs", Poll.Outcome.class);
   }
 
-  void succeeded(KnownLog log, Poll.Outcome outcome) {
-    outcomes.accept(outcome);
-    log.trouble()
-        .ifPresent(
-            trouble ->
-                LOG.info(
-                    "{}: polls work again, after {} failed", log.origin(), trouble.failures()));
-    log.pollSucceeded();
-    alerts.resolve(Alert.Kind.UNREACHABLE, log.origin());
-  }
-
-  void failed(KnownLog log, Throwable failure) {
-    outcomes.accept(Poll.Outcome.FAILED);
+  void polled(KnownLog log, Poll.Result result) {
+    outcomes.accept(result.outcome());
     Instant now = clock.instant();
-    // The node's own errors name files on this machine, and a log's last error is public.
-    boolean theLogsFault = failure instanceof FetchException;
-    KnownLog.Trouble trouble =
-        log.pollFailed(
-            now,
-            theLogsFault
-                ? String.valueOf(failure.getMessage())
-                : "the node could not cosign the head");
-    if (trouble.failures() == 1) {
-      LOG.warn("{}: {}", log.origin(), theLogsFault ? failure.getMessage() : failure);
+    if (result.failure().isEmpty()) {
+      log.trouble()
+          .ifPresent(
+              trouble ->
+                  LOG.info(
+                      "{}: polls work again, after {} failed", log.origin(), trouble.failures()));
+      log.pollSucceeded();
+    } else {
+      // The node's own errors name files on this machine, and a log's last error is public.
+      Optional<String> shown =
+          result.theLogsFault().map(failure -> String.valueOf(failure.getMessage()));
+      if (log.pollFailed(now, shown.orElse("the node could not cosign the head")).failures() == 1) {
+        LOG.warn("{}: {}", log.origin(), shown.orElse(result.failure().get().toString()));
+      }
     }
-    // Polls of a log that has left our branch always fail, which its split-view alert explains.
-    if (theLogsFault
-        && !trouble.since().plus(log.config().graceOrDefault()).isAfter(now)
-        && !alerts.hasSplitView(log.log())) {
-      alerts.raise(
-          Alert.Kind.UNREACHABLE,
-          log.origin(),
-          "No poll has worked since "
-              + trouble.since().truncatedTo(ChronoUnit.SECONDS)
-              + ". Check the log's url, type and key, or disable it if it has been retired.",
-          trouble.errors());
-    }
+    faults.judge(log, result, now);
+    freshness.polled(log, result);
+    statements.polled(log, result);
   }
 
-  /** A log that is no longer polled is no longer unreachable. */
-  void forgetAllBut(Predicate<String> stillPolled) {
-    alerts.open(Alert.Kind.UNREACHABLE).stream()
-        .map(Alert::origin)
-        .filter(stillPolled.negate())
-        .forEach(origin -> alerts.resolve(Alert.Kind.UNREACHABLE, origin));
+  /** The log is another replica's to judge, or its settings have changed. */
+  void forget(String origin) {
+    faults.forget(origin);
+    freshness.forget(origin);
+    statements.forget(origin);
+  }
+
+  /** Resolves the warnings that the logs' settings no longer give any ground for. */
+  void dismissMoot(KnownLogs logs) {
+    warnings.dismiss(
+        (kind, origin) -> logs.withOrigin(origin).filter(log -> applies(kind, log)).isEmpty());
+  }
+
+  private static boolean applies(Alert.Kind kind, KnownLog log) {
+    return switch (kind) {
+      case STALE -> log.config().staleAfter().isPresent();
+      case BUDGET_BURN ->
+          log.config().isMeasured() && log.config().monitoring().objectives().isPresent();
+      case STATEMENT_UNPROVABLE -> !log.config().watch().isEmpty();
+      default -> log.source().isPresent() || !Faults.KINDS.contains(kind);
+    };
   }
 }

@@ -3,7 +3,6 @@ package dev.onlooker.node.poll;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
-import io.vertx.core.AsyncResult;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
 import java.time.Duration;
@@ -15,6 +14,8 @@ import java.util.function.Predicate;
 /** Runs each log's polls one after another, and every log's independently of the others. */
 public final class PollVerticle extends VerticleBase {
   private static final Duration STANDBY = Duration.ofSeconds(2);
+
+  private static final Duration TICK = Duration.ofSeconds(1);
 
   private final KnownLogs logs;
   private final Poll poll;
@@ -42,16 +43,17 @@ public final class PollVerticle extends VerticleBase {
                       added.stream().filter(log -> log.source().isPresent()).toList();
                   polled.forEach(
                       log -> schedule(log, Pace.first(log.config().poll(), polled.size())));
-                  health.forgetAllBut(
-                      origin -> logs.withOrigin(origin).flatMap(KnownLog::source).isPresent());
+                  added.forEach(log -> health.forget(log.origin()));
+                  health.dismissMoot(logs);
                 }));
+    vertx.setPeriodic(TICK.toMillis(), id -> health.freshness.tick(logs, isOurs));
     return Future.succeededFuture();
   }
 
   @Override
   public Future<?> stop() {
     stopped = true;
-    return Future.succeededFuture();
+    return health.freshness.storeAll(logs).otherwiseEmpty();
   }
 
   private void schedule(KnownLog log, Duration wait) {
@@ -60,34 +62,29 @@ public final class PollVerticle extends VerticleBase {
         id -> {
           if (isCurrent(log) && !isOurs.test(log.origin())) {
             log.pollSucceeded();
+            health.forget(log.origin());
             schedule(
                 log,
                 Pace.next(
                     Collections.min(List.of(STANDBY, log.config().poll())), 0, Duration.ZERO));
           } else if (isCurrent(log)) {
-            Future.succeededFuture()
-                .compose(none -> poll.run(log))
-                .onComplete(result -> context.runOnContext(none -> finished(log, result)));
+            poll.run(log).onSuccess(result -> context.runOnContext(none -> finished(log, result)));
           }
         });
   }
 
-  private void finished(KnownLog log, AsyncResult<Poll.Outcome> result) {
+  private void finished(KnownLog log, Poll.Result result) {
     if (!isCurrent(log)) {
       return;
     }
-    if (result.succeeded()) {
-      health.succeeded(log, result.result());
-    } else {
-      health.failed(log, result.cause());
-    }
+    health.polled(log, result);
     int failures = log.trouble().map(KnownLog.Trouble::failures).orElse(0);
     schedule(
         log,
         Pace.next(
             log.config().poll(),
             failures,
-            result.cause() instanceof FetchException fetch ? fetch.retryAfter() : Duration.ZERO));
+            result.theLogsFault().map(FetchException::retryAfter).orElse(Duration.ZERO)));
   }
 
   /** A log that is removed, disabled or changed is another object, or none. */

@@ -77,7 +77,9 @@ class FieldFaultsTest {
 
     server.fault = (path, request) -> false;
     api.awaitSize(log.log(), 9);
-    assertThat(api.alerts()).hasSize(alerts);
+    assertThat(api.alerts())
+        .hasSize(alerts)
+        .allMatch(alert -> alert.path("kind").asText().equals("unproven"));
   }
 
   @Test

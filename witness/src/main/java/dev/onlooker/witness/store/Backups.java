@@ -89,6 +89,6 @@ public final class Backups {
 
   private static void pause(Database database) {
     Database.await(
-        database.write(sql -> sql.update(SqlHeadStore.PAUSE, Instant.now().getEpochSecond())));
+        database.write(sql -> sql.update(HeadTable.PAUSE, Instant.now().getEpochSecond())));
   }
 }

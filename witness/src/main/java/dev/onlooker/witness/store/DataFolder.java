@@ -80,9 +80,9 @@ public final class DataFolder implements AutoCloseable {
     try (Database database = Database.open(new Sqlite(folder.resolve(STORE)))) {
       database.migrate("identity", Identity.SCHEMA);
       Identity.set(database, storeId);
-      var fresh = new Standing(TreeState.EMPTY, Optional.empty(), false);
+      var fresh = Standing.at(TreeState.EMPTY);
       var store = new SqlHeadStore(database, heads.size());
-      if (!heads.stream().map(head -> store.replace(fresh, head)).toList().stream()
+      if (!heads.stream().map(head -> store.replace(fresh, head, List.of())).toList().stream()
           .allMatch(Database::await)) {
         throw new StoreException("the heads to import name one log twice, so nothing was imported");
       }
@@ -162,12 +162,7 @@ public final class DataFolder implements AutoCloseable {
                 + " key in use; make one with \"onlooker rotate-key\"");
       }
     }
-    return new Cosigner(
-        name,
-        keys().stream()
-            .map(key -> new Cosigner.Key(key.signer(vault, now.isBefore(key.until())), key.until()))
-            .toList(),
-        kinds);
+    return new Cosigner(name, keys().stream().map(key -> key.at(now, vault)).toList(), kinds);
   }
 
   /** Every key that this witness has had, oldest first. */

@@ -52,6 +52,7 @@ public final class Database implements AutoCloseable {
   private final Thread writeThread;
   private final Deque<Write<?>> waiting = new ArrayDeque<>();
   private boolean closed;
+  private volatile boolean guest;
   private volatile CommitListener listener = (writes, took) -> {};
 
   private Database(Backend backend) {
@@ -79,6 +80,11 @@ public final class Database implements AutoCloseable {
     }
     database.writeThread.start();
     return database;
+  }
+
+  /** From now on it changes no table's shape: a node of another release may be using the store. */
+  void beAGuest() {
+    guest = true;
   }
 
   /** Whether other replicas write to it too, so that nothing read from it may be kept for long. */
@@ -119,6 +125,10 @@ public final class Database implements AutoCloseable {
                 throw new StoreException(
                     "%s has version %d of its %s, and this release knows %d; run the newer release"
                         .formatted(backend, found, component, versions.size()));
+              }
+              if (guest && found < versions.size()) {
+                throw new StoreException(
+                    backend + " is not up to date; start the node once with this release");
               }
               for (List<String> version : versions.subList(found, versions.size())) {
                 for (String statement : version) {

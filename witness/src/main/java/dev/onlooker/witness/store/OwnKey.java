@@ -1,5 +1,6 @@
 package dev.onlooker.witness.store;
 
+import dev.onlooker.witness.Cosigner;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.crypto.Signer;
@@ -40,6 +41,10 @@ public record OwnKey(PublicKey publicKey, @Nullable SigningKey secret, Instant u
 
   OwnKey endingBy(Instant end) {
     return new OwnKey(publicKey, secret, end.isBefore(until) ? end : until);
+  }
+
+  Cosigner.Key at(Instant now, Optional<Vault> vault) {
+    return new Cosigner.Key(signer(vault, now.isBefore(until)), until);
   }
 
   /** A vault is asked only for a key that is {@code needed}: a retired one may be gone from it. */

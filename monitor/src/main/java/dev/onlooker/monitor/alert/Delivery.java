@@ -1,0 +1,76 @@
+package dev.onlooker.monitor.alert;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.witness.store.Sql;
+import dev.onlooker.witness.wire.Json;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.List;
+
+/**
+ * One try to send a notice.
+ *
+ * @param status the HTTP status, or 0
+ * @param error empty if the channel took it
+ */
+public record Delivery(String channel, Alert.State state, Instant at, int status, String error) {
+  static final List<List<String>> SCHEMA =
+      List.of(
+          List.of(
+              """
+              CREATE TABLE deliveries (
+                seq INTEGER PRIMARY KEY,
+                notice_id TEXT NOT NULL,
+                channel TEXT NOT NULL,
+                state TEXT NOT NULL,
+                tried_at INTEGER NOT NULL,
+                status INTEGER NOT NULL,
+                error TEXT NOT NULL
+              ) STRICT\
+              """,
+              "CREATE INDEX deliveries_by_notice ON deliveries (notice_id)"));
+
+  public boolean succeeded() {
+    return error.isEmpty();
+  }
+
+  void add(Sql sql, String noticeId) throws SQLException {
+    sql.update(
+        "INSERT INTO deliveries VALUES ((SELECT coalesce(max(seq), 0) + 1 FROM deliveries), ?, ?,"
+            + " ?, ?, ?, ?)",
+        noticeId,
+        channel,
+        Alert.nameOf(state),
+        at.toEpochMilli(),
+        status,
+        error);
+  }
+
+  static List<Delivery> of(Sql sql, String alertId) throws SQLException {
+    return sql.all(
+        """
+        SELECT * FROM (
+          SELECT * FROM deliveries WHERE notice_id = ?1 OR notice_id IN (SELECT digest FROM digests WHERE alert_id = ?1)
+          ORDER BY seq DESC LIMIT 100
+        ) AS latest ORDER BY seq\
+        """,
+        row ->
+            new Delivery(
+                row.getString("channel"),
+                Alert.named(Alert.State.class, row.getString("state")),
+                Instant.ofEpochMilli(row.getLong("tried_at")),
+                row.getInt("status"),
+                row.getString("error")),
+        alertId);
+  }
+
+  public ObjectNode toJson() {
+    return Json.object()
+        .put("channel", channel)
+        .put("state", Alert.nameOf(state))
+        .put("at", at.toString())
+        .put("success", succeeded())
+        .put("status", status)
+        .put("error", succeeded() ? null : error);
+  }
+}

@@ -1,0 +1,79 @@
+package dev.onlooker.monitor.alert;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.onlooker.witness.store.SqlHeadStore;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/** What an operator can do about alerts. Each future holds why nothing was done, if so. */
+public record Desk(Alerts alerts, SqlHeadStore store) {
+  public CompletableFuture<Optional<String>> acknowledge(Alert alert, Alert.Remark remark) {
+    return alerts.database.write(
+        sql ->
+            unless(
+                alerts.lives.acknowledge(sql, alert, remark),
+                "the alert is already acknowledged or resolved"));
+  }
+
+  /** Closes a critical alert. A warning that was closed by hand would only fire again. */
+  public CompletableFuture<Optional<String>> resolve(Alert alert, Alert.Remark remark) {
+    if (alert.kind().severity() == Alert.Severity.WARNING) {
+      return completedFuture(
+          Optional.of("a warning resolves itself; acknowledge or silence it meanwhile"));
+    }
+    return alerts.database.write(
+        sql ->
+            unless(
+                alerts.lives.resolve(sql, alert, remark.at(), remark.toJson()),
+                "the alert is already resolved"),
+        refusal -> alerts.forget(alert));
+  }
+
+  /** A silence that has already ended lifts the one whose place it takes. */
+  public CompletableFuture<Optional<String>> silence(Silence silence) {
+    boolean lifts = !silence.until().isAfter(silence.remark().at());
+    return alerts.database.write(
+        sql -> {
+          if (lifts
+              && Silence.inForce(sql, silence.until()).stream()
+                  .noneMatch(
+                      old ->
+                          old.origin().equals(silence.origin())
+                              && old.kind().equals(silence.kind()))) {
+            return Optional.of("there is no silence of just that log and kind");
+          }
+          silence.put(sql);
+          for (Alert alert : AlertTable.open(sql)) {
+            if (silence.covers(alert)) {
+              alerts
+                  .lives
+                  .journal()
+                  .add(
+                      sql,
+                      alert.id(),
+                      lifts ? "unsilenced" : "silenced",
+                      silence.remark().toJson().put("until", silence.until().toString()));
+            }
+          }
+          return Optional.empty();
+        });
+  }
+
+  /** Lets the witness cosign a halted log again, on the branch that it was on. */
+  public CompletableFuture<Optional<String>> resume(String origin, Alert.Remark remark) {
+    return alerts.database.write(
+        sql -> {
+          boolean resumed = store.resume(sql, origin);
+          Optional<Alert> fork = AlertTable.newest(sql, origin, Alert.Kind.SPLIT_VIEW);
+          if (resumed && fork.isPresent()) {
+            alerts.lives.journal().add(sql, fork.get().id(), "resumed", remark.toJson());
+          }
+          return unless(resumed, "the log is not halted");
+        });
+  }
+
+  private static Optional<String> unless(boolean done, String refusal) {
+    return done ? Optional.empty() : Optional.of(refusal);
+  }
+}

@@ -1,0 +1,123 @@
+package dev.onlooker.monitor.alert;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.Text;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+
+/**
+ * What a channel is told: that an alert, or a digest of many, has reached a state. Its text is on
+ * single lines, but comes from strangers, and each channel must keep it from being read as markup.
+ *
+ * @param id the same for every notice of one alert or digest
+ * @param json the alert, as the admin listener gives it
+ */
+public record Notice(
+    String id, String witness, Alert.Severity severity, Alert.State state, ObjectNode json) {
+  static Notice of(Alert alert, String witness) {
+    return new Notice(alert.id(), witness, alert.kind().severity(), alert.state(), alert.toJson());
+  }
+
+  /** A notice that tells of nothing. */
+  public static Notice test(String witness, Instant now) {
+    String id = "test-" + UUID.randomUUID();
+    String time = now.truncatedTo(ChronoUnit.MILLIS).toString();
+    ObjectNode json =
+        Json.object()
+            .put("id", id)
+            .put("kind", "test")
+            .put("severity", "warning")
+            .put("state", "fired")
+            .put("origin", witness)
+            .put("summary", "This is a test of the channel. Nothing is wrong.")
+            .put("action", "Close it, if it has opened an incident.")
+            .put("since", time)
+            .put("firedAt", time);
+    json.putArray("recentErrors");
+    return new Notice(id, witness, Alert.Severity.WARNING, Alert.State.FIRED, json);
+  }
+
+  /** The same for every try to send this notice, and for no other. */
+  public String key() {
+    return id + "-" + Alert.nameOf(state);
+  }
+
+  public String kind() {
+    return text("kind");
+  }
+
+  /** The log's origin or, for a digest, how many logs there are. */
+  public String subject() {
+    return json.has("digest")
+        ? json.path("digest").path("count").asInt() + " logs"
+        : text("origin");
+  }
+
+  public String summary() {
+    return text("summary");
+  }
+
+  public String action() {
+    return text("action");
+  }
+
+  public Instant since() {
+    return Instant.parse(text("since"));
+  }
+
+  /** When it reached its state. */
+  public Instant at() {
+    return Instant.parse(
+        text(
+            switch (state) {
+              case FIRED, DELIVERED -> "firedAt";
+              case ACKNOWLEDGED -> "acknowledgedAt";
+              case RESOLVED -> "resolvedAt";
+            }));
+  }
+
+  /** Such as {@code [critical] split-view}. It holds no text from outside. */
+  public String label() {
+    return "[" + Alert.nameOf(state == Alert.State.FIRED ? severity : state) + "] " + kind();
+  }
+
+  public String title() {
+    return label() + ": " + Text.clip(subject(), 300);
+  }
+
+  /**
+   * Everything for a person to read. What matters most comes first, since a channel may cut it
+   * short.
+   */
+  public String body() {
+    var lines =
+        new ArrayList<>(List.of(summary(), "Since: " + since().truncatedTo(ChronoUnit.SECONDS)));
+    if (json.has("acknowledgedBy")) {
+      lines.add(("Acknowledged by " + text("acknowledgedBy") + ". " + text("note")).strip());
+    }
+    lines.add(
+        state == Alert.State.RESOLVED
+            ? "Resolved: " + at().truncatedTo(ChronoUnit.SECONDS)
+            : "What to do: " + action());
+    lines.add("Raised by " + Text.printable(witness) + " as " + id);
+    addList(lines, "Recent errors:", json.path("recentErrors"));
+    addList(lines, "Among the logs:", json.path("digest").path("origins"));
+    return String.join("\n", lines);
+  }
+
+  private static void addList(List<String> lines, String heading, JsonNode items) {
+    if (!items.isEmpty()) {
+      lines.add(heading);
+      items.forEach(item -> lines.add("  " + Text.printable(Text.clip(item.asText(), 300))));
+    }
+  }
+
+  private String text(String key) {
+    return Text.printable(json.path(key).asText());
+  }
+}

@@ -1,0 +1,91 @@
+package dev.onlooker.monitor.alert;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.witness.store.Database;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/** What the store holds of alerts, for reading and for retention. */
+public final class Records {
+  private final Database database;
+
+  /** Blocks while it brings the tables up to date. */
+  public Records(Database database) {
+    this.database = database;
+    database.migrate("alerts", AlertTable.SCHEMA);
+    database.migrate("outbox", Outbox.SCHEMA);
+    database.migrate("journal", Journal.SCHEMA);
+    database.migrate("silences", Silence.SCHEMA);
+    database.migrate("deliveries", Delivery.SCHEMA);
+  }
+
+  /**
+   * Alerts in the order that they fired, starting after the one with {@code id}, if there is one.
+   */
+  public CompletableFuture<List<Alert>> after(String id, boolean onlyOpen, int limit) {
+    return database.read(sql -> AlertTable.after(sql, id, onlyOpen, limit));
+  }
+
+  /** A log's alerts that were open at any time in a period. */
+  public CompletableFuture<List<Alert>> during(String origin, Instant from, Instant to) {
+    return database.read(sql -> AlertTable.during(sql, origin, from, to));
+  }
+
+  public CompletableFuture<Optional<Alert>> withId(String id) {
+    return database.read(sql -> AlertTable.withId(sql, id));
+  }
+
+  /** The evidence file of an alert. */
+  public CompletableFuture<Optional<String>> evidence(String id) {
+    return database.read(sql -> AlertTable.evidence(sql, id));
+  }
+
+  /** An alert's steps, as {@link Journal#verify} takes them. */
+  public CompletableFuture<List<ObjectNode>> history(String id) {
+    return database.read(sql -> Journal.of(sql, id));
+  }
+
+  /** The latest tries to send an alert, or a digest that has it. */
+  public CompletableFuture<List<Delivery>> deliveries(String id) {
+    return database.read(sql -> Delivery.of(sql, id));
+  }
+
+  /** How many notices wait for each channel that has any. */
+  public CompletableFuture<Map<String, Long>> waiting() {
+    return database.read(Outbox::waiting);
+  }
+
+  public CompletableFuture<List<Silence>> silences(Instant now) {
+    return database.read(sql -> Silence.inForce(sql, now));
+  }
+
+  /**
+   * Drops some of what ended before {@code time}, and says how much. An alert stays if it has
+   * evidence, or a channel has yet to hear of it.
+   */
+  public CompletableFuture<Integer> prune(Instant time) {
+    return database.write(
+        sql -> {
+          List<String> expired =
+              sql.all(
+                  "SELECT id FROM alerts WHERE resolved_at < ? AND evidence = '' AND id NOT IN"
+                      + " (SELECT alert_id FROM outbox) LIMIT 256",
+                  row -> row.getString(1),
+                  time.toEpochMilli());
+          for (String id : expired) {
+            sql.update("DELETE FROM alert_steps WHERE alert_id = ?", id);
+            sql.update("DELETE FROM digests WHERE alert_id = ?", id);
+            sql.update("DELETE FROM alerts WHERE id = ?", id);
+          }
+          return expired.size()
+              + sql.update("DELETE FROM silences WHERE ends_at < ?", time.toEpochMilli())
+              + sql.update(
+                  "DELETE FROM deliveries WHERE seq IN (SELECT seq FROM deliveries WHERE tried_at <"
+                      + " ? ORDER BY seq LIMIT 1000)",
+                  time.toEpochMilli());
+        });
+  }
+}

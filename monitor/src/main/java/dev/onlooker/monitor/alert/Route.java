@@ -1,0 +1,31 @@
+package dev.onlooker.monitor.alert;
+
+import java.time.Duration;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * A channel, and what goes to it.
+ *
+ * @param name names it in the outbox and in log lines
+ * @param digest empty if every alert goes by itself
+ */
+public record Route(String name, Channel channel, Filter filter, Optional<Pace> digest) {
+  /** The least severity to send. An empty set leaves nothing out. */
+  public record Filter(Alert.Severity severity, Set<Alert.Kind> kinds, Set<String> origins) {
+    boolean takes(Alert alert) {
+      return alert.kind().severity().compareTo(severity) <= 0
+          && (kinds.isEmpty() || kinds.contains(alert.kind()))
+          && (origins.isEmpty() || origins.contains(alert.origin()));
+    }
+  }
+
+  /** In each period, so many alerts of a kind go by themselves, and one digest takes the rest. */
+  public record Pace(int after, Duration every) {}
+
+  /** A channel's settings may be secret. */
+  @Override
+  public String toString() {
+    return name;
+  }
+}

@@ -1,0 +1,46 @@
+package dev.onlooker.monitor.channel;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.monitor.alert.Channel;
+import io.vertx.core.Future;
+import io.vertx.ext.web.client.HttpResponse;
+import java.net.URI;
+import java.util.HashMap;
+import java.util.Map;
+
+/** A service's URL, and the headers that let us in. Either may be a secret. */
+public record Destination(URI url, Map<String, String> headers) {
+  Future<Integer> post(Channel.Outlet outlet, JsonNode body) {
+    return exchange(outlet, body).map(HttpResponse::statusCode);
+  }
+
+  Future<HttpResponse<byte[]>> exchange(Channel.Outlet outlet, JsonNode body) {
+    var all = new HashMap<>(headers);
+    all.putIfAbsent("Content-Type", "application/json; charset=utf-8");
+    return outlet.http().post(url, all, body.toString().getBytes(UTF_8));
+  }
+
+  Destination with(Map<String, String> more) {
+    var all = new HashMap<>(headers);
+    all.putAll(more);
+    return new Destination(url, all);
+  }
+
+  /** Adds to the URL's path. */
+  Destination under(String path) {
+    return new Destination(
+        URI.create(url.toString().replaceFirst("/*(\\?.*)?$", "") + path), headers);
+  }
+
+  /** The same, unless the URL names its endpoint already. */
+  Destination endingIn(String path) {
+    return url.getRawPath().endsWith(path) ? this : under(path);
+  }
+
+  @Override
+  public String toString() {
+    return "(secret)";
+  }
+}

@@ -1,0 +1,55 @@
+package dev.onlooker.monitor.channel;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Channel;
+import dev.onlooker.monitor.alert.Notice;
+import dev.onlooker.witness.wire.Json;
+import io.vertx.core.Future;
+
+/** A Slack incoming webhook, in Block Kit. Text from outside goes into plain-text objects only. */
+public record Slack(Destination to) implements Channel {
+  private static final int MAX_HEADER = 150;
+  private static final int MAX_SECTION = 3000;
+  private static final int MAX_FIELD = 2000;
+
+  @Override
+  public Future<Integer> send(Notice notice, Outlet outlet) {
+    // Slack finds links in the top-level text, so the origin stays out of it.
+    ObjectNode message =
+        Json.object()
+            .put("text", notice.label())
+            .put("mrkdwn", false)
+            .put("unfurl_links", false)
+            .put("unfurl_media", false);
+    ArrayNode blocks = message.putArray("blocks");
+    blocks
+        .addObject()
+        .put("type", "header")
+        .set("text", plain(MAX_HEADER, sign(notice) + " " + notice.label()));
+    blocks
+        .addObject()
+        .put("type", "section")
+        .putArray("fields")
+        .add(plain(MAX_FIELD, "Log: " + notice.subject()))
+        .add(plain(MAX_FIELD, "Witness: " + notice.witness()));
+    blocks.addObject().put("type", "section").set("text", plain(MAX_SECTION, notice.body()));
+    return to.post(outlet, message);
+  }
+
+  private static String sign(Notice notice) {
+    return switch (notice.state()) {
+      case FIRED, DELIVERED -> notice.severity() == Alert.Severity.CRITICAL ? "🚨" : "⚠️";
+      case ACKNOWLEDGED -> "👀";
+      case RESOLVED -> "✅";
+    };
+  }
+
+  private static ObjectNode plain(int limit, String text) {
+    return Json.object()
+        .put("type", "plain_text")
+        .put("text", Fitting.escaped(limit, text))
+        .put("emoji", false);
+  }
+}

@@ -1,0 +1,58 @@
+package dev.onlooker.node.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.fetch.FetchException;
+import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.witness.Head;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
+import java.net.URI;
+import java.util.HashSet;
+import java.util.Map;
+
+/** Shows an AGTP head to a node. The head does not name its log, so the log is found by its key. */
+final class HeadReport {
+  private HeadReport() {}
+
+  /** Returns where it went. */
+  static URI send(Head head, URI node, Fetcher http) {
+    String logs = node.toString().replaceFirst("/*$", "/v1/logs");
+    try {
+      http.post(
+              URI.create(logs + "/" + idOf(head, logs, http) + "/heads"),
+              Map.of("Content-Type", "application/cbor"),
+              head.signed().toArray())
+          .await();
+      return node;
+    } catch (FetchException | MalformedException e) {
+      throw new CommandException("the head was not reported to " + node + ": " + e.getMessage());
+    }
+  }
+
+  private static String idOf(Head head, String logs, Fetcher http) throws MalformedException {
+    var cursors = new HashSet<String>();
+    for (String cursor = ""; cursor.matches("|\\p{XDigit}{64}") && cursors.add(cursor); ) {
+      ObjectNode page =
+          Json.parse(
+              Text.utf8(
+                  http.get(URI.create(logs + "?limit=250&cursor=" + cursor)).await(),
+                  "its answer"));
+      for (JsonNode log : page.path("logs")) {
+        for (JsonNode key : log.path("keys")) {
+          if (log.path("type").asText().equals("agtp")
+              && NoteKey.parse(key.asText())
+                  .publicKey()
+                  .equals(head.signers().get(0).publicKey())) {
+            return Log.idOf(Json.string(log, "origin"));
+          }
+        }
+      }
+      cursor = page.path("next").asText("");
+    }
+    throw new MalformedException("it follows no AGTP log with this key");
+  }
+}

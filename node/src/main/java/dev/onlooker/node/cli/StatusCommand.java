@@ -1,0 +1,75 @@
+package dev.onlooker.node.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.function.Function;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+@Command(name = "status", description = "Print a running node's logs, peers and channels.")
+final class StatusCommand implements Runnable {
+  @Spec private CommandSpec spec;
+  @Mixin private ConfigOption config;
+
+  @Override
+  public void run() {
+    AdminClient node = AdminClient.forReading(config);
+    PrintWriter out = spec.commandLine().getOut();
+    List<JsonNode> logs = node.all("/v1/logs", "logs");
+    out.printf(
+        "%s has %s and %s.%n",
+        node.get("/v1/witness").path("name").asText(),
+        Table.count(logs.size(), "log"),
+        Table.count(node.all("/v1/alerts?state=open", "alerts").size(), "open alert"));
+    print(
+        out,
+        new Table("LOG", "STATUS", "SIZE", "LAST COSIGNED", "ALERTS", "LAST ERROR"),
+        logs,
+        log ->
+            List.of(
+                log.path("origin").asText(),
+                log.path("status").asText()
+                    + (log.path("halted").asBoolean() && log.has("alert") ? ", halted" : ""),
+                log.path("size"),
+                AlertViews.time(log, "cosignedAt"),
+                log.path("openAlerts")
+                    .valueStream()
+                    .map(JsonNode::asText)
+                    .reduce((some, next) -> some + "," + next)
+                    .orElse("-"),
+                log.path("lastError").asText("")));
+    print(
+        out,
+        new Table("PEER", "NAME", "LAST HEARD", "LAST ERROR"),
+        node.all("/v1/peers", "peers"),
+        peer ->
+            List.of(
+                peer.path("url").asText(),
+                peer.path("name").asText("-"),
+                AlertViews.time(peer, "lastHeard"),
+                peer.path("lastError").asText("")));
+    if (node.isAdmin()) {
+      print(
+          out,
+          new Table("CHANNEL", "WAITING", "LAST ERROR"),
+          node.all("/v1/channels", "channels"),
+          channel ->
+              List.of(
+                  channel.path("name").asText(),
+                  channel.path("waiting"),
+                  channel.path("lastError").asText("")));
+    }
+  }
+
+  private static void print(
+      PrintWriter out, Table table, List<JsonNode> items, Function<JsonNode, List<?>> row) {
+    if (!items.isEmpty()) {
+      items.forEach(item -> table.add(row.apply(item).toArray()));
+      out.println();
+      table.print(out);
+    }
+  }
+}

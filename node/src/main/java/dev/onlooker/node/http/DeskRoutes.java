@@ -1,0 +1,188 @@
+package dev.onlooker.node.http;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Courier;
+import dev.onlooker.monitor.alert.Desk;
+import dev.onlooker.monitor.alert.Records;
+import dev.onlooker.monitor.alert.Silence;
+import dev.onlooker.node.config.Durations;
+import dev.onlooker.node.config.TextFile;
+import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** What operators do about alerts. {@link AdminRoutes} comes first, and asks for the token. */
+public record DeskRoutes(
+    Desk desk, Records records, KnownLogs logs, List<Courier> couriers, Clock clock)
+    implements Routes {
+  private static final int MAX_NAME = 200;
+  private static final int MAX_NOTE = 2000;
+
+  private interface Action {
+    CompletableFuture<Optional<String>> take(ObjectNode body, Alert.Remark remark)
+        throws MalformedException;
+  }
+
+  @Override
+  public void addTo(Router router) {
+    router
+        .post("/v1/alerts/:id/acknowledge")
+        .handler(
+            call ->
+                act(
+                    call,
+                    (body, remark) ->
+                        AlertRoutes.requested(call, records)
+                            .thenCompose(alert -> desk.acknowledge(alert, remark))));
+    router
+        .post("/v1/alerts/:id/resolve")
+        .handler(
+            call ->
+                act(
+                    call,
+                    (body, remark) ->
+                        AlertRoutes.requested(call, records)
+                            .thenCompose(alert -> desk.resolve(alert, remark))));
+    router
+        .post("/v1/alerts/:id/silence")
+        .handler(
+            call ->
+                act(
+                    call,
+                    (body, remark) -> {
+                      Instant until = until(body, remark);
+                      return AlertRoutes.requested(call, records)
+                          .thenCompose(
+                              alert ->
+                                  desk.silence(
+                                      new Silence(
+                                          Optional.of(alert.origin()),
+                                          Optional.of(alert.kind()),
+                                          until,
+                                          remark)));
+                    }));
+    router.post("/v1/silences").handler(call -> act(call, this::silence));
+    router
+        .post("/v1/logs/:log/resume")
+        .handler(
+            call ->
+                act(
+                    call,
+                    (body, remark) ->
+                        desk.resume(LogRoutes.requested(call, logs).origin(), remark)));
+    router.get("/v1/silences").handler(this::silences);
+    router.get("/v1/channels").handler(this::channels);
+  }
+
+  private void act(RoutingContext call, Action action) {
+    Answers.when(
+        call,
+        Bodies.read(call)
+            .toCompletionStage()
+            .thenCompose(
+                bytes -> {
+                  try {
+                    ObjectNode body =
+                        bytes.length == 0 ? Json.object() : Json.parse(TextFile.decode(bytes));
+                    return action.take(
+                        body,
+                        new Alert.Remark(
+                            text(body, "by", MAX_NAME)
+                                .orElseThrow(
+                                    () -> new MalformedException("say who you are, in \"by\"")),
+                            text(body, "note", MAX_NOTE).orElse(""),
+                            clock.instant().truncatedTo(ChronoUnit.MILLIS)));
+                  } catch (MalformedException e) {
+                    return CompletableFuture.failedFuture(e);
+                  }
+                }),
+        refusal -> {
+          if (refusal.isPresent()) {
+            throw new Refusal(409, refusal.get());
+          }
+          call.response().setStatusCode(204).end();
+        });
+  }
+
+  private CompletableFuture<Optional<String>> silence(ObjectNode body, Alert.Remark remark)
+      throws MalformedException {
+    Optional<String> origin =
+        body.hasNonNull("origin") ? Optional.of(Json.string(body, "origin")) : Optional.empty();
+    if (origin.isPresent() && logs.withId(Log.idOf(origin.get())).isEmpty()) {
+      throw new Refusal(404, "this node has no log " + Text.quote(origin.get()));
+    }
+    Optional<Alert.Kind> kind =
+        text(body, "kind", MAX_NAME)
+            .map(
+                name ->
+                    Stream.of(Alert.Kind.values())
+                        .filter(known -> Alert.nameOf(known).equals(name))
+                        .findAny()
+                        .orElseThrow(
+                            () ->
+                                new Refusal(
+                                    400,
+                                    Text.quote(name)
+                                        + " is not one of: "
+                                        + Stream.of(Alert.Kind.values())
+                                            .map(Alert::nameOf)
+                                            .collect(Collectors.joining(", ")))));
+    return desk.silence(new Silence(origin, kind, until(body, remark), remark));
+  }
+
+  private static Instant until(ObjectNode body, Alert.Remark remark) throws MalformedException {
+    String length = Json.string(body, "for");
+    return length.equals("0") ? remark.at() : remark.at().plus(Durations.parse(length));
+  }
+
+  private static Optional<String> text(ObjectNode body, String key, int limit)
+      throws MalformedException {
+    String text = body.hasNonNull(key) ? Json.string(body, key).strip() : "";
+    if (text.length() > limit) {
+      throw new MalformedException('"' + key + "\" is over the limit of " + limit + " characters");
+    }
+    return Optional.of(Text.printable(text)).filter(given -> !given.isEmpty());
+  }
+
+  private void silences(RoutingContext call) {
+    Answers.when(
+        call,
+        records.silences(clock.instant()),
+        found -> {
+          ObjectNode json = Json.object();
+          json.putArray("silences").addAll(found.stream().map(Silence::toJson).toList());
+          Answers.json(call, json);
+        });
+  }
+
+  private void channels(RoutingContext call) {
+    Answers.when(
+        call,
+        records.waiting(),
+        waiting -> {
+          ObjectNode json = Json.object();
+          ArrayNode all = json.putArray("channels");
+          for (Courier courier : couriers) {
+            all.addObject()
+                .put("name", courier.name())
+                .put("waiting", waiting.getOrDefault(courier.name(), 0L))
+                .put("lastError", courier.lastError().orElse(null));
+          }
+          Answers.json(call, json);
+        });
+  }
+}

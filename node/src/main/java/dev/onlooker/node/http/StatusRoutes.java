@@ -1,0 +1,146 @@
+package dev.onlooker.node.http;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.objective.Objectives;
+import dev.onlooker.monitor.objective.Uptime;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.store.SqlHeadStore;
+import dev.onlooker.witness.wire.Json;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** How each log stands. */
+public record StatusRoutes(
+    KnownLogs logs, SqlHeadStore store, Alerts alerts, Uptime uptime, Clock clock)
+    implements Routes {
+  @Override
+  public void addTo(Router router) {
+    router.get("/v1/logs").handler(this::list);
+    router.get("/v1/logs/:log").handler(this::one);
+  }
+
+  private void list(RoutingContext call) {
+    Page page = Page.of(call);
+    String after =
+        page.cursor().isEmpty()
+            ? ""
+            : logs.withId(page.cursor())
+                .orElseThrow(
+                    () -> new Refusal(400, "the cursor is not valid; start again without it"))
+                .origin();
+    List<KnownLog> found = logs.after(after, page.toFetch());
+    Answers.when(
+        call,
+        describer(found),
+        describe ->
+            Answers.json(call, page.render("logs", found, describe::apply, log -> log.log().id())));
+  }
+
+  private void one(RoutingContext call) {
+    KnownLog log = LogRoutes.requested(call, logs);
+    Objectives objectives = log.config().objectives();
+    Answers.when(
+        call,
+        describer(List.of(log))
+            .thenCombine(
+                uptime.of(log.origin(), objectives, clock.instant()),
+                (describe, budgets) -> {
+                  ObjectNode json = describe.apply(log);
+                  if (log.config().isMeasured()) {
+                    ObjectNode figures =
+                        json.putObject("objectives")
+                            .put("windowSeconds", objectives.window().toSeconds())
+                            .put("burnWindowSeconds", objectives.burnWindow().toSeconds());
+                    // A log that is never asked anything has no availability.
+                    budgets.stream()
+                        .skip(log.config().url().isPresent() ? 0 : 1)
+                        .forEach(budget -> figures.set(budget.name(), budget.toJson()));
+                  }
+                  return json;
+                }),
+        json -> Answers.json(call, json));
+  }
+
+  private CompletableFuture<Function<KnownLog, ObjectNode>> describer(List<KnownLog> some) {
+    return store
+        .summaries(some.stream().map(KnownLog::origin).toList())
+        .thenCombine(
+            store.halted(),
+            (summaries, halted) ->
+                log -> describe(log, summaries.get(log.origin()), halted.contains(log.origin())));
+  }
+
+  private ObjectNode describe(
+      KnownLog known, SqlHeadStore.@Nullable Summary summary, boolean halted) {
+    TreeState state = summary == null ? TreeState.EMPTY : summary.state();
+    ObjectNode json =
+        Json.object()
+            .put("origin", known.origin())
+            .put("id", known.log().id())
+            .put("size", state.size())
+            .put("root", state.root().base64())
+            .put("status", status(known, summary != null, halted))
+            .put("halted", halted);
+    ArrayNode keys = json.putArray("keys");
+    known.log().keys().forEach(key -> keys.add(key.toString()));
+    known.config().type().ifPresent(type -> json.put("type", type.id()));
+    known.config().url().ifPresent(url -> json.put("url", url.toString()));
+    if (summary != null) {
+      json.put("cosignedAt", timeOrNull(summary.cosignedAt()));
+      json.putObject("trustedOnFirstUse")
+          .put("size", summary.firstSize())
+          .put("at", timeOrNull(summary.firstSeenAt()));
+    }
+    known
+        .trouble()
+        .ifPresent(
+            trouble ->
+                json.put("failingSince", trouble.since().truncatedTo(ChronoUnit.SECONDS).toString())
+                    .put("lastError", trouble.lastError()));
+    alerts
+        .open(Alert.Kind.SPLIT_VIEW, known.origin())
+        .ifPresent(alert -> json.put("alert", alert.id()));
+    ArrayNode open = json.putArray("openAlerts");
+    Stream.of(Alert.Kind.values())
+        .filter(kind -> alerts.open(kind, known.origin()).isPresent())
+        .forEach(kind -> open.add(Alert.nameOf(kind)));
+    return json;
+  }
+
+  private String status(KnownLog known, boolean cosigned, boolean halted) {
+    if (alerts.open(Alert.Kind.SPLIT_VIEW, known.origin()).isPresent()) {
+      return "split-view";
+    }
+    if (alerts.open(Alert.Kind.STORE_BEHIND, known.origin()).isPresent()) {
+      return "store-behind";
+    }
+    if (halted) {
+      return "halted";
+    }
+    if (known.config().disabled()) {
+      return "disabled";
+    }
+    if (known.trouble().isPresent()) {
+      return "failing";
+    }
+    return cosigned ? "ok" : "waiting";
+  }
+
+  /** An imported head may have come without its time. */
+  private static @Nullable String timeOrNull(Instant time) {
+    return time.equals(Instant.EPOCH) ? null : time.toString();
+  }
+}

@@ -1,0 +1,222 @@
+package dev.onlooker.node.poll;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Warnings;
+import dev.onlooker.monitor.objective.Budget;
+import dev.onlooker.monitor.objective.Uptime;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.Head;
+import dev.onlooker.witness.store.SqlHeadStore;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/**
+ * Judges the age of each log's head, and keeps the accounts of its objectives. For use on one event
+ * loop.
+ */
+public final class Freshness {
+  /**
+   * A bound on the work of one tick, so that many logs cannot hold up the heads that wait for a
+   * commit.
+   */
+  private static final int LOGS_PER_TICK = 256;
+
+  /** How a log stood when it was last looked at, and the time that is not stored yet. */
+  private static final class Account {
+    Instant at;
+    Instant born;
+    boolean up = true;
+    boolean fresh = true;
+    Uptime.Tally tally = Uptime.Tally.NONE;
+
+    Account(Instant now) {
+      at = now;
+      born = now;
+    }
+  }
+
+  private final SqlHeadStore store;
+  private final Uptime uptime;
+  private final Warnings warnings;
+  private final Clock clock;
+  private final Map<String, Account> accounts = new HashMap<>();
+  private final Map<String, KnownLog> due = new LinkedHashMap<>();
+  private String sweptUpTo = "";
+
+  public Freshness(SqlHeadStore store, Uptime uptime, Warnings warnings, Clock clock) {
+    this.store = store;
+    this.uptime = uptime;
+    this.warnings = warnings;
+    this.clock = clock;
+  }
+
+  /** A head is as old as its own time says or, if it has none, as the log's last growth. */
+  void polled(KnownLog log, Poll.Result result) {
+    boolean up = result.theLogsFault().isEmpty();
+    Optional<Instant> signedAt = result.head().flatMap(Head::time);
+    if (signedAt.isEmpty() && result.head().isPresent() && log.config().staleAfter().isPresent()) {
+      summaries(List.of(log))
+          .onSuccess(
+              found ->
+                  look(
+                      log,
+                      up,
+                      Optional.ofNullable(found.get(log.origin()))
+                          .map(SqlHeadStore.Summary::grewAt)));
+    } else {
+      look(log, up, signedAt);
+    }
+  }
+
+  /** Looks at some of the logs that only push, and stores some accounts. */
+  void tick(KnownLogs logs, Predicate<String> isOurs) {
+    List<KnownLog> next = logs.after(sweptUpTo, LOGS_PER_TICK);
+    sweptUpTo = next.size() < LOGS_PER_TICK ? "" : next.get(next.size() - 1).origin();
+    List<KnownLog> pushing =
+        next.stream()
+            .filter(
+                log ->
+                    log.config().url().isEmpty()
+                        && !log.config().disabled()
+                        && log.config().staleAfter().isPresent()
+                        && isStillOurs(log, isOurs))
+            .toList();
+    if (!pushing.isEmpty()) {
+      summaries(pushing)
+          .onSuccess(
+              found ->
+                  pushing.forEach(
+                      log ->
+                          look(
+                              log,
+                              true,
+                              Optional.ofNullable(found.get(log.origin()))
+                                  .map(SqlHeadStore.Summary::cosignedAt))));
+    }
+    due.values().stream()
+        .limit(LOGS_PER_TICK)
+        .toList()
+        .forEach(log -> store(log).onSuccess(budgets -> judge(log, budgets)));
+  }
+
+  private boolean isStillOurs(KnownLog log, Predicate<String> isOurs) {
+    if (isOurs.test(log.origin())) {
+      return true;
+    }
+    forget(log.origin());
+    return false;
+  }
+
+  private Future<Map<String, SqlHeadStore.Summary>> summaries(List<KnownLog> logs) {
+    return Future.fromCompletionStage(
+        store.summaries(logs.stream().map(KnownLog::origin).toList()), Vertx.currentContext());
+  }
+
+  private void look(KnownLog log, boolean up, Optional<Instant> born) {
+    Instant now = clock.instant();
+    Duration grace = log.config().grace();
+    Account account = accounts.computeIfAbsent(log.origin(), origin -> new Account(now));
+    // Failing polls come less often, so it is time that is counted, and not polls.
+    long passed =
+        Math.min(
+            Duration.between(account.at, now).toMillis(),
+            log.config().objectives().burnWindow().toMillis());
+    account.tally = account.tally.plus(Math.max(0, passed), account.up, account.fresh);
+    account.at = now;
+    account.up = up;
+    account.born = born.orElse(account.born);
+    Optional<Instant> staleSince =
+        log.config().staleAfter().map(account.born::plus).filter(now::isAfter);
+    account.fresh =
+        staleSince.isEmpty()
+            && log.trouble().filter(trouble -> trouble.since().plus(grace).isBefore(now)).isEmpty();
+    if (account.tally.watched() > 0 && Uptime.isDue(account.tally, log.config().objectives())) {
+      due.put(log.origin(), log);
+    }
+
+    if (up && (born.isPresent() || staleSince.isPresent())) {
+      warnings.lasting(
+          Alert.Kind.STALE,
+          log.origin(),
+          grace,
+          staleSince.map(
+              since ->
+                  log.finding(
+                      Alert.Kind.STALE,
+                      "The log has shown no sign of life since "
+                          + account.born.truncatedTo(ChronoUnit.SECONDS)
+                          + ".",
+                      since)));
+    } else {
+      warnings.drop(Alert.Kind.STALE, log.origin());
+    }
+  }
+
+  private Future<List<Budget>> store(KnownLog log) {
+    due.remove(log.origin());
+    Account account = requireNonNull(accounts.get(log.origin()));
+    Uptime.Tally tally = account.tally;
+    account.tally = Uptime.Tally.NONE;
+    return Future.fromCompletionStage(
+        uptime.add(log.origin(), log.config().objectives(), tally, clock.instant()),
+        Vertx.currentContext());
+  }
+
+  /** Every log has its figures, but only objectives that the operator has set can page. */
+  private void judge(KnownLog log, List<Budget> budgets) {
+    if (log.config().monitoring().objectives().isPresent() && accounts.containsKey(log.origin())) {
+      warnings.lasting(
+          Alert.Kind.BUDGET_BURN,
+          log.origin(),
+          log.config().grace(),
+          budgets.stream()
+              .filter(Budget::isBurning)
+              .findFirst()
+              .map(
+                  budget ->
+                      log.finding(
+                          Alert.Kind.BUDGET_BURN,
+                          String.format(
+                              Locale.ROOT,
+                              "The log is spending its budget for %s %.1f times as fast as it can"
+                                  + " afford, and has %.0f%% of it left.",
+                              budget.name(),
+                              budget.burnRate(),
+                              100 * budget.remaining()),
+                          clock.instant())));
+    }
+  }
+
+  /** Stores what is not stored yet, before a stop. */
+  Future<?> storeAll(KnownLogs logs) {
+    return Future.join(
+        accounts.entrySet().stream()
+            .filter(account -> account.getValue().tally.watched() > 0)
+            .flatMap(account -> logs.withOrigin(account.getKey()).stream())
+            .toList()
+            .stream()
+            .map(this::store)
+            .toList());
+  }
+
+  void forget(String origin) {
+    accounts.remove(origin);
+    due.remove(origin);
+    warnings.drop(Alert.Kind.STALE, origin);
+    warnings.drop(Alert.Kind.BUDGET_BURN, origin);
+  }
+}

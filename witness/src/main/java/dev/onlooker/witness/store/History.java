@@ -1,0 +1,132 @@
+package dev.onlooker.witness.store;
+
+import dev.onlooker.witness.CosignedHead;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.Bytes;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+
+/**
+ * Past cosigned heads, each with the proof from the one before. A head that is cosigned again and
+ * again is kept once a day.
+ */
+public final class History {
+  private static final long DAY = Duration.ofDays(1).toSeconds();
+
+  private static final List<List<String>> SCHEMA =
+      List.of(
+          List.of(
+              """
+              CREATE TABLE history (
+                origin TEXT NOT NULL,
+                size INTEGER NOT NULL,
+                day INTEGER NOT NULL,
+                cosigned_at INTEGER NOT NULL,
+                published BLOB NOT NULL,
+                proof BLOB NOT NULL,
+                PRIMARY KEY (origin, size, day)
+              ) STRICT\
+              """,
+              "CREATE INDEX history_by_day ON history (day)"));
+
+  /** Where an entry stands among those of its log. */
+  public record Place(long size, long day) {}
+
+  /**
+   * {@code published} is the head with its cosignatures, as {@link CosignedHead#published} gives
+   * it.
+   */
+  public record Entry(Place place, Instant cosignedAt, Bytes published, List<Hash> proof) {}
+
+  private final Database database;
+
+  /** Blocks while it brings its table up to date. */
+  public History(Database database) {
+    this.database = database;
+    database.migrate("history", SCHEMA);
+  }
+
+  void add(Sql sql, CosignedHead head, List<Hash> proof) throws SQLException {
+    long time = head.cosignedAt().getEpochSecond();
+    sql.update(
+        "INSERT INTO history VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+        head.origin(),
+        head.state().size(),
+        time / DAY,
+        time,
+        head.published(),
+        Hash.join(proof));
+  }
+
+  /**
+   * Hands over a log's entries from the last one before {@code from} to the last one before {@code
+   * to}, smallest first. It goes by size, so a clock that jumped leaves no hole. Blocks.
+   */
+  public void forEach(String origin, Instant from, Instant to, Consumer<Entry> reader) {
+    Optional<Place> last = lastBefore(origin, to);
+    if (last.isEmpty()) {
+      return;
+    }
+    Place after =
+        lastBefore(origin, from)
+            .map(first -> new Place(first.size, first.day - 1))
+            .orElse(new Place(-1, 0));
+    for (List<Entry> page = page(origin, after, last.get());
+        !page.isEmpty();
+        page = page(origin, page.get(page.size() - 1).place, last.get())) {
+      page.forEach(reader);
+    }
+  }
+
+  private Optional<Place> lastBefore(String origin, Instant time) {
+    return Database.await(
+        database.read(
+            sql ->
+                sql.first(
+                    "SELECT size, day FROM history WHERE origin = ? AND cosigned_at < ? ORDER BY"
+                        + " size DESC, day DESC LIMIT 1",
+                    History::placeOf,
+                    origin,
+                    time.getEpochSecond())));
+  }
+
+  private List<Entry> page(String origin, Place after, Place last) {
+    return Database.await(
+        database.read(
+            sql ->
+                sql.all(
+                    "SELECT * FROM history WHERE origin = ? AND (size, day) > (?, ?) AND (size,"
+                        + " day) <= (?, ?) ORDER BY size, day LIMIT 256",
+                    row ->
+                        new Entry(
+                            placeOf(row),
+                            Instant.ofEpochSecond(row.getLong("cosigned_at")),
+                            Bytes.of(row.getBytes("published")),
+                            Hash.split(row.getBytes("proof"))),
+                    origin,
+                    after.size,
+                    after.day,
+                    last.size,
+                    last.day)));
+  }
+
+  private static Place placeOf(ResultSet row) throws SQLException {
+    return new Place(row.getLong("size"), row.getLong("day"));
+  }
+
+  /** Drops some entries of the days that ended before {@code time}, and says how many. */
+  public CompletableFuture<Integer> prune(Instant time) {
+    return database.write(
+        sql ->
+            sql.update(
+                "DELETE FROM history WHERE (origin, size, day) IN (SELECT origin, size, day FROM"
+                    + " history WHERE day < ? LIMIT 1000)",
+                time.getEpochSecond() / DAY));
+  }
+}
