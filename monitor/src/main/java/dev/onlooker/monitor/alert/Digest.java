@@ -57,7 +57,7 @@ record Digest(String id, int count, int open, Instant lastResolved, List<Alert> 
   Notice notice(Alert.State state, String witness) {
     Alert sample = first.get(0);
     String summary =
-        "%d logs have a %s alert. \"onlooker alerts\" lists them. The first says: %s"
+        "%d logs have the alert %s. \"onlooker alerts\" lists them. The first says: %s"
             .formatted(count, Alert.nameOf(sample.kind()), sample.summary());
     ObjectNode json =
         new Alert(

@@ -59,7 +59,8 @@ public record Budget(
           ? Status.CRITICAL
           : Status.WARNING;
     }
-    return watched.isZero() ? Status.UNKNOWN : Status.HEALTHY;
+    boolean tooEarly = watched.compareTo(objectives.burnWindow()) < 0 && spent(bad, watched) > 1;
+    return watched.isZero() || tooEarly ? Status.UNKNOWN : Status.HEALTHY;
   }
 
   public ObjectNode toJson() {

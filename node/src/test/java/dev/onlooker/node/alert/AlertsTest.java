@@ -401,11 +401,11 @@ class AlertsTest {
             .add(
                 "log",
                 objectives,
-                Uptime.Tally.NONE.plus(47 * hour, true, true).plus(3 * hour, false, false),
+                Uptime.Tally.NONE.plus(147 * hour, true, true).plus(3 * hour, false, false),
                 now)
             .join();
     assertThat(budgets.get(0).toJson().toString())
-        .contains("\"warning\"", "\"value\":0.94", "\"budgetRemaining\":0.7", "\"burnRate\":3.0");
+        .contains("\"warning\"", "\"value\":0.98", "\"budgetRemaining\":0.7", "\"burnRate\":3.0");
     assertThat(budgets.get(1).toJson().toString())
         .contains("\"healthy\"", "\"budgetRemaining\":0.97", "\"burnRate\":0.3");
     Budget later = uptime.of("log", objectives, now.plus(Duration.ofHours(110))).join().get(0);
