@@ -7,6 +7,8 @@ import dev.onlooker.monitor.archive.Anchors;
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.monitor.objective.Uptime;
+import dev.onlooker.monitor.trail.follow.Follower;
+import dev.onlooker.monitor.trail.follow.TrailStore;
 import dev.onlooker.node.attest.Conduct;
 import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.attest.Quorums;
@@ -14,7 +16,9 @@ import dev.onlooker.node.catalog.Catalog;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.VaultConfig;
+import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.node.logs.PrivateLogs;
 import dev.onlooker.node.logs.StoredVantage;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.Cosigner;
@@ -33,11 +37,14 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.Deque;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /** A node's state and the rules over it, wired together. None of this listens or gossips. */
 final class Core {
   private static final Duration TICK = Duration.ofSeconds(1);
+
+  private static final int TRAILS_AT_ONCE = 4;
 
   final Config config;
   final Clock clock;
@@ -93,7 +100,8 @@ final class Core {
     toStop.push(() -> started.close().await());
     vertx = started;
     fetcher = new Fetcher(vertx, config.http());
-    logs = new KnownLogs(fetcher);
+    logs = knownLogs();
+    PrivateLogs.keepMarked(logs, alerts.records());
     catalog = new Catalog(config, configuration, database, logs, fetcher);
     toStop.push(catalog::close);
     catalog.start();
@@ -121,6 +129,24 @@ final class Core {
                 }));
     measure();
     tick();
+  }
+
+  private KnownLogs knownLogs() {
+    // A long trail takes minutes to read, and must not take the threads that other work shares.
+    var trails =
+        new Follower.Means(
+            vertx,
+            vertx.createSharedWorkerExecutor("onlooker-trails", TRAILS_AT_ONCE, 1, TimeUnit.DAYS),
+            fetcher,
+            store,
+            new TrailStore(data.database()),
+            clock,
+            alerts::raise);
+    return new KnownLogs(
+        log ->
+            log.trail().isPresent()
+                ? KnownLog.ofTrail(log, cosigner.allKeys(), config.otherWitnesses(), trails)
+                : new KnownLog(log, fetcher));
   }
 
   private boolean haltIfAsked(Sql sql, String origin) throws SQLException {

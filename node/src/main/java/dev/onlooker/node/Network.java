@@ -42,7 +42,7 @@ final class Network implements AutoCloseable {
     this.core = core;
     Config config = core.config;
     config.cluster().ifPresent(settings -> requireFree(settings.listen()));
-    feed = new Feed(core.logs);
+    feed = new Feed(core.logs.inPublic());
     agenda = new Agenda(core.logs);
     var speaker =
         new Speaker(config.name(), core.logs, core.store, core.detector, core.ledger, core.alerts);
@@ -57,11 +57,11 @@ final class Network implements AutoCloseable {
             this::news);
     peers =
         config.peers().stream()
-            .map(peer -> new Peer(peer, core.logs, core.fetcher, hearer, core.clock))
+            .map(peer -> new Peer(peer, core.logs.inPublic(), core.fetcher, hearer, core.clock))
             .toList();
     routes =
         new GossipRoutes(
-            core.logs, feed, speaker, hearer, peers, config.limits().reportsPerSecond());
+            core.logs.inPublic(), feed, speaker, hearer, peers, config.limits().reportsPerSecond());
     cluster =
         config
             .cluster()

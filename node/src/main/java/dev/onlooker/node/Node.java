@@ -16,6 +16,7 @@ import dev.onlooker.node.http.StatusRoutes;
 import dev.onlooker.node.http.SubtreeRoutes;
 import dev.onlooker.node.logs.ClockCheck;
 import dev.onlooker.node.logs.Intake;
+import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.poll.Faults;
 import dev.onlooker.node.poll.Freshness;
 import dev.onlooker.node.poll.Poll;
@@ -132,22 +133,13 @@ public final class Node implements AutoCloseable {
   }
 
   private URI listen(Intake intake, Network network, List<Courier> couriers) {
-    List<Routes> common =
-        List.of(
-            new NodeRoutes(
-                core.cosigner,
-                core.clock,
-                () -> serving.get() && !closed.get() && core.storeWorks()),
-            new LogRoutes(core.logs, core.store, core.ledger, core.quorums),
-            new StatusRoutes(core.logs, core.store, core.alerts, core.uptime, core.clock),
-            network.routes);
     List<Routes> open =
         joined(
             List.of(
                 new PushRoutes(core.logs, intake, core.clock, core.metrics),
-                new SubtreeRoutes(core.logs, core.witness, core.cosigner),
-                new AlertRoutes(core.alerts.records(), false)),
-            common);
+                new SubtreeRoutes(core.logs.inPublic(), core.witness, core.cosigner),
+                new AlertRoutes(core.alerts.records().inPublic(), false)),
+            reading(core.logs.inPublic(), network));
     var frontage = new Frontage(core.config, core.vertx, core.metrics);
     toStop.push(frontage::close);
     URI bound = frontage.listenInPublic(open);
@@ -168,12 +160,21 @@ public final class Node implements AutoCloseable {
                                     couriers,
                                     core.clock),
                                 new AlertRoutes(core.alerts.records(), true)),
-                            common)));
+                            reading(core.logs, network))));
     core.config
         .bastion()
         .ifPresent(
             bastion -> frontage.serveThrough(bastion, () -> core.data.tlsSigner(core.vault), open));
     return bound;
+  }
+
+  private List<Routes> reading(KnownLogs logs, Network network) {
+    return List.of(
+        new NodeRoutes(
+            core.cosigner, core.clock, () -> serving.get() && !closed.get() && core.storeWorks()),
+        new LogRoutes(logs, core.store, core.ledger, core.quorums),
+        new StatusRoutes(logs, core.store, core.alerts, core.uptime, core.clock),
+        network.routes);
   }
 
   private static List<Routes> joined(List<Routes> first, List<Routes> second) {

@@ -6,7 +6,10 @@ import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.store.Postgres;
+import dev.onlooker.witness.store.StoreMove;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -49,6 +52,13 @@ public final class TestNode implements AutoCloseable {
   /** Runs a command with this node's configuration. */
   public Cli cli(Object... arguments) {
     return Cli.run(Stream.concat(Stream.of(arguments), Stream.of("--config", config())).toArray());
+  }
+
+  /** Moves its store to PostgreSQL, and returns the setting for that. */
+  public String moveStore() throws Exception {
+    URI database = Databases.empty();
+    StoreMove.run(folder.resolve("data"), new Postgres(database));
+    return "store: " + database + "\n";
   }
 
   public static String admin() {

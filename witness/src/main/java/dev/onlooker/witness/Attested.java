@@ -104,10 +104,12 @@ public final class Attested {
 
   /** The head and its cosignatures as one document, which {@link #open} reads. */
   public byte[] published() {
-    int room = Limits.SIGNATURE_LINES - head.signers().size();
+    // An observed head's only signatures are its cosignatures.
+    Head bare = head.log().observed() && !byKey.isEmpty() ? head.log().observe(head.state()) : head;
+    int room = Limits.SIGNATURE_LINES - bare.signers().size();
     return head.log()
         .format()
         .publish(
-            head.signed(), byKey.values().stream().limit(room).map(Cosignature::bytes).toList());
+            bare.signed(), byKey.values().stream().limit(room).map(Cosignature::bytes).toList());
   }
 }

@@ -12,7 +12,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A head that its log has signed. Only {@link Log#open} makes one, after checking the signature.
+ * A head that its log has signed. Only {@link Log#open} makes one, after checking the signature,
+ * and {@link Log#observe} for a log that signs none.
  */
 public final class Head {
   private final Log log;

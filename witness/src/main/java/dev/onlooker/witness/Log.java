@@ -6,6 +6,7 @@ import dev.onlooker.witness.agtp.SignedTreeHead;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.Checkpoint;
 import dev.onlooker.witness.note.CtSignatures;
 import dev.onlooker.witness.note.Note;
@@ -20,13 +21,35 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 
-/** A log as we know it: its origin, the format of its heads, and the keys that we trust for it. */
-public record Log(String origin, HeadFormat format, List<NoteKey> keys) {
+/**
+ * A log as we know it: its origin, the format of its heads, and the keys that we trust for it.
+ *
+ * @param observed it signs no heads, as an audit trail does not: witnesses compute them, and the
+ *     keys are theirs
+ */
+public record Log(String origin, HeadFormat format, List<NoteKey> keys, boolean observed) {
   public Log {
     keys = List.copyOf(keys);
-    if (origin.isEmpty() || keys.isEmpty()) {
+    if (origin.isEmpty() || (keys.isEmpty() && !observed)) {
       throw new IllegalArgumentException("a log needs an origin and a key");
     }
+  }
+
+  public Log(String origin, HeadFormat format, List<NoteKey> keys) {
+    this(origin, format, keys, false);
+  }
+
+  public static Log observed(String origin, List<NoteKey> witnesses) {
+    return new Log(origin, HeadFormat.CHECKPOINT, witnesses, true);
+  }
+
+  /** The head of an observed log, as this node has computed it. Nobody has signed it yet. */
+  public Head observe(TreeState state) {
+    if (!observed) {
+      throw new IllegalStateException("only " + origin + " can say what its head is");
+    }
+    String text = new Checkpoint(origin, state).text();
+    return new Head(this, state, null, Bytes.utf8(text + "\n"), text, List.of());
   }
 
   /** The lowercase hex SHA-256 of an origin, which names the log in a URL. */
@@ -105,6 +128,9 @@ public record Log(String origin, HeadFormat format, List<NoteKey> keys) {
         && !note.text().equals(new Checkpoint(origin, checkpoint.state()).text())) {
       throw new BadSignatureException(
           "the checkpoint has extension lines or other text that its signature does not cover");
+    }
+    if (observed && !checkpoint.extensions().isEmpty()) {
+      throw new MalformedException("the head of a trail has no extension lines");
     }
     Instant time =
         signers.entrySet().stream()

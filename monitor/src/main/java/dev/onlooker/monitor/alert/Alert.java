@@ -39,6 +39,15 @@ public record Alert(
         Severity.CRITICAL,
         "Check the evidence with \"onlooker verify evidence\", take that witness out of your"
             + " policies, and tell its operator."),
+    TRAIL_BROKEN(
+        Severity.CRITICAL,
+        "Keep a copy of the trail as it is, run \"onlooker verify trail\" on it to see what was"
+            + " expected, and find out who can write to it."),
+    TRAIL_REWRITTEN(
+        Severity.CRITICAL,
+        "Keep a copy of the trail and of this node's checkpoint for it, and compare it with a"
+            + " backup. If it is signed, \"onlooker verify trail --against\" may turn the two into"
+            + " proof."),
     STORE_BEHIND(
         Severity.CRITICAL,
         "Find out whether the store was restored or the key is in use elsewhere. The node cosigns"

@@ -33,7 +33,8 @@ final class AlertTable {
               "UPDATE alerts SET since = fired_at",
               "ALTER TABLE alerts ADD COLUMN acknowledged_at INTEGER",
               "ALTER TABLE alerts ADD COLUMN acknowledged_by TEXT",
-              "ALTER TABLE alerts ADD COLUMN note TEXT"));
+              "ALTER TABLE alerts ADD COLUMN note TEXT"),
+          List.of("CREATE TABLE private_logs (origin TEXT PRIMARY KEY) STRICT"));
 
   /** Every column of an alert but its evidence, which may be large. */
   static final String COLUMNS =
@@ -41,6 +42,8 @@ final class AlertTable {
           + " resolved_at, acknowledged_at, acknowledged_by, note";
 
   private static final String SELECT = "SELECT " + COLUMNS + " FROM alerts ";
+
+  private static final String PUBLIC = " AND origin NOT IN (SELECT origin FROM private_logs)";
 
   private AlertTable() {}
 
@@ -89,11 +92,13 @@ final class AlertTable {
     return sql.all(SELECT + "WHERE state <> 'resolved' ORDER BY seq", AlertTable::alertOf);
   }
 
-  static List<Alert> after(Sql sql, String id, boolean onlyOpen, int limit) throws SQLException {
+  static List<Alert> after(Sql sql, String id, boolean onlyOpen, boolean onlyPublic, int limit)
+      throws SQLException {
     return sql.all(
         SELECT
-            + "WHERE seq > coalesce((SELECT seq FROM alerts WHERE id = ?), 0) AND state <> ? ORDER"
-            + " BY seq LIMIT ?",
+            + "WHERE seq > coalesce((SELECT seq FROM alerts WHERE id = ?), 0) AND state <> ?"
+            + (onlyPublic ? PUBLIC : "")
+            + " ORDER BY seq LIMIT ?",
         AlertTable::alertOf,
         id,
         onlyOpen ? "resolved" : "",
@@ -120,8 +125,8 @@ final class AlertTable {
         Alert.nameOf(kind));
   }
 
-  static Optional<Alert> withId(Sql sql, String id) throws SQLException {
-    return sql.first(SELECT + "WHERE id = ?", AlertTable::alertOf, id);
+  static Optional<Alert> withId(Sql sql, String id, boolean onlyPublic) throws SQLException {
+    return sql.first(SELECT + "WHERE id = ?" + (onlyPublic ? PUBLIC : ""), AlertTable::alertOf, id);
   }
 
   static Optional<String> evidence(Sql sql, String id) throws SQLException {

@@ -11,10 +11,11 @@ import java.util.concurrent.CompletableFuture;
 /** What the store holds of alerts, for reading and for retention. */
 public final class Records {
   private final Database database;
+  private final boolean onlyPublic;
 
   /** Blocks while it brings the tables up to date. */
   public Records(Database database) {
-    this.database = database;
+    this(database, false);
     database.migrate("alerts", AlertTable.SCHEMA);
     database.migrate("outbox", Outbox.SCHEMA);
     database.migrate("journal", Journal.SCHEMA);
@@ -22,11 +23,36 @@ public final class Records {
     database.migrate("deliveries", Delivery.SCHEMA);
   }
 
+  private Records(Database database, boolean onlyPublic) {
+    this.database = database;
+    this.onlyPublic = onlyPublic;
+  }
+
+  /** The same, but {@link #after} and {@link #withId} leave out the alerts of private logs. */
+  public Records inPublic() {
+    return new Records(database, true);
+  }
+
+  public CompletableFuture<List<String>> privateLogs() {
+    return database.read(
+        sql -> sql.all("SELECT origin FROM private_logs", row -> row.getString(1)));
+  }
+
+  public CompletableFuture<Integer> setPrivate(String origin, boolean isPrivate) {
+    return database.write(
+        sql ->
+            sql.update(
+                isPrivate
+                    ? "INSERT INTO private_logs VALUES (?) ON CONFLICT DO NOTHING"
+                    : "DELETE FROM private_logs WHERE origin = ?",
+                origin));
+  }
+
   /**
    * Alerts in the order that they fired, starting after the one with {@code id}, if there is one.
    */
   public CompletableFuture<List<Alert>> after(String id, boolean onlyOpen, int limit) {
-    return database.read(sql -> AlertTable.after(sql, id, onlyOpen, limit));
+    return database.read(sql -> AlertTable.after(sql, id, onlyOpen, onlyPublic, limit));
   }
 
   /** A log's alerts that were open at any time in a period. */
@@ -35,7 +61,7 @@ public final class Records {
   }
 
   public CompletableFuture<Optional<Alert>> withId(String id) {
-    return database.read(sql -> AlertTable.withId(sql, id));
+    return database.read(sql -> AlertTable.withId(sql, id, onlyPublic));
   }
 
   /** The evidence file of an alert. */

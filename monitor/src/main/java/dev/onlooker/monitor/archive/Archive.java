@@ -2,6 +2,7 @@ package dev.onlooker.monitor.archive;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
@@ -76,7 +77,7 @@ final class Archive implements AutoCloseable {
 
   /** Counts towards the limit, so a file is hashed before it is read in any other way. */
   String sha256(String name) throws IOException, MalformedException {
-    MessageDigest digest = Layout.sha256();
+    MessageDigest digest = Hash.newDigest();
     try (InputStream in = open(name)) {
       byte[] buffer = new byte[1 << 16];
       for (int count = in.read(buffer); count >= 0; count = in.read(buffer)) {

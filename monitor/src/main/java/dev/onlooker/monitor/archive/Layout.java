@@ -7,8 +7,6 @@ import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -18,6 +16,7 @@ import java.util.List;
  */
 final class Layout {
   static final String FORMAT = "onlooker-package/1";
+  static final String TRAIL = "trail";
   static final String MANIFEST = "manifest.json";
   static final String TIME_STAMP = "manifest.tsr";
   static final String HEADS = "heads.jsonl";
@@ -45,13 +44,5 @@ final class Layout {
 
   static long number(JsonNode json, String key) throws MalformedException {
     return Text.size(json.path(key).asText(), '"' + key + '"');
-  }
-
-  static MessageDigest sha256() {
-    try {
-      return MessageDigest.getInstance("SHA-256");
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("every JDK has SHA-256", e);
-    }
   }
 }

@@ -59,17 +59,20 @@ public final class PackageVerifier {
     this.authorities = trust.authorities;
     JsonNode claimed = manifest.path("log");
     String origin = Json.string(claimed, "origin");
-    List<NoteKey> given = trust.logKeys.apply(origin);
+    boolean ofTrail = claimed.path("type").asText().equals(Layout.TRAIL);
+    List<NoteKey> given = ofTrail ? List.of() : trust.logKeys.apply(origin);
     List<NoteKey> keys = given.isEmpty() ? keysOf(claimed) : given;
     if (origin.isEmpty() || keys.isEmpty()) {
       throw new MalformedException("its manifest names no log, or no key for it");
     }
     this.log =
-        new Log(
-            origin,
-            HeadFormat.withId(Json.string(claimed, "type"))
-                .orElseThrow(() -> new MalformedException("its log's type is unknown")),
-            keys);
+        ofTrail
+            ? Log.observed(origin, keys)
+            : new Log(
+                origin,
+                HeadFormat.withId(Json.string(claimed, "type"))
+                    .orElseThrow(() -> new MalformedException("its log's type is unknown")),
+                keys);
     // The key that signed the manifest vouches for the witness's other keys, under any name.
     for (NoteKey key : keysOf(manifest.path("witness"))) {
       witnessKeys.add(NoteKey.unnamed(key.publicKey()).asWitness());

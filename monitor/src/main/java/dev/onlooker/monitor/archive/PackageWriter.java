@@ -47,7 +47,7 @@ public final class PackageWriter {
   private final Scope scope;
   private final Instant now;
   private final ZipOutputStream zip;
-  private final MessageDigest digest = Layout.sha256();
+  private final MessageDigest digest = Hash.newDigest();
   private final ObjectNode files = Json.object();
   private long heads;
   private long lastSize = -1;
@@ -134,7 +134,7 @@ public final class PackageWriter {
         manifest
             .putObject("log")
             .put("origin", scope.log.origin())
-            .put("type", scope.log.format().id()),
+            .put("type", scope.log.observed() ? Layout.TRAIL : scope.log.format().id()),
         scope.log.keys());
     manifest.set("sha256", files.deepCopy());
     file(Layout.MANIFEST, Json.pretty(store.sealer().seal(manifest, now)));

@@ -7,17 +7,15 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Channel;
 import dev.onlooker.monitor.alert.Notice;
+import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import io.vertx.core.Future;
 import java.net.URLEncoder;
-import java.security.GeneralSecurityException;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 
 /**
  * Posts the alert's JSON, bare or as a CloudEvent.
@@ -26,7 +24,6 @@ import javax.crypto.spec.SecretKeySpec;
  */
 public record Webhook(Destination to, Optional<Bytes> secret, boolean cloudEvents)
     implements Channel {
-  private static final String HMAC = "HmacSHA256";
 
   @Override
   public Future<Integer> send(Notice notice, Outlet outlet) {
@@ -39,7 +36,12 @@ public record Webhook(Destination to, Optional<Bytes> secret, boolean cloudEvent
         key -> {
           String now = Long.toString(Instant.now().getEpochSecond());
           headers.put("webhook-timestamp", now);
-          headers.put("webhook-signature", signature(key, notice.key() + "." + now + "." + body));
+          headers.put(
+              "webhook-signature",
+              "v1,"
+                  + Hash.hmac(
+                          key.toArray(), (notice.key() + "." + now + "." + body).getBytes(UTF_8))
+                      .base64());
         });
     return to.with(headers).post(outlet, body);
   }
@@ -54,15 +56,5 @@ public record Webhook(Destination to, Optional<Bytes> secret, boolean cloudEvent
         .put("time", notice.at().toString())
         .put("datacontenttype", "application/json")
         .set("data", notice.json());
-  }
-
-  private static String signature(Bytes key, String content) {
-    try {
-      Mac mac = Mac.getInstance(HMAC);
-      mac.init(new SecretKeySpec(key.toArray(), HMAC));
-      return "v1," + Bytes.of(mac.doFinal(content.getBytes(UTF_8))).base64();
-    } catch (GeneralSecurityException e) {
-      throw new IllegalStateException("every JDK has " + HMAC, e);
-    }
   }
 }

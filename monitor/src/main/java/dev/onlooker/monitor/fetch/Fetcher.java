@@ -7,6 +7,10 @@ import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.PoolOptions;
+import io.vertx.core.http.WebSocket;
+import io.vertx.core.http.WebSocketClient;
+import io.vertx.core.http.WebSocketClientOptions;
+import io.vertx.core.http.WebSocketConnectOptions;
 import io.vertx.core.net.PemTrustOptions;
 import io.vertx.core.net.ProxyOptions;
 import io.vertx.core.net.ProxyType;
@@ -36,6 +40,8 @@ import org.jspecify.annotations.Nullable;
 /** Requests, each bounded in size and in time. Futures fail with {@link FetchException}. */
 public final class Fetcher {
   private static final int MAX_REDIRECTS = 5;
+  private static final int MAX_MESSAGE = 16 << 20;
+  private static final Set<String> CREDENTIALS = Set.of("Authorization", "X-API-Key");
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
   private static final Duration MAX_RETRY_AFTER = Duration.ofHours(1);
   private static final Pattern LOOPBACK =
@@ -68,6 +74,7 @@ public final class Fetcher {
 
   private final Vertx vertx;
   private final WebClient client;
+  private final WebSocketClient sockets;
   private final Duration timeout;
   private final HostPacer pacer;
 
@@ -83,6 +90,14 @@ public final class Fetcher {
         .authorities()
         .ifPresent(
             pem -> options.setTrustOptions(new PemTrustOptions().addCertValue(Buffer.buffer(pem))));
+    this.sockets =
+        vertx.createWebSocketClient(
+            new WebSocketClientOptions()
+                .setMaxFrameSize(MAX_MESSAGE)
+                .setMaxMessageSize(MAX_MESSAGE)
+                .setMaxConnections(CONNECTIONS_PER_HOST)
+                .setProxyOptions(options.getProxyOptions())
+                .setTrustOptions(options.getTrustOptions()));
     var pool =
         new PoolOptions()
             .setHttp1MaxSize(CONNECTIONS_PER_HOST)
@@ -162,8 +177,25 @@ public final class Fetcher {
         body -> {
           HttpRequest<byte[]> call = client.getAbs(url.toASCIIString()).as(body);
           request.headers.forEach(call::putHeader);
+          // A redirect must not carry a token to another server.
+          if (!url.resolve("/").equals(request.url.resolve("/"))) {
+            CREDENTIALS.forEach(call.headers()::remove);
+          }
           return call.send();
         });
+  }
+
+  /** Opens a {@code ws} or {@code wss} URL. */
+  public Future<WebSocket> webSocket(URI url, Map<String, String> headers) {
+    var options =
+        new WebSocketConnectOptions()
+            .setAbsoluteURI(url.toASCIIString())
+            .setTimeout(timeout.toMillis())
+            .setAllowOriginHeader(false);
+    headers.forEach(options::addHeader);
+    return sockets
+        .connect(options)
+        .recover(e -> Future.failedFuture(new FetchException(url + " failed: " + describe(e))));
   }
 
   /** Succeeds on any 2xx. The URL may be a secret, so no failure quotes any part of it. */

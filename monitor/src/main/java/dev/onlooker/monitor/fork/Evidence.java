@@ -6,6 +6,7 @@ import dev.onlooker.witness.Log;
 import dev.onlooker.witness.merkle.Proofs;
 import dev.onlooker.witness.merkle.TreeState;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Proof that a log signed two histories. Holding one means that it has been verified. */
@@ -34,6 +35,9 @@ public final class Evidence {
     if (!smaller.origin().equals(larger.origin())
         || smaller.log().format() != larger.log().format()) {
       return Optional.of("the heads are of two different logs");
+    }
+    if (smaller.signers().isEmpty() || larger.signers().isEmpty()) {
+      return Optional.of("a head that nobody has signed shows nothing");
     }
     if (smaller.size() > larger.size()) {
       return Optional.of("the smaller head must come first");
@@ -79,6 +83,10 @@ public final class Evidence {
 
   /** What is proven, in one sentence. */
   public String summary() {
+    if (log().observed()) {
+      return "The trail was attested at size %d by %s, and at size %d with other records by %s. This is attested, not proven: it rests on their word."
+          .formatted(smaller.size(), signersOf(smaller), larger.size(), signersOf(larger));
+    }
     return prefix == null
         ? "The log signed two different trees of size " + smaller.size() + "."
         : "The log signed a tree of size "
@@ -86,5 +94,12 @@ public final class Evidence {
             + ", and a tree of size "
             + larger.size()
             + " that does not begin with it.";
+  }
+
+  private static String signersOf(Sighting seen) {
+    return seen.head().signers().stream()
+        .map(key -> key.name().orElse(key.label()))
+        .distinct()
+        .collect(Collectors.joining(" and "));
   }
 }

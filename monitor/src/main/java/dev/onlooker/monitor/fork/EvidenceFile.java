@@ -29,7 +29,14 @@ public final class EvidenceFile {
   private static final String FORMAT = "onlooker-evidence/1";
   private static final String KIND = "split-view";
 
+  private static final String ATTESTED = "attested";
+
   private EvidenceFile() {}
+
+  /** Whether its heads are of a trail, and so are signed by witnesses alone. */
+  public static boolean isAttested(JsonNode json) {
+    return json.path("basis").asText().equals(ATTESTED);
+  }
 
   public static String write(Evidence evidence) {
     return Json.pretty(toJson(evidence));
@@ -42,6 +49,9 @@ public final class EvidenceFile {
             .put("kind", KIND)
             .put("origin", evidence.log().origin())
             .put("summary", evidence.summary());
+    if (evidence.log().observed()) {
+      json.put("basis", ATTESTED);
+    }
     ArrayNode heads = json.putArray("heads");
     for (Sighting sighting : List.of(evidence.smaller(), evidence.larger())) {
       Head head = sighting.head();
@@ -95,7 +105,9 @@ public final class EvidenceFile {
     if (origin.isEmpty()) {
       throw new MalformedException("\"origin\" is empty");
     }
-    return new Log(origin, formatOf(json.path("heads").path(0)), keys);
+    return isAttested(json)
+        ? Log.observed(origin, keys)
+        : new Log(origin, formatOf(json.path("heads").path(0)), keys);
   }
 
   static List<Attested> heads(ObjectNode json, Log log, List<NoteKey> witnesses)

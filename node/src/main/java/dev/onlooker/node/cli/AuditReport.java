@@ -66,17 +66,23 @@ record AuditReport(Audit audit, boolean logKeyGiven, boolean authorityGiven) {
             + audit.witness()
             + " saw of "
             + audit.log().origin()
-            + (proven == 0 ? "" : "; it holds PROOF OF MISBEHAVIOUR"),
+            + (proven == 0
+                ? ""
+                : audit.log().observed()
+                    ? "; it holds an ATTESTED CONFLICT"
+                    : "; it holds PROOF OF MISBEHAVIOUR"),
         lines,
-        json.put("provenMisbehaviour", proven > 0),
+        json.put("provenMisbehaviour", proven > 0 && !audit.log().observed()),
         Optional.empty());
   }
 
-  private static void heads(Audit.Chain chain, List<String> lines, ObjectNode json) {
+  private void heads(Audit.Chain chain, List<String> lines, ObjectNode json) {
     lines.add(
         "  "
             + Table.count(chain.count(), "head")
-            + ", each signed by the log and cosigned by the witness.");
+            + (audit.log().observed()
+                ? ", each computed from the trail and attested by the witness."
+                : ", each signed by the log and cosigned by the witness."));
     for (var end : List.of(Map.entry("first", chain.first()), Map.entry("last", chain.last()))) {
       TreeState head = end.getValue().head();
       lines.add(
@@ -128,7 +134,7 @@ record AuditReport(Audit audit, boolean logKeyGiven, boolean authorityGiven) {
             List.of(
                 "That the witness left nothing out, or what the log showed to others. Times without"
                     + " a time-stamp are the witness's word."));
-    if (!logKeyGiven) {
+    if (!logKeyGiven && !audit.log().observed()) {
       limits.add(
           "That the log's key is the right one: it came from the package. Give it with --key. It is"
               + " "

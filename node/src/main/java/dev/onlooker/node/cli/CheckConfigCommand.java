@@ -11,6 +11,7 @@ import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Head;
 import io.vertx.core.Future;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -66,7 +67,15 @@ final class CheckConfigCommand implements Callable<Integer> {
                   .orElse(" (--probe fetches it)"));
     }
     Collection<LogConfig> logs = roster.active(notes::add);
-    long polled = logs.stream().filter(log -> log.url().isPresent()).count();
+    long polled = logs.stream().filter(LogConfig::isPolled).count();
+    logs.forEach(
+        log ->
+            log.trail()
+                .filter(trail -> trail.isFile() && Files.notExists(Path.of(trail.place())))
+                .ifPresent(
+                    trail ->
+                        notes.add(
+                            log.origin() + ": there is no " + Path.of(trail.place()) + " yet")));
     summary.add("  listen", config.listen() + (config.tls().isPresent() ? ", with TLS" : ""));
     summary.add(
         "  data",

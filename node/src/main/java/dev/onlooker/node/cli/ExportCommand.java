@@ -25,6 +25,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.List;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -96,6 +97,14 @@ final class ExportCommand implements Runnable {
                           "--log: this node has no log "
                               + Text.quote(origin)
                               + "; \"onlooker status\" lists them"));
+      if (log.observed()) {
+        log =
+            Log.observed(
+                origin,
+                Stream.concat(store.keys().stream(), config.otherWitnesses().stream())
+                    .distinct()
+                    .toList());
+      }
       PackageWriter.Contents written = write(store, new PackageWriter.Scope(log, start, end), now);
       out.printf(
           "Wrote %s, with %s and %s. To check it:%n  onlooker verify package %1$s --witness %s%n",

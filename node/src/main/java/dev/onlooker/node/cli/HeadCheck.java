@@ -37,6 +37,34 @@ final class HeadCheck {
       description = "Count only cosignatures that are at most this old, such as 1h.")
   private @Nullable String maxAge;
 
+  @Option(
+      names = "--attested",
+      description = "The head is of an audit trail, which only witnesses sign.")
+  private boolean attested;
+
+  /** Reads a head, as the user says that it is signed. */
+  Attested read(byte[] content, Trust trust) throws MalformedException, BadSignatureException {
+    return attested ? openAttested(content, trust) : open(content, trust);
+  }
+
+  boolean isOfTrail() {
+    return attested;
+  }
+
+  /** Reads the head of an audit trail, which only its witnesses sign. */
+  static Attested openAttested(byte[] content, Trust trust)
+      throws MalformedException, BadSignatureException {
+    if (trust.allWitnesses().isEmpty()) {
+      throw new ConfigException(
+          "only witnesses sign a trail's head; name them with --witness or --policy");
+    }
+    Note note = new SavedNote(TextFile.decode(content)).asSigned(content);
+    return Attested.open(
+        Log.observed(Checkpoint.parse(note).origin(), trust.allWitnesses()),
+        note.bytes().toArray(),
+        trust.allWitnesses());
+  }
+
   /** Reads a checkpoint or an AGTP head. */
   static Attested open(byte[] content, Trust trust)
       throws MalformedException, BadSignatureException {
@@ -125,7 +153,11 @@ final class HeadCheck {
               + " --policy.");
     }
     return new Verification.Report(
-        (named ? head.origin() : UNNAMED) + " signed size " + head.size() + ", root " + head.root(),
+        (named ? head.origin() : UNNAMED)
+            + (head.log().observed() ? " was attested at size " : " signed size ")
+            + head.size()
+            + ", root "
+            + head.root(),
         lines,
         json,
         flaw(fresh, trust));

@@ -28,7 +28,7 @@ final class LogsCommand {
     for (JsonNode log : AdminClient.forReading(config).all("/v1/logs", "logs")) {
       table.add(
           log.path("origin").asText(),
-          log.has("url") ? log.path("type").asText() : "push",
+          log.has("url") || log.has("format") ? log.path("type").asText() : "push",
           log.path("size"),
           log.path("status").asText());
     }

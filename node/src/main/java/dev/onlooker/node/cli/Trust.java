@@ -18,10 +18,7 @@ import java.util.stream.Stream;
 
 /** The keys that the user of a command has given, one by one or in a policy. */
 record Trust(List<NoteKey> keys, List<NoteKey> witnesses, Optional<Policy> policy) {
-  static Trust read(List<String> keys, List<String> witnesses, Optional<Path> policy) {
-    if (keys.isEmpty() && witnesses.isEmpty() && policy.isEmpty()) {
-      throw new ConfigException("give the log's key with --key, or a policy with --policy");
-    }
+  static Trust of(List<String> keys, List<String> witnesses, Optional<Path> policy) {
     var named = new ArrayList<NoteKey>();
     for (NoteKey key : readKeys("--witness", witnesses)) {
       try {

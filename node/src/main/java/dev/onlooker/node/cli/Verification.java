@@ -1,6 +1,7 @@
 package dev.onlooker.node.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.TextFile;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.crypto.BadSignatureException;
@@ -63,13 +64,20 @@ abstract class Verification implements Callable<Integer> {
 
   abstract Report verify(Path file, Trust trust) throws MalformedException, BadSignatureException;
 
+  Trust trust(List<String> keys, List<String> witnesses, Optional<Path> policy) {
+    if (keys.isEmpty() && witnesses.isEmpty() && policy.isEmpty()) {
+      throw new ConfigException("give the log's key with --key, or a policy with --policy");
+    }
+    return Trust.of(keys, witnesses, policy);
+  }
+
   static byte[] read(Path file) throws MalformedException {
     return TextFile.readBytes(file, MAX_FILE);
   }
 
   @Override
   public final Integer call() {
-    Trust trust = Trust.read(keys, witnesses, Optional.ofNullable(policy));
+    Trust trust = trust(keys, witnesses, Optional.ofNullable(policy));
     Report report;
     try {
       report = verify(file, trust);

@@ -16,6 +16,6 @@ final class VerifyCheckpointCommand extends Verification {
 
   @Override
   Report verify(Path file, Trust trust) throws MalformedException, BadSignatureException {
-    return check.report(HeadCheck.open(read(file), trust), trust);
+    return check.report(check.read(read(file), trust), trust);
   }
 }

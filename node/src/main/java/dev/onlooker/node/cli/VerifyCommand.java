@@ -4,13 +4,14 @@ import picocli.CommandLine.Command;
 
 @Command(
     name = "verify",
-    description = "Verify a checkpoint, a proof, evidence, a receipt or a package.",
+    description = "Verify a checkpoint, a proof, evidence, a receipt, a package or an audit trail.",
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {
       VerifyCheckpointCommand.class,
       VerifyProofCommand.class,
       VerifyEvidenceCommand.class,
       VerifyReceiptCommand.class,
-      VerifyPackageCommand.class
+      VerifyPackageCommand.class,
+      VerifyTrailCommand.class
     })
 final class VerifyCommand {}

@@ -27,6 +27,9 @@ final class VerifyEvidenceCommand extends Verification {
   Report verify(Path file, Trust trust) throws MalformedException, BadSignatureException {
     String text = TextFile.decode(read(file));
     String origin = Json.parse(text).path("origin").asText();
+    if (!EquivocationFile.isOne(text) && EvidenceFile.isAttested(Json.parse(text))) {
+      return ofTrail(text, trust);
+    }
     if (!EquivocationFile.isOne(text)) {
       Evidence evidence = EvidenceFile.verify(text, trust.requireKeysOf(origin));
       List<String> lines =
@@ -53,12 +56,29 @@ final class VerifyEvidenceCommand extends Verification {
         Optional.empty());
   }
 
+  private static Report ofTrail(String text, Trust trust)
+      throws MalformedException, BadSignatureException {
+    if (trust.anyWitnesses().isEmpty()) {
+      throw new BadSignatureException(
+          "it is about a trail, whose heads only witnesses sign; give their keys with --witness");
+    }
+    Evidence evidence = EvidenceFile.verify(text, trust.anyWitnesses());
+    return new Report(
+        "an attested split view of " + evidence.log().origin(),
+        explain(evidence, "The witnesses that you gave attested", evidence.summary()),
+        json(evidence, "split-view", evidence.summary()),
+        Optional.empty());
+  }
+
   private static ObjectNode json(Evidence evidence, String kind, String summary) {
     ObjectNode json =
         Json.object()
             .put("kind", kind)
             .put("origin", evidence.log().origin())
-            .put("summary", summary);
+            .put("summary", summary)
+            .put(
+                "finding",
+                evidence.log().observed() && kind.equals("split-view") ? "attested" : "proof");
     ArrayNode heads = json.putArray("heads");
     describe(evidence.smaller().head(), heads.addObject());
     describe(evidence.larger().head(), heads.addObject());

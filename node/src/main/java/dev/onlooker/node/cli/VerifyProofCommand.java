@@ -1,5 +1,10 @@
 package dev.onlooker.node.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.onlooker.monitor.trail.Broken;
+import dev.onlooker.monitor.trail.Canonical;
+import dev.onlooker.monitor.trail.input.JsonRecords;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.TextFile;
 import dev.onlooker.witness.Attested;
@@ -25,7 +30,10 @@ final class VerifyProofCommand extends Verification {
 
   @Mixin private HeadCheck check;
 
-  @Option(names = "--entry", paramLabel = "FILE", description = "The entry's exact bytes.")
+  @Option(
+      names = "--entry",
+      paramLabel = "FILE",
+      description = "The entry's exact bytes or, with --attested, the record's JSON.")
   private @Nullable Path entry;
 
   @Option(
@@ -41,7 +49,7 @@ final class VerifyProofCommand extends Verification {
     String text = TextFile.decode(content);
     SavedNote.requireUnconverted(content);
     TlogProof proof = TlogProof.parse(text.stripLeading());
-    Attested head = HeadCheck.open(proof.checkpoint().toArray(), trust);
+    Attested head = check.read(proof.checkpoint().toArray(), trust);
     if (!proof.proves(leaf, head.head())) {
       throw new MalformedException(
           "the proof does not lead from this entry, at index "
@@ -63,7 +71,12 @@ final class VerifyProofCommand extends Verification {
   private Hash leaf() {
     try {
       if (entry != null && leafHash == null) {
-        return Hash.leaf(TextFile.readBytes(entry, MAX_ENTRY));
+        return Hash.leaf(
+            check.isOfTrail()
+                ? Canonical.WHOLE
+                    .sha256(JsonRecords.parse(TextFile.read(entry, MAX_ENTRY).getBytes(UTF_8), 1))
+                    .toArray()
+                : TextFile.readBytes(entry, MAX_ENTRY));
       }
       if (leafHash != null && entry == null) {
         return Hash.of(
@@ -72,7 +85,7 @@ final class VerifyProofCommand extends Verification {
                 : Bytes.fromBase64(leafHash, "it"),
             "it");
       }
-    } catch (MalformedException e) {
+    } catch (MalformedException | Broken e) {
       throw new ConfigException((entry == null ? "--leaf-hash: " : "--entry: ") + e.getMessage());
     }
     throw new ConfigException(

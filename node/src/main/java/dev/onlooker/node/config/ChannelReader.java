@@ -121,9 +121,11 @@ final class ChannelReader {
   }
 
   private String token() {
-    return entry
-        .get("token")
-        .as(text -> matching(text, "[!-~]+", "a token, in ASCII and with no spaces"));
+    return token(entry.get("token"));
+  }
+
+  static String token(Setting token) {
+    return token.as(text -> matching(text, "[!-~]+", "a token, in ASCII and with no spaces"));
   }
 
   private Map<String, String> authorized(String scheme) {

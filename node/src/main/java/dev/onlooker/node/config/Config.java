@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** A node's configuration, checked. docs/configuration.md describes each key. */
@@ -29,6 +30,7 @@ public record Config(
     Optional<Bastion> bastion,
     Optional<Cluster> cluster,
     List<PeerConfig> peers,
+    List<NoteKey> witnesses,
     Optional<Policy> policy,
     List<Route> alerts,
     Monitoring monitoring,
@@ -57,6 +59,7 @@ public record Config(
             other.bastion,
             other.cluster,
             other.peers,
+            other.witnesses,
             other.policy,
             other.alerts,
             monitoring,
@@ -65,11 +68,13 @@ public record Config(
             other.limits));
   }
 
-  /** The keys of its peers and of the witnesses in its policy. */
+  /** The keys of its peers, of the witnesses in its policy, and of any others that it names. */
   public List<NoteKey> otherWitnesses() {
-    return Stream.concat(
+    return Stream.of(
+            witnesses.stream(),
             peers.stream().flatMap(peer -> peer.keys().stream()),
             policy.stream().flatMap(rule -> rule.witnessKeys().stream()))
+        .flatMap(Function.identity())
         .toList();
   }
 

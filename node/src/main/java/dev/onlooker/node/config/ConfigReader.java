@@ -3,6 +3,7 @@ package dev.onlooker.node.config;
 import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.crypto.Algorithm;
+import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.store.Postgres;
 import dev.onlooker.witness.wire.MalformedException;
@@ -54,6 +55,7 @@ final class ConfigReader {
         "bastion",
         "cluster",
         "peers",
+        "witnesses",
         "policy",
         "alerts",
         "grace",
@@ -89,6 +91,7 @@ final class ConfigReader {
         root.get("bastion").ifSet(bastion -> bastion(bastion, data)),
         root.get("cluster").ifSet(cluster -> cluster(cluster, listen)),
         root.get("peers").items().stream().map(this::peer).toList(),
+        witnessKeys(root.get("witnesses")),
         root.get("policy").ifSet(file -> PolicyFile.read(path(file))),
         ChannelReader.readAll(root.get("alerts"), folder),
         Monitoring.read(root),
@@ -200,10 +203,14 @@ final class ConfigReader {
     peer.withKeys("url", "key", "poll");
     return new PeerConfig(
         peer.get("url").as(text -> LogReader.prefix(Urls.parse(text), SourceType.TILES)),
-        peer.get("key").items().stream()
-            .map(key -> key.as(text -> KeyArgument.read(text, folder).asWitness()))
-            .toList(),
+        witnessKeys(peer.get("key")),
         peer.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse));
+  }
+
+  private List<NoteKey> witnessKeys(Setting keys) {
+    return keys.items().stream()
+        .map(key -> key.as(text -> KeyArgument.read(text, folder).asWitness()))
+        .toList();
   }
 
   private Config.Admin admin(Setting admin, Address http, Path data) {

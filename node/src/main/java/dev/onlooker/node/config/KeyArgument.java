@@ -1,5 +1,6 @@
 package dev.onlooker.node.config;
 
+import dev.onlooker.monitor.trail.Keyring;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.MalformedException;
 import java.nio.file.Files;
@@ -13,18 +14,28 @@ public final class KeyArgument {
   private static final int MAX_FILE = 64 * 1024;
   private static final Pattern MEANT_AS_KEY =
       Pattern.compile(
-          "(?s).*(\\+\\p{XDigit}{8}\\+|-----BEGIN|PRIVATE\\+KEY).*|[A-Za-z0-9+/=]{43,}");
+          "(?s).*(\\+\\p{XDigit}{8}\\+|-----BEGIN|PRIVATE\\+KEY|did:key:).*|[A-Za-z0-9+/=]{43,}");
 
   private KeyArgument() {}
 
   /** A relative path starts at {@code folder}. */
   public static NoteKey read(String argument, Path folder) throws MalformedException {
+    return read(argument, folder, NoteKey::parse);
+  }
+
+  /** The same for a trail, which has more kinds of key, and several to a file. */
+  public static Keyring keyring(String argument, Path folder) throws MalformedException {
+    return read(argument, folder, Keyring::parse);
+  }
+
+  private static <T> T read(String argument, Path folder, Setting.Parser<T> parser)
+      throws MalformedException {
     try {
-      return NoteKey.parse(argument);
+      return parser.parse(argument);
     } catch (MalformedException notAKey) {
       Optional<Path> file = pathOf(argument, folder);
       if (file.isPresent() && Files.exists(file.get())) {
-        return readFile(file.get());
+        return readFile(file.get(), parser);
       }
       if (file.isEmpty() || MEANT_AS_KEY.matcher(argument).matches()) {
         throw notAKey;
@@ -35,9 +46,9 @@ public final class KeyArgument {
     }
   }
 
-  private static NoteKey readFile(Path file) throws MalformedException {
+  private static <T> T readFile(Path file, Setting.Parser<T> parser) throws MalformedException {
     try {
-      return NoteKey.parse(TextFile.read(file, MAX_FILE).replaceAll("(?m)^\\s*#.*$", ""));
+      return parser.parse(TextFile.read(file, MAX_FILE).replaceAll("(?m)^\\s*#.*$", ""));
     } catch (MalformedException e) {
       throw new MalformedException(file + ": " + e.getMessage());
     } catch (ConfigException e) {

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.objective.Objectives;
 import dev.onlooker.monitor.source.SourceType;
+import dev.onlooker.monitor.trail.follow.TrailSpec;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.note.NoteKey;
@@ -20,16 +21,19 @@ import java.util.Optional;
  * One log.
  *
  * @param periods when its keys may sign new heads; a key that is not here always may
- * @param url absent for a log that only pushes
+ * @param url absent for a log that only pushes, and for a trail
+ * @param isPrivate it is kept off the public listener and out of gossip with peers
  */
 public record LogConfig(
     Log log,
     Map<NoteKey, Period> periods,
     Optional<SourceType> type,
     Optional<URI> url,
+    Optional<TrailSpec> trail,
     Duration poll,
     Monitoring monitoring,
     List<Watched> watch,
+    boolean isPrivate,
     boolean disabled) {
   static final Duration DEFAULT_POLL = Duration.ofSeconds(30);
 
@@ -58,7 +62,17 @@ public record LogConfig(
             keys.stream()
                 .map(key -> type.map(kind -> kind.adapt(key, origin)).orElse(key))
                 .toList());
-    return new LogConfig(log, Map.of(), type, url, DEFAULT_POLL, Monitoring.NONE, List.of(), false);
+    return new LogConfig(
+        log,
+        Map.of(),
+        type,
+        url,
+        Optional.empty(),
+        DEFAULT_POLL,
+        Monitoring.NONE,
+        List.of(),
+        false,
+        false);
   }
 
   /**
@@ -97,29 +111,44 @@ public record LogConfig(
                     .map(ct -> CT_MERGE_DELAY));
   }
 
+  public boolean isPolled() {
+    return url.isPresent() || trail.isPresent();
+  }
+
   public Objectives objectives() {
     return monitoring.objectives().orElse(Objectives.DEFAULT);
   }
 
   /** Nothing is expected of a log that only pushes, unless it has a limit on its age. */
   public boolean isMeasured() {
-    return url.isPresent() || staleAfter().isPresent();
+    return isPolled() || staleAfter().isPresent();
   }
 
   public LogConfig withDefaults(Monitoring defaults) {
     return defaults.equals(Monitoring.NONE)
         ? this
-        : new LogConfig(log, periods, type, url, poll, monitoring.or(defaults), watch, disabled);
+        : new LogConfig(
+            log,
+            periods,
+            type,
+            url,
+            trail,
+            poll,
+            monitoring.or(defaults),
+            watch,
+            isPrivate,
+            disabled);
   }
 
   public LogConfig polledEvery(Duration interval) {
     return interval.equals(poll)
         ? this
-        : new LogConfig(log, periods, type, url, interval, monitoring, watch, disabled);
+        : new LogConfig(
+            log, periods, type, url, trail, interval, monitoring, watch, isPrivate, disabled);
   }
 
   public LogConfig disable() {
-    return new LogConfig(log, periods, type, url, poll, monitoring, watch, true);
+    return new LogConfig(log, periods, type, url, trail, poll, monitoring, watch, isPrivate, true);
   }
 
   /** The entry as a configuration file would have it. */
@@ -145,6 +174,9 @@ public record LogConfig(
                 .put("allowHttp", true));
     monitoring.addTo(json);
     watch.forEach(statement -> json.withArray("watch").add(statement.toString()));
+    if (isPrivate) {
+      json.put("private", true);
+    }
     return disabled ? json.put("disabled", true) : json;
   }
 }

@@ -17,11 +17,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** One entry of {@code logs}. With no {@code folder}, a key cannot be a file. */
 record LogReader(Optional<Path> folder) {
 
   private static final int MAX_ORIGIN_BYTES = 2048;
+  private static final String TRAIL = "trail";
+  private static final List<String> TYPES =
+      Stream.concat(Stream.of(SourceType.values()).map(SourceType::id), Stream.of(TRAIL)).toList();
 
   /** The types that say how a log signs, and so make sense for one that only pushes. */
   private static final Set<SourceType> WITHOUT_URL =
@@ -51,6 +56,16 @@ record LogReader(Optional<Path> folder) {
   }
 
   LogConfig read(Setting entry) {
+    if (entry
+        .get("type")
+        .ifSet(name -> name.oneOf(TYPES, Function.identity()))
+        .equals(Optional.of(TRAIL))) {
+      return TrailReader.read(
+          entry,
+          folder.orElseThrow(
+              () -> entry.error("a trail can be set in the configuration file only")));
+    }
+
     entry.withKeys(
         "origin",
         "key",
@@ -63,6 +78,7 @@ record LogReader(Optional<Path> folder) {
         "objectives",
         "watch",
         "allowHttp",
+        "private",
         "disabled");
     Optional<SourceType> type =
         entry.get("type").ifSet(name -> name.oneOf(List.of(SourceType.values()), SourceType::id));
@@ -91,9 +107,11 @@ record LogReader(Optional<Path> folder) {
         Map.copyOf(periods),
         type,
         url,
+        Optional.empty(),
         entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse),
         Monitoring.read(entry),
         Watched.readAll(entry.get("watch"), folder),
+        entry.get("private").flag(),
         entry.get("disabled").flag());
   }
 

@@ -1,11 +1,8 @@
 package dev.onlooker.node.config;
 
-import static java.nio.charset.StandardCharsets.UTF_16BE;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.onlooker.witness.store.DurableFiles;
 import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -39,7 +36,7 @@ public final class TextFile {
 
   /** The text, with no byte-order mark and with LF line endings. */
   public static String decode(byte[] bytes) throws MalformedException {
-    Charset charset = charsetOf(bytes);
+    Charset charset = Text.charsetOf(bytes);
     CharBuffer decoded = CharBuffer.allocate(bytes.length);
     boolean failed = charset.newDecoder().decode(ByteBuffer.wrap(bytes), decoded, true).isError();
     String text = decoded.flip().toString().replace("\r\n", "\n").replace('\r', '\n');
@@ -49,14 +46,5 @@ public final class TextFile {
           "line " + line + " is not valid " + charset + "; save the file as UTF-8");
     }
     return text.replaceFirst("^\uFEFF+", "");
-  }
-
-  /** Without a mark, UTF-16 shows in the zero byte of its first character. */
-  private static Charset charsetOf(byte[] bytes) {
-    int start = bytes.length < 2 ? -1 : ByteBuffer.wrap(bytes).getChar();
-    if (start == 0xFEFF || (start > 0 && start <= 0x7F)) {
-      return UTF_16BE;
-    }
-    return start == 0xFFFE || (start > 0 && (start & 0x80FF) == 0) ? UTF_16LE : UTF_8;
   }
 }

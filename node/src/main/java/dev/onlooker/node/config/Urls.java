@@ -31,7 +31,11 @@ public final class Urls {
 
   /** The same, but plain http needs a loopback host or {@code allowHttp}. */
   static URI secure(Setting url, Setting allowHttp) {
-    URI parsed = url.as(Urls::parse);
+    return secure(url, Urls::parse, allowHttp);
+  }
+
+  static URI secure(Setting url, Setting.Parser<URI> parser, Setting allowHttp) {
+    URI parsed = url.as(parser);
     if (!allowHttp.flag() && !isSecure(parsed)) {
       throw url.error("this url must be https; set \"allowHttp: true\" to use it anyway");
     }

@@ -1,14 +1,18 @@
 package dev.onlooker.node.demo;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.node.Node;
 import dev.onlooker.node.config.Address;
 import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.merkle.MemoryTree;
 import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.store.DurableFiles;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Vertx;
 import java.io.IOException;
@@ -30,6 +34,8 @@ import java.util.function.Predicate;
 public final class Demo implements AutoCloseable {
   private static final List<String> NAMES = List.of("w1", "w2", "w3");
   private static final String VICTIM = "w3";
+  private static final String TRAIL = "agent.example/payments";
+  private static final int TRAIL_RECORDS = 6;
   private static final String LOOPBACK = "127.0.0.1";
   private static final int FIRST_PORT = 7380;
   private static final Duration PATIENCE = Duration.ofSeconds(60);
@@ -39,6 +45,8 @@ public final class Demo implements AutoCloseable {
   private final Path folder = Files.createTempDirectory("onlooker-demo-");
   private final Path evidenceFile = folder.resolve("evidence.json");
   private final Path keyFile = folder.resolve("log.vkey");
+  private final Path trail = folder.resolve("payments.jsonl");
+  private final Path trailHead = folder.resolve("payments.checkpoint");
   private final Vertx vertx = Node.newVertx();
   private final SampleLog tiled =
       new SampleLog("log.example/tiles", HeadFormat.CHECKPOINT, SigningKey.generate());
@@ -90,9 +98,32 @@ public final class Demo implements AutoCloseable {
                       node.name, alert.path("kind").asText(), alert.path("origin").asText()));
     }
     saveAndVerify(nodes.get(0));
+    rewriteTrail();
+  }
+
+  private void rewriteTrail() throws IOException {
+    until("all three to attest the trail", node -> node.cosignedSize(TRAIL) == TRAIL_RECORDS);
+    Files.writeString(
+        trailHead, nodes.get(0).text("/" + Log.idOf(TRAIL) + "/checkpoint").orElseThrow());
+    DurableFiles.publish(
+        trail,
+        new SampleTrail("demo", index -> index == 2 ? "someone-else.example" : "supplier.example")
+            .next(TRAIL_RECORDS)
+            .getBytes(UTF_8));
+    out.printf(
+        "%nAn agent's audit trail, %s, is quietly rewritten: one payee is changed, and every%nhash"
+            + " after it is made to fit. But the nodes had attested it:%n",
+        TRAIL);
+    until("all three to notice", node -> node.alerts().size() > 1);
+    nodes.forEach(
+        node ->
+            out.printf("  %s raised %s%n", node.name, node.alerts().get(1).path("kind").asText()));
+    out.printf("  %s%n", nodes.get(0).alerts().get(1).path("summary").asText());
   }
 
   private void start() throws IOException {
+    Files.writeString(
+        trail, new SampleTrail("demo", index -> "supplier.example").next(TRAIL_RECORDS));
     var any = new Address(LOOPBACK, 0);
     URI tiledUrl = SampleLogServer.start(vertx, tiled, any);
     URI agtpUrl = SampleLogServer.start(vertx, agtp, any);
@@ -115,6 +146,8 @@ public final class Demo implements AutoCloseable {
           "logs:\n"
               + entry(tiled, "tiles", tiledUrl, name)
               + entry(agtp, "agtp", agtpUrl, name)
+              + "  - { origin: %s, type: trail, format: aat, path: ../%s, poll: 250ms }\n"
+                  .formatted(TRAIL, trail.getFileName())
               + "cluster: { name: %s, listen: %s, members: %s }\n"
                   .formatted(folder.getFileName(), members.get(i), members.subList(0, i + 1));
       reserved.get(i).close();
@@ -151,6 +184,9 @@ public final class Demo implements AutoCloseable {
   /** Prints what to try next. {@code command} is how the user runs Onlooker. */
   public void suggest(String command, boolean stillRunning) {
     out.printf("%nTry:%n  %s verify evidence %s --key %s%n", command, evidenceFile, keyFile);
+    out.printf(
+        "  %s verify trail %s --checkpoint %s --witness %s%n",
+        command, trail, trailHead, nodes.get(0).key);
     if (stillRunning) {
       DemoNode node = nodes.get(0);
       out.printf("  curl %s/v1/alerts%n  curl %s/v1/logs%n", node.url(), node.url());

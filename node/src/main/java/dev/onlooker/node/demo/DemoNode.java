@@ -108,10 +108,18 @@ final class DemoNode implements AutoCloseable {
   }
 
   List<JsonNode> alerts() {
+    return json("/v1/alerts").path("alerts").valueStream().toList();
+  }
+
+  long cosignedSize(String origin) {
+    return json("/v1/logs/" + Log.idOf(origin)).path("size").asLong();
+  }
+
+  private JsonNode json(String path) {
     try {
-      return Json.parse(text("/v1/alerts").orElse("{}")).path("alerts").valueStream().toList();
+      return Json.parse(text(path).orElse("{}"));
     } catch (MalformedException e) {
-      throw new DemoException(name + " served alerts that do not parse: " + e.getMessage());
+      throw new DemoException(name + " served JSON that does not parse: " + e.getMessage());
     }
   }
 

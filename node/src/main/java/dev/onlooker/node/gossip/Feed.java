@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.Log;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -89,8 +90,9 @@ public final class Feed implements AutoCloseable {
         taken < LOGS_PER_PAGE && bytes <= Speaker.BYTES_PER_MESSAGE && !steps.isEmpty();
         taken++) {
       Step step = steps.remove();
-      List<Message.Item> heads = speaker.headsOf(step.origin);
-      List<Message.Item> evidence = speaker.evidenceOf(step.origin);
+      boolean shown = logs.withId(Log.idOf(step.origin)).isPresent();
+      List<Message.Item> heads = shown ? speaker.headsOf(step.origin) : List.of();
+      List<Message.Item> evidence = shown ? speaker.evidenceOf(step.origin) : List.of();
       page.heads().addAll(heads);
       page.evidence().addAll(evidence);
       bytes += Speaker.bytesIn(heads) + Speaker.bytesIn(evidence);

@@ -28,16 +28,19 @@ public record LogRoutes(KnownLogs logs, SqlHeadStore store, Ledger ledger, Quoru
   }
 
   static KnownLog requested(RoutingContext call, KnownLogs logs) {
-    return logs.withId(String.valueOf(call.pathParam("log")))
-        .orElseThrow(
-            () ->
-                new Refusal(
-                    404, "no such log; a log's ID is the lowercase hex SHA-256 of its origin"));
+    return logs.withId(String.valueOf(call.pathParam("log"))).orElseThrow(LogRoutes::unknown);
+  }
+
+  static Refusal unknown() {
+    return new Refusal(404, "no such log; a log's ID is the lowercase hex SHA-256 of its origin");
   }
 
   static Log requested(RoutingContext call, KnownLogs logs, HeadFormat format) {
     Log log = requested(call, logs).log();
     if (log.format() != format) {
+      if (requested(call, logs).config().isPrivate()) {
+        throw unknown();
+      }
       throw new Refusal(
           404,
           "this log's head is at /v1/logs/"

@@ -7,6 +7,7 @@ import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.AddCheckpoint;
+import dev.onlooker.witness.Head;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Verdict;
 import dev.onlooker.witness.agtp.SthRequest;
@@ -51,6 +52,10 @@ public final class PushRoutes implements Routes {
     }
   }
 
+  private interface Opening {
+    Head head() throws MalformedException, BadSignatureException;
+  }
+
   private interface Push {
     Future<Verdict> offer(byte[] body) throws MalformedException, BadSignatureException;
   }
@@ -84,30 +89,51 @@ public final class PushRoutes implements Routes {
     KnownLog known = logOf(request.checkpoint(), logs);
     return intake.offer(
         known,
-        known.requireCurrent(known.log().open(request.checkpoint()), clock.instant()),
+        signedBy(known, () -> known.log().open(request.checkpoint())),
         request.oldSize(),
         request.proof());
   }
 
   private Future<Verdict> addSth(RoutingContext call, byte[] body)
       throws MalformedException, BadSignatureException {
-    KnownLog known = enabled(LogRoutes.requested(call, logs, HeadFormat.AGTP).origin(), logs);
     SthRequest request = SthRequest.parse(body);
+    KnownLog known = enabled(LogRoutes.requested(call, logs, HeadFormat.AGTP).origin(), logs);
     return intake.offer(
         known,
-        known.requireCurrent(known.log().open(request.sth().toArray()), clock.instant()),
+        signedBy(known, () -> known.log().open(request.sth().toArray())),
         request.oldSize(),
         request.proof());
   }
 
+  /** A private log may push. To anyone without its key, it is as unknown as any other. */
+  private Head signedBy(KnownLog known, Opening opening)
+      throws MalformedException, BadSignatureException {
+    try {
+      return known.requireCurrent(opening.head(), clock.instant());
+    } catch (BadSignatureException e) {
+      if (known.config().isPrivate()) {
+        throw known.log().format() == HeadFormat.AGTP
+            ? LogRoutes.unknown()
+            : unknown(known.origin());
+      }
+      throw e;
+    }
+  }
+
+  /** Never a trail: its keys are witnesses', and no other witness may move our head. */
   static KnownLog logOf(Note checkpoint, KnownLogs logs) throws MalformedException {
-    return enabled(Checkpoint.parse(checkpoint).origin(), logs);
+    String origin = Checkpoint.parse(checkpoint).origin();
+    return logs.withOrigin(origin)
+        .filter(log -> !log.log().observed())
+        .orElseThrow(() -> unknown(origin));
+  }
+
+  private static Refusal unknown(String origin) {
+    return new Refusal(404, "this witness does not cosign the log " + Text.quote(origin));
   }
 
   static KnownLog enabled(String origin, KnownLogs logs) {
-    return logs.withOrigin(origin)
-        .orElseThrow(
-            () -> new Refusal(404, "this witness does not cosign the log " + Text.quote(origin)));
+    return logs.withOrigin(origin).orElseThrow(() -> unknown(origin));
   }
 
   private void handle(RoutingContext call, Push push, BiConsumer<RoutingContext, Verdict> answer) {

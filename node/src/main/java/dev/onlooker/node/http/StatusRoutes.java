@@ -6,6 +6,7 @@ import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.objective.Objectives;
 import dev.onlooker.monitor.objective.Uptime;
+import dev.onlooker.monitor.trail.follow.Follower;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.merkle.TreeState;
@@ -66,7 +67,7 @@ public record StatusRoutes(
                             .put("burnWindowSeconds", objectives.burnWindow().toSeconds());
                     // A log that is never asked anything has no availability.
                     budgets.stream()
-                        .skip(log.config().url().isPresent() ? 0 : 1)
+                        .skip(log.config().isPolled() ? 0 : 1)
                         .forEach(budget -> figures.set(budget.name(), budget.toJson()));
                   }
                   return json;
@@ -98,6 +99,16 @@ public record StatusRoutes(
     known.log().keys().forEach(key -> keys.add(key.toString()));
     known.config().type().ifPresent(type -> json.put("type", type.id()));
     known.config().url().ifPresent(url -> json.put("url", url.toString()));
+    known
+        .config()
+        .trail()
+        .ifPresent(trail -> json.put("type", "trail").put("format", trail.type().id()));
+    if (known.source().orElse(null) instanceof Follower follower) {
+      follower.caveats().forEach(json.putArray("notProven")::add);
+    }
+    if (known.config().isPrivate()) {
+      json.put("private", true);
+    }
     if (summary != null) {
       json.put("cosignedAt", timeOrNull(summary.cosignedAt()));
       json.putObject("trustedOnFirstUse")
@@ -121,11 +132,15 @@ public record StatusRoutes(
   }
 
   private String status(KnownLog known, boolean cosigned, boolean halted) {
-    if (alerts.open(Alert.Kind.SPLIT_VIEW, known.origin()).isPresent()) {
-      return "split-view";
-    }
-    if (alerts.open(Alert.Kind.STORE_BEHIND, known.origin()).isPresent()) {
-      return "store-behind";
+    for (Alert.Kind kind :
+        List.of(
+            Alert.Kind.SPLIT_VIEW,
+            Alert.Kind.TRAIL_BROKEN,
+            Alert.Kind.TRAIL_REWRITTEN,
+            Alert.Kind.STORE_BEHIND)) {
+      if (alerts.open(kind, known.origin()).isPresent()) {
+        return Alert.nameOf(kind);
+      }
     }
     if (halted) {
       return "halted";

@@ -7,7 +7,9 @@ import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.Verdict;
 import dev.onlooker.witness.Witness;
+import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Clock;
@@ -34,10 +36,10 @@ public record Intake(
         .andThen(
             verdict -> {
               if (verdict.result() instanceof Verdict.Cosigned cosigned) {
-                detector.cosigned(sighting(head));
+                detector.cosigned(sighting(head.log().observed() ? asCosigned(cosigned) : head));
                 onCosigned.accept(log, cosigned.attested());
                 onNews.accept(head.origin());
-              } else {
+              } else if (!head.log().observed()) {
                 detector
                     .refused(sighting(head), oldSize, proof)
                     .onComplete(taken -> onNews.accept(head.origin()));
@@ -47,12 +49,23 @@ public record Intake(
 
   /** Takes a head that is not up for cosigning, such as one that is older than ours. */
   public Future<Boolean> notice(Head head) {
-    return detector.sighted(sighting(head)).andThen(taken -> onNews.accept(head.origin()));
+    return head.log().observed()
+        ? Future.succeededFuture(false)
+        : detector.sighted(sighting(head)).andThen(taken -> onNews.accept(head.origin()));
   }
 
   /** A log has answered a poll. */
   public void polled(Log log) {
     detector.polled(log);
+  }
+
+  /** A trail's head is of use as evidence only with a witness's signature on it. */
+  private static Head asCosigned(Verdict.Cosigned cosigned) {
+    try {
+      return cosigned.attested().head().log().open(cosigned.head().published());
+    } catch (MalformedException | BadSignatureException e) {
+      throw new IllegalStateException("our own cosignature does not verify", e);
+    }
   }
 
   private Sighting sighting(Head head) {

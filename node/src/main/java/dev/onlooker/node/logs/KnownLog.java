@@ -7,16 +7,20 @@ import dev.onlooker.monitor.alert.Finding;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.monitor.source.LogSource;
+import dev.onlooker.monitor.trail.follow.Follower;
+import dev.onlooker.monitor.trail.follow.TrailSpec;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.note.NoteKey;
 import io.vertx.core.Future;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +36,7 @@ public final class KnownLog {
   }
 
   private final LogConfig config;
+  private final Log log;
   private final Fetcher fetcher;
   private final @Nullable LogSource source;
   private volatile @Nullable Trouble trouble;
@@ -40,14 +45,40 @@ public final class KnownLog {
   private volatile @Nullable Future<String> hint;
 
   public KnownLog(LogConfig config, Fetcher fetcher) {
+    this(
+        config,
+        config.log(),
+        fetcher,
+        () ->
+            config.url().map(url -> config.type().orElseThrow().open(config.log(), url, fetcher)));
+  }
+
+  private KnownLog(
+      LogConfig config, Log log, Fetcher fetcher, Supplier<Optional<LogSource>> source) {
     this.config = config;
+    this.log = log;
     this.fetcher = fetcher;
-    this.source =
-        config
-            .url()
-            .filter(url -> !config.disabled())
-            .map(url -> config.type().orElseThrow().open(config.log(), url, fetcher))
-            .orElse(null);
+    this.source = config.disabled() ? null : source.get().orElse(null);
+  }
+
+  /**
+   * A trail's heads count if {@code own} keys signed them or, unless it is live, any of {@code
+   * others}.
+   */
+  public static KnownLog ofTrail(
+      LogConfig config, List<NoteKey> own, List<NoteKey> others, Follower.Means means) {
+    TrailSpec spec = config.trail().orElseThrow();
+    Log log =
+        Log.observed(
+            config.origin(),
+            Stream.concat(own.stream(), others.stream().filter(key -> !spec.isLive()))
+                .distinct()
+                .toList());
+    return new KnownLog(
+        config,
+        log,
+        means.http(),
+        () -> Optional.of(Follower.of(log, spec, config.poll(), config.grace(), means)));
   }
 
   public LogConfig config() {
@@ -56,7 +87,7 @@ public final class KnownLog {
 
   /** The log with all its keys, current or not, as stored heads and old evidence need. */
   public Log log() {
-    return config.log();
+    return log;
   }
 
   public String origin() {
@@ -70,7 +101,7 @@ public final class KnownLog {
 
   /** Returns a newly seen head if a key that is in its validity period signed it. */
   public Head requireCurrent(Head head, Instant now) throws BadSignatureException {
-    if (head.signers().stream().noneMatch(key -> config.isKeyValid(key, now))) {
+    if (!log.observed() && head.signers().stream().noneMatch(key -> config.isKeyValid(key, now))) {
       throw new BadSignatureException(
           "it is signed by "
               + head.signers().get(0).label()
@@ -85,7 +116,9 @@ public final class KnownLog {
         .head()
         .recover(
             failure ->
-                failure instanceof FetchException wrong && wrong.suggestsWrongRequest()
+                failure instanceof FetchException wrong
+                        && wrong.suggestsWrongRequest()
+                        && config.type().isPresent()
                     ? hint().compose(more -> Future.failedFuture(wrong.adding(more)))
                     : Future.failedFuture(failure))
         .compose(

@@ -23,7 +23,10 @@ public record StoredVantage(String name, HeadStore store, boolean isShared, Know
   private Optional<Sighting> reopen(Log log, CosignedHead stored) {
     try {
       return Optional.of(
-          new Sighting(log.open(stored.signed().toArray()), name, stored.cosignedAt()));
+          new Sighting(
+              log.open(log.observed() ? stored.published() : stored.signed().toArray()),
+              name,
+              stored.cosignedAt()));
     } catch (MalformedException | BadSignatureException e) {
       // Its key is no longer trusted. It still binds the witness, but cannot be part of evidence.
       return Optional.empty();

@@ -7,6 +7,7 @@ import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.monitor.fork.Sighting;
+import dev.onlooker.monitor.trail.follow.Follower;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Head;
 import java.time.Duration;
@@ -42,8 +43,10 @@ public final class Faults {
   }
 
   void judge(KnownLog log, Poll.Result result, Instant now) {
-    // Polls of a log that has left our branch always fail, which its split-view alert explains.
-    boolean forked = alerts.hasSplitView(log.log());
+    // Polls of a log that has left our branch always fail, which its critical alert explains.
+    boolean forked =
+        alerts.hasSplitView(log.log())
+            || (log.source().orElse(null) instanceof Follower trail && trail.isSuspect());
     Optional<FetchException> refusal = result.theLogsFault().filter(failure -> !forked);
     boolean noHead = refusal.isPresent() && result.head().isEmpty();
     boolean forged = noHead && refusal.get().isBadSignature();

@@ -90,7 +90,7 @@ public final class Freshness {
         next.stream()
             .filter(
                 log ->
-                    log.config().url().isEmpty()
+                    !log.config().isPolled()
                         && !log.config().disabled()
                         && log.config().staleAfter().isPresent()
                         && isStillOurs(log, isOurs))

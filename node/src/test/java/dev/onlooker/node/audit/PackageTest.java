@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.Api;
-import dev.onlooker.node.Databases;
 import dev.onlooker.node.LogServer;
 import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.Processes;
@@ -19,8 +18,6 @@ import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.GuestFolder;
-import dev.onlooker.witness.store.Postgres;
-import dev.onlooker.witness.store.StoreMove;
 import dev.onlooker.witness.wire.Json;
 import java.io.IOException;
 import java.nio.file.FileSystems;
@@ -196,11 +193,7 @@ class PackageTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void aPeriodStartsFromTheHeadBeforeItAndRetentionEndsIt(boolean postgres) throws Exception {
-    String store = postgres ? "store: " + Databases.empty() + "\n" : "";
-    if (postgres) {
-      StoreMove.run(
-          node.folder.resolve("data"), Postgres.parse(store.substring("store: ".length()).strip()));
-    }
+    String store = postgres ? node.moveStore() : "";
     clock.advance(Duration.ofDays(-40));
     start(store + "retention: { heads: forever }");
     long[] sizes = {0, 2, 5, 9, 9, 14};
@@ -251,11 +244,7 @@ class PackageTest {
   @ValueSource(booleans = {false, true})
   void opensslTimeStampsHeadsAndPackagesAndItsOutageDelaysNothing(boolean postgres)
       throws Exception {
-    String store = postgres ? "store: " + Databases.empty() + "\n" : "";
-    if (postgres) {
-      StoreMove.run(
-          node.folder.resolve("data"), Postgres.parse(store.substring("store: ".length()).strip()));
-    }
+    String store = postgres ? node.moveStore() : "";
     processes.certificate("root", "ec");
     processes.certificate("stranger", "ec");
     openssl(

@@ -3,6 +3,7 @@ package dev.onlooker.node.gossip;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
@@ -23,7 +24,7 @@ class AgendaTest {
       IntStream.range(0, 600)
           .mapToObj(i -> new Log("log" + i, HeadFormat.CHECKPOINT, keys))
           .toList();
-  private final KnownLogs known = new KnownLogs(null);
+  private final KnownLogs known = new KnownLogs(config -> new KnownLog(config, null));
   private final Agenda agenda = new Agenda(known);
 
   @BeforeEach

@@ -50,6 +50,11 @@ public final class PublicKey {
     return trusted(Algorithm.ED25519, point.clone());
   }
 
+  /** Reads a point on a curve, as SEC 1 encodes it. */
+  public static PublicKey ecdsa(Algorithm curve, byte[] point) throws MalformedException {
+    return fromSpki(trusted(curve, point).spki());
+  }
+
   /** Reads the encoding of FIPS 204. */
   public static PublicKey mlDsa44(byte[] encoded) throws MalformedException {
     if (encoded.length != MlDsa.PUBLIC_KEY_BYTES) {

@@ -21,6 +21,9 @@ import java.util.Arrays;
 import java.util.Date;
 import java.util.List;
 import java.util.stream.Collectors;
+import org.bouncycastle.asn1.ASN1ObjectIdentifier;
+import org.bouncycastle.asn1.ASN1Sequence;
+import org.bouncycastle.asn1.cms.ContentInfo;
 import org.bouncycastle.asn1.nist.NISTObjectIdentifiers;
 import org.bouncycastle.cert.X509CertificateHolder;
 import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
@@ -75,7 +78,7 @@ public final class TimeStamp {
   }
 
   /**
-   * Reads a TimeStampResp. Revocation is not checked.
+   * Reads a TimeStampResp, or the token from one. Revocation is not checked.
    *
    * @param trusted the authority's certificate, or one that issued it. With none, the signature is
    *     checked against the certificate in the answer, which anyone could have made.
@@ -107,6 +110,9 @@ public final class TimeStamp {
       throw new MalformedException("the time-stamp is over the limit of 64 KiB");
     }
     try {
+      if (ASN1Sequence.getInstance(answer).getObjectAt(0) instanceof ASN1ObjectIdentifier) {
+        return new TimeStampToken(ContentInfo.getInstance(answer));
+      }
       var response = new TimeStampResponse(answer);
       if (response.getTimeStampToken() == null) {
         throw new MalformedException(

@@ -1,5 +1,7 @@
 package dev.onlooker.witness.policy;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.Proofs;
@@ -11,6 +13,8 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A C2SP tlog-proof: where an entry is, the path from it to a root, and that root's checkpoint. */
 public record TlogProof(Optional<Bytes> extra, long index, List<Hash> path, Bytes checkpoint) {
@@ -41,6 +45,15 @@ public record TlogProof(Optional<Bytes> extra, long index, List<Hash> path, Byte
       path.add(Hash.fromBase64(line, "a proof line"));
     }
     return new TlogProof(extra, index, path, Bytes.utf8(text.substring(blank + 2)));
+  }
+
+  public byte[] encode() {
+    String lines =
+        Stream.concat(
+                extra.map(data -> "extra " + data).stream(),
+                Stream.concat(Stream.of("index " + index), path.stream().map(Hash::base64)))
+            .collect(Collectors.joining("\n"));
+    return Bytes.concat((HEADER + "\n" + lines + "\n\n").getBytes(UTF_8), checkpoint.toArray());
   }
 
   /** Whether the entry with the hash {@code leaf} is at this index, under the checkpoint's head. */

@@ -1,9 +1,12 @@
 package dev.onlooker.witness.wire;
 
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.format.DateTimeParseException;
@@ -73,5 +76,17 @@ public final class Text {
       }
     }
     return safe.toString();
+  }
+
+  /**
+   * How a file that starts with these bytes is encoded. Without a mark, UTF-16 shows in the zero
+   * byte of its first character.
+   */
+  public static Charset charsetOf(byte[] bytes) {
+    int start = bytes.length < 2 ? -1 : ByteBuffer.wrap(bytes).getChar();
+    if (start == 0xFEFF || (start > 0 && start <= 0x7F)) {
+      return UTF_16BE;
+    }
+    return start == 0xFFFE || (start > 0 && (start & 0x80FF) == 0) ? UTF_16LE : UTF_8;
   }
 }

@@ -1,0 +1,21 @@
+package dev.onlooker.monitor.trail;
+
+import com.fasterxml.jackson.databind.node.DoubleNode;
+
+/**
+ * A number with its text, which some canonical forms keep: a float, or an integer that no long
+ * holds.
+ */
+public final class Literal extends DoubleNode {
+  private final String text;
+
+  public Literal(String text) {
+    super(Double.parseDouble(text));
+    this.text = text;
+  }
+
+  @Override
+  public String asText() {
+    return text;
+  }
+}

@@ -1,0 +1,111 @@
+package dev.onlooker.monitor.trail.follow;
+
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.fetch.FetchException;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.store.DurableFiles;
+import io.vertx.core.Future;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+
+/**
+ * Follows a trail that can be read again. Any of it may have changed, so a change means reading it
+ * all.
+ */
+final class Rereader extends Follower {
+  /** A file that is being saved or rotated can look broken for a moment. */
+  private static final Duration MOMENT = Duration.ofMillis(500);
+
+  private record Suspicion(Alert.Kind kind, Instant since) {}
+
+  private final Duration patience;
+  private final Place place;
+  private volatile Scan.Result last = new Scan.Unusable("it has not been read yet");
+  private volatile TreeState head = TreeState.EMPTY;
+  private volatile Optional<Suspicion> suspicion = Optional.empty();
+
+  Rereader(Log log, TrailSpec spec, Means means, Duration patience, Place place) {
+    super(log, spec, means);
+    this.patience = patience;
+    this.place = place;
+  }
+
+  @Override
+  Future<TreeState> look(TreeState attested) {
+    // Another replica may have attested what this one has not read.
+    if (last instanceof Scan.Whole && attested.size() >= head.size() && !attested.equals(head)) {
+      place.forget();
+    }
+    return place
+        .changes()
+        .compose(
+            copy ->
+                copy.isEmpty()
+                    ? Future.succeededFuture(last)
+                    : blocking(() -> scan(copy.get(), attested)))
+        .onFailure(
+            failure -> {
+              place.forget();
+              suspicion = Optional.empty();
+            })
+        .map(this::judge);
+  }
+
+  @Override
+  public boolean isSuspect() {
+    return suspicion.isPresent();
+  }
+
+  private Scan.Result scan(Place.Copy copy, TreeState attested) {
+    long kept = adopt(attested.size(), attested).isPresent() ? attested.size() : 0;
+    Scan.Result result;
+    try {
+      result = new Scan(spec, means.store(), log.origin(), kept, copy).run(head.size());
+    } catch (IOException e) {
+      throw new FetchException("cannot read the trail: " + DurableFiles.reason(e));
+    }
+    if (!copy.isUnchanged().getAsBoolean()) {
+      throw new FetchException("the trail's files were rotated while they were read");
+    }
+    if (!(result instanceof Scan.Whole whole)) {
+      return result;
+    }
+    Optional<TreeState> adopted = adopt(whole.size(), attested);
+    if (adopted.isEmpty()) {
+      return new Scan.Flawed(
+          Alert.Kind.TRAIL_REWRITTEN,
+          "The trail does not extend the " + attested.size() + " records attested.",
+          false);
+    }
+    head = adopted.get();
+    caveats = whole.caveats();
+    return whole;
+  }
+
+  private TreeState judge(Scan.Result result) {
+    last = result;
+    if (!(result instanceof Scan.Flawed flawed)) {
+      suspicion = Optional.empty();
+      if (result instanceof Scan.Unusable unusable) {
+        throw new FetchException(unusable.why());
+      }
+      return head;
+    }
+    Instant now = means.clock().instant();
+    Suspicion first =
+        suspicion
+            .filter(before -> before.kind == flawed.kind())
+            .orElse(new Suspicion(flawed.kind(), now));
+    suspicion = Optional.of(first);
+    if (Duration.between(first.since, now)
+            .abs()
+            .compareTo(flawed.isShort() ? MOMENT.plus(patience) : MOMENT)
+        >= 0) {
+      report(flawed.kind(), flawed.what(), first.since);
+    }
+    throw new FetchException(flawed.what());
+  }
+}
