@@ -194,6 +194,7 @@ class FormatsTest {
           gar/trail.jsonl | "auditor_id":"auditor" | "auditor_id":"other" | package_hash is not
           idprova/trail.jsonl | "success" | "failure" | previousHash is not
           action-receipts/trail.jsonl | "workflow":"quill" | "workflow":"other" | action_hash is not
+          action-receipts/trail.jsonl | v2.ed25519 | v2+none | alg is not
           rankigi/trail.jsonl | tool_call | other | event_hash is not
           tower-fleet/trail.jsonl | step_finished | other | event_hash is not
           audit-envelope/trail.jsonl | "merkle_root":"...... | "merkle_root":"000000 | merkle_root is not
@@ -235,6 +236,20 @@ class FormatsTest {
     assertThat(
             flawIn(edited("idprova/hybrid.jsonl", "tool:call", "other"), Rules.of(hybrid)).inFull())
         .contains("ML-DSA-65");
+  }
+
+  @Test
+  void anAnchorsTimeStampMustBeOnItsRoot() {
+    String anchor = lines("mumega/trail.jsonl").get(6);
+    assertThat(read(anchor.getBytes(UTF_8)).caveats()).contains("certificate came from the trail");
+    assertThat(
+            flawIn(
+                anchor
+                    .replaceFirst("merkle_root\":\"......", "merkle_root\":\"000000")
+                    .getBytes(UTF_8)))
+        .contains("not a time-stamp on merkle_root");
+    assertThat(flawIn(anchor.replaceFirst("........\"}$", "AAAAAAAA\"}").getBytes(UTF_8)))
+        .contains("time-stamp does not verify");
   }
 
   @Test

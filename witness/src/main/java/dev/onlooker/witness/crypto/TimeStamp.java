@@ -131,7 +131,8 @@ public final class TimeStamp {
         return candidate;
       }
     }
-    throw new BadSignatureException("the time-stamp does not hold its authority's certificate");
+    throw new BadSignatureException(
+        "the time-stamp does not hold its signer's certificate, and that was not given");
   }
 
   private void requirePath(List<X509Certificate> trusted, List<X509Certificate> known)
@@ -156,7 +157,21 @@ public final class TimeStamp {
     }
   }
 
+  /** Whether an answer lacks its signer's certificate, as it does if the request asked for none. */
+  public static boolean isBare(byte[] answer) throws MalformedException {
+    return tokenIn(answer).getCertificates().getMatches(null).isEmpty();
+  }
+
+  /** Whether an answer says that it is on this hash. Nothing about it is verified. */
+  public static boolean claims(byte[] answer, byte[] sha256) throws MalformedException {
+    return isOn(tokenIn(answer), sha256);
+  }
+
   public boolean covers(byte[] sha256) {
+    return isOn(token, sha256);
+  }
+
+  private static boolean isOn(TimeStampToken token, byte[] sha256) {
     return token
             .getTimeStampInfo()
             .getMessageImprintAlgOID()

@@ -62,6 +62,10 @@ final class ActionReceipts implements TrailFormat {
   }
 
   private void signatures(ObjectNode receipt, byte[] canonical, String position, String hash) {
+    if (receipt.has("signatures")
+        && !receipt.path("alg").asText().matches("heso-action/v[12]\\+ed25519")) {
+      throw new Broken("alg is not one that is known");
+    }
     boolean byOperator = false;
     for (ObjectNode entry : Values.objects(receipt, "signatures")) {
       String role = entry.path("key_id").asText();

@@ -15,8 +15,10 @@ import dev.onlooker.monitor.trail.TrailFormat;
 import dev.onlooker.monitor.trail.Values;
 import dev.onlooker.monitor.trail.Walk;
 import dev.onlooker.monitor.trail.input.JsonRecords;
+import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.Text;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -39,9 +41,20 @@ final class Aegis implements TrailFormat {
   private final Map<String, Day> days = new HashMap<>();
   private final Map<String, String> lastRoots = new HashMap<>();
 
+  /** The keys that were given, by fingerprint. */
+  private final Map<String, String> history = new HashMap<>();
+
   Aegis(Walk walk) {
     this.walk = walk;
     this.chains = walk.chains(Object::new);
+    for (PublicKey key : walk.rules().keys().keys()) {
+      // A fingerprint is of the key's PEM text. Older ones are half as long.
+      String fingerprint =
+          Values.sha256("-----BEGIN PUBLIC KEY-----\n" + key + "\n-----END PUBLIC KEY-----\n")
+              .hex();
+      List.of(fingerprint, fingerprint.substring(0, 32))
+          .forEach(name -> history.put(name, key.toString()));
+    }
   }
 
   static boolean recognises(JsonNode first) {
@@ -77,6 +90,16 @@ final class Aegis implements TrailFormat {
       walk.record(wrapper);
     }
     Signatures.Check check = walk.signatures.in(wrapper, "signature");
+    if (!history.isEmpty()) {
+      String fingerprint = Values.text(wrapper, "public_key_fingerprint");
+      check.by(
+          Optional.ofNullable(history.get(fingerprint))
+              .orElseThrow(
+                  () ->
+                      new Broken(
+                          "it names a signing key that is not among those given",
+                          Text.quote(fingerprint))));
+    }
     Day day =
         days.computeIfAbsent(
             Values.text(receipt, "tenant_id"), tenant -> new Day(new Batch(walk), new Batch(walk)));
@@ -184,7 +207,7 @@ final class Aegis implements TrailFormat {
       row(row, true);
       rowsByDay.merge(entry.path("merkle_root_date").asText(), 1L, Long::sum);
     }
-    Map<String, String> history =
+    Map<String, String> ownKeys =
         Values.objects(bundle, "public_keys").stream()
             .collect(
                 Collectors.toMap(
@@ -202,7 +225,7 @@ final class Aegis implements TrailFormat {
             outer.path(key).asText(""));
       }
       String key =
-          Optional.ofNullable(history.get(Values.text(outer, "kid")))
+          Optional.ofNullable(ownKeys.get(Values.text(outer, "kid")))
               .orElseThrow(() -> new Broken("its kid is not among the bundle's keys"));
       root(
           root.has("tenant_id") ? root : root.put("tenant_id", ""),

@@ -6,7 +6,6 @@ import dev.onlooker.monitor.trail.Signatures;
 import dev.onlooker.monitor.trail.Values;
 import dev.onlooker.monitor.trail.Walk;
 import dev.onlooker.monitor.trail.input.JsonRecords;
-import dev.onlooker.witness.crypto.TimeStamp;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
 import java.util.List;
@@ -45,12 +44,15 @@ final class EpiManifest {
     }
     Bytes token = files.get(TOKEN);
     if (token != null) {
-      TimeStamp stamp = Stamps.verify(token.toArray(), walk);
+
       ObjectNode notes =
           JsonRecords.parse(
               files.getOrDefault(NOTARY + "notarization.json", Bytes.utf8("{}")).toArray(), 1);
-      if (Stream.concat(stampedBefore46(signed.deepCopy()), Stream.of(stamped(manifest, notes)))
-          .noneMatch(hash -> stamp.covers(hash.toArray()))) {
+      if (!Stamps.isOnAny(
+          token.toArray(),
+          Stream.concat(stampedBefore46(signed.deepCopy()), Stream.of(stamped(manifest, notes)))
+              .toList(),
+          walk)) {
         walk.caveat(
             "That its time-stamp is on this recording: it is on something that cannot be rebuilt"
                 + " from the file.");

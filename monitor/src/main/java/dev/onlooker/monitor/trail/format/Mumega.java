@@ -12,7 +12,6 @@ import dev.onlooker.monitor.trail.Shape;
 import dev.onlooker.monitor.trail.TrailFormat;
 import dev.onlooker.monitor.trail.Values;
 import dev.onlooker.monitor.trail.Walk;
-import dev.onlooker.witness.crypto.TimeStamp;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
 import java.nio.ByteBuffer;
@@ -79,8 +78,8 @@ final class Mumega implements TrailFormat {
       walk.caveat("When a root was made: it has no time-stamp.");
       return;
     }
-    TimeStamp stamp = Stamps.verify(Values.bytes(anchor, "tsa_token"), walk);
-    if (!stamp.covers(root.toArray()) && !stamp.covers(Hash.sha256(root.toArray()).toArray())) {
+    if (!Stamps.isOnAny(
+        Values.bytes(anchor, "tsa_token"), List.of(root, Hash.sha256(root.toArray())), walk)) {
       throw new Broken("tsa_token is not a time-stamp on merkle_root");
     }
   }
