@@ -1,4 +1,5 @@
-# A sample log, a cluster of three witnesses, and an outside one. See docs/deployment.md.
+# A sample log, a cluster of three witnesses, an outside one, and Prometheus, Alertmanager and
+# Grafana to watch them. See docs/deployment.md.
 #
 #   docker compose up --build
 #   curl -X POST localhost:7390/w3/fork    # the log shows w3 another history
@@ -75,6 +76,28 @@ services:
     environment: { <<: *paths, NODE: outside, ORGANISATION: outside.example, CONFIG: /config/compose-outside.yaml }
     ports: ["127.0.0.1:7384:7380"]
     volumes: ["outside:/data", "log:/sample:ro", "./config:/config:ro"]
+
+  prometheus:
+    image: prom/prometheus:v3.5.0
+    restart: unless-stopped
+    ports: ["127.0.0.1:9090:9090"]
+    volumes: ["./config/prometheus:/etc/prometheus:ro"]
+
+  alertmanager:
+    image: prom/alertmanager:v0.28.1
+    restart: unless-stopped
+    ports: ["127.0.0.1:9093:9093"]
+    volumes: ["./config/prometheus/alertmanager.yml:/etc/alertmanager/alertmanager.yml:ro"]
+
+  grafana:
+    image: grafana/grafana:12.1.0
+    restart: unless-stopped
+    environment:
+      GF_AUTH_ANONYMOUS_ENABLED: "true"
+      GF_ANALYTICS_REPORTING_ENABLED: "false"
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/onlooker.json
+    ports: ["127.0.0.1:3000:3000"]
+    volumes: ["./config/grafana/provisioning:/etc/grafana/provisioning:ro", "./config/grafana/dashboards:/etc/grafana/dashboards:ro"]
 
   # With --profile postgres: one more witness, as two replicas that share a database.
   postgres:

@@ -16,13 +16,18 @@ import dev.onlooker.node.catalog.Catalog;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.VaultConfig;
+import dev.onlooker.node.config.Version;
+import dev.onlooker.node.logs.Census;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.node.logs.LogGauges;
 import dev.onlooker.node.logs.PrivateLogs;
 import dev.onlooker.node.logs.StoredVantage;
 import dev.onlooker.node.telemetry.Metrics;
+import dev.onlooker.node.telemetry.Telemetry;
 import dev.onlooker.witness.Cosigner;
 import dev.onlooker.witness.Witness;
+import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.store.DataFolder;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.History;
@@ -48,7 +53,8 @@ final class Core {
 
   final Config config;
   final Clock clock;
-  final Metrics metrics = new Metrics();
+  final Telemetry telemetry;
+  final Metrics metrics;
   final DataFolder data;
   final Optional<Vault> vault;
   final Cosigner cosigner;
@@ -66,6 +72,7 @@ final class Core {
   final ForkDetector detector;
   final Quorums quorums;
   final Ledger ledger;
+  final Census census;
 
   private volatile boolean storeWorks = true;
 
@@ -73,6 +80,9 @@ final class Core {
   Core(Supplier<Config> configuration, Clock clock, Deque<Runnable> toStop) {
     this.config = configuration.get();
     this.clock = clock;
+    telemetry = new Telemetry(config.name(), System.getenv());
+    toStop.push(telemetry::close);
+    metrics = telemetry.metrics;
     data = DataFolder.open(config.data(), config.store());
     toStop.push(data::close);
     Database database = data.database();
@@ -127,6 +137,7 @@ final class Core {
                   detector.forget(log.log());
                   ledger.forget(log);
                 }));
+    census = new Census(logs, store, alerts);
     measure();
     tick();
   }
@@ -193,6 +204,18 @@ final class Core {
   private void measure() {
     data.database().onCommit(metrics::committed);
     metrics.gauge("onlooker.logs", "Logs that this node knows", logs::size);
+    metrics.gauge(
+        "onlooker.build.info",
+        "The release, and the library that signs",
+        () -> 1,
+        "version",
+        Version.number(),
+        "crypto",
+        PublicKey.engineName());
+    var gauges = new LogGauges(metrics, config.limits().logSeries(), clock);
+    // With no admin listener, the metrics are public.
+    KnownLogs measured = config.admin().isPresent() ? logs : logs.inPublic();
+    metrics.beforeReading(() -> gauges.update(census.of(measured).toList()));
     for (Alert.Kind kind : Alert.Kind.values()) {
       metrics.gauge(
           "onlooker.alerts.open",

@@ -52,10 +52,10 @@ final class Frontage implements AutoCloseable {
     return start(listener, "listen", config.listen(), Runtime.getRuntime().availableProcessors());
   }
 
-  /** {@code routes} is given the hash of the token. */
-  void listenForOperators(Config.Admin admin, Function<Hash, List<Routes>> routes) {
+  /** {@code routes} is given the hash of the token. Returns its URL. */
+  URI listenForOperators(Config.Admin admin, Function<Hash, List<Routes>> routes) {
     Hash token = AdminRoutes.hashOf(SecretFile.readOrCreate(admin.tokenFile(), Frontage::newToken));
-    start(
+    return start(
         new Listener(vertx, admin.listen(), withMetrics(routes.apply(token))),
         "admin.listen",
         admin.listen(),

@@ -8,6 +8,7 @@ import dev.onlooker.node.gossip.Agenda;
 import dev.onlooker.node.gossip.ClusterGossip;
 import dev.onlooker.node.gossip.Feed;
 import dev.onlooker.node.gossip.Hearer;
+import dev.onlooker.node.gossip.Members;
 import dev.onlooker.node.gossip.Peer;
 import dev.onlooker.node.gossip.Shares;
 import dev.onlooker.node.gossip.Speaker;
@@ -31,6 +32,7 @@ final class Network implements AutoCloseable {
 
   final Shares shares = new Shares();
   final GossipRoutes routes;
+  final Members members;
 
   private final Core core;
   private final Feed feed;
@@ -42,6 +44,7 @@ final class Network implements AutoCloseable {
     this.core = core;
     Config config = core.config;
     config.cluster().ifPresent(settings -> requireFree(settings.listen()));
+    members = new Members(config.name(), config.cluster(), core.clock);
     feed = new Feed(core.logs.inPublic());
     agenda = new Agenda(core.logs);
     var speaker =
@@ -74,6 +77,7 @@ final class Network implements AutoCloseable {
                         speaker,
                         hearer,
                         shares,
+                        members,
                         core.metrics));
     core.alerts.onFired(
         alert -> {

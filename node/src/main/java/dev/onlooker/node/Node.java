@@ -2,21 +2,11 @@ package dev.onlooker.node;
 
 import dev.onlooker.monitor.alert.Channel;
 import dev.onlooker.monitor.alert.Courier;
-import dev.onlooker.monitor.alert.Desk;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.Version;
-import dev.onlooker.node.http.AdminRoutes;
-import dev.onlooker.node.http.AlertRoutes;
-import dev.onlooker.node.http.DeskRoutes;
-import dev.onlooker.node.http.LogRoutes;
-import dev.onlooker.node.http.NodeRoutes;
-import dev.onlooker.node.http.PushRoutes;
 import dev.onlooker.node.http.Routes;
-import dev.onlooker.node.http.StatusRoutes;
-import dev.onlooker.node.http.SubtreeRoutes;
 import dev.onlooker.node.logs.ClockCheck;
 import dev.onlooker.node.logs.Intake;
-import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.poll.Faults;
 import dev.onlooker.node.poll.Freshness;
 import dev.onlooker.node.poll.Poll;
@@ -33,12 +23,12 @@ import java.time.Clock;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -49,6 +39,7 @@ public final class Node implements AutoCloseable {
   private final Deque<Runnable> toStop;
   private final Core core;
   private final URI url;
+  private final Optional<URI> adminUrl;
   private final CompletableFuture<Void> ready;
   private final AtomicBoolean serving = new AtomicBoolean();
   private final AtomicBoolean closed = new AtomicBoolean();
@@ -71,7 +62,29 @@ public final class Node implements AutoCloseable {
             },
             network::news);
     List<Courier> couriers = couriers(network.shares::owns);
-    url = listen(intake, network, couriers);
+    var api =
+        new RouteTable(
+            core,
+            network,
+            intake,
+            couriers,
+            () -> serving.get() && !closed.get() && core.storeWorks());
+    var frontage = new Frontage(core.config, core.vertx, core.metrics);
+    toStop.push(frontage::close);
+    List<Routes> open = api.inPublic();
+    URI bound = frontage.listenInPublic(open);
+    url = bound;
+    adminUrl =
+        core.config
+            .admin()
+            .map(
+                admin ->
+                    frontage.listenForOperators(
+                        admin, token -> api.forOperators(admin, token, bound)));
+    core.config
+        .bastion()
+        .ifPresent(
+            bastion -> frontage.serveThrough(bastion, () -> core.data.tlsSigner(core.vault), open));
     toStop.push(network::close);
     int logs = core.logs.size();
     LOG.info(
@@ -93,7 +106,10 @@ public final class Node implements AutoCloseable {
             core.metrics);
     deploy(
         new PollVerticle(
-            core.logs, new Poll(core.store, intake, clock), health, network.shares::owns));
+            core.logs,
+            new Poll(core.store, intake, clock, core.telemetry.tracing),
+            health,
+            network.shares::owns));
     deploy(new Chores(core, network.shares::owns));
     couriers.forEach(this::deploy);
   }
@@ -103,11 +119,17 @@ public final class Node implements AutoCloseable {
         core.metrics.outcomes(
             "onlooker.deliveries", "Tries to send an alert to a channel", Courier.Outcome.class);
     var outlet = new Channel.Outlet(core.vertx, core.fetcher, core.config.http());
-    return core.config.alerts().stream()
-        .map(
-            route ->
-                new Courier(route, core.config.name(), core.alerts, outlet, isOurs, deliveries))
-        .toList();
+    List<Courier> couriers =
+        core.config.alerts().stream()
+            .map(
+                route ->
+                    new Courier(route, core.config.name(), core.alerts, outlet, isOurs, deliveries))
+            .toList();
+    core.metrics.gauge(
+        "onlooker.channels.failing",
+        "Channels whose last try failed",
+        () -> couriers.stream().filter(courier -> courier.lastError().isPresent()).count());
+    return couriers;
   }
 
   private void deploy(VerticleBase verticle) {
@@ -130,55 +152,6 @@ public final class Node implements AutoCloseable {
       toStop.forEach(Runnable::run);
       throw e;
     }
-  }
-
-  private URI listen(Intake intake, Network network, List<Courier> couriers) {
-    List<Routes> open =
-        joined(
-            List.of(
-                new PushRoutes(core.logs, intake, core.clock, core.metrics),
-                new SubtreeRoutes(core.logs.inPublic(), core.witness, core.cosigner),
-                new AlertRoutes(core.alerts.records().inPublic(), false)),
-            reading(core.logs.inPublic(), network));
-    var frontage = new Frontage(core.config, core.vertx, core.metrics);
-    toStop.push(frontage::close);
-    URI bound = frontage.listenInPublic(open);
-    core.config
-        .admin()
-        .ifPresent(
-            admin ->
-                frontage.listenForOperators(
-                    admin,
-                    token ->
-                        joined(
-                            List.of(
-                                new AdminRoutes(token, core.logs, core.catalog),
-                                new DeskRoutes(
-                                    new Desk(core.alerts, core.store),
-                                    core.alerts.records(),
-                                    core.logs,
-                                    couriers,
-                                    core.clock),
-                                new AlertRoutes(core.alerts.records(), true)),
-                            reading(core.logs, network))));
-    core.config
-        .bastion()
-        .ifPresent(
-            bastion -> frontage.serveThrough(bastion, () -> core.data.tlsSigner(core.vault), open));
-    return bound;
-  }
-
-  private List<Routes> reading(KnownLogs logs, Network network) {
-    return List.of(
-        new NodeRoutes(
-            core.cosigner, core.clock, () -> serving.get() && !closed.get() && core.storeWorks()),
-        new LogRoutes(logs, core.store, core.ledger, core.quorums),
-        new StatusRoutes(logs, core.store, core.alerts, core.uptime, core.clock),
-        network.routes);
-  }
-
-  private static List<Routes> joined(List<Routes> first, List<Routes> second) {
-    return Stream.concat(first.stream(), second.stream()).toList();
   }
 
   /** A Vert.x that leaves no cache folder behind. */
@@ -204,6 +177,11 @@ public final class Node implements AutoCloseable {
   /** The public listener, with the port that it really has. */
   public URI url() {
     return url;
+  }
+
+  /** The same for the admin listener. */
+  public Optional<URI> adminUrl() {
+    return adminUrl;
   }
 
   /** Stops polling and gossip, finishes the requests under way and closes the store. */

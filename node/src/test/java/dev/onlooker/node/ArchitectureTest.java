@@ -60,6 +60,7 @@ class ArchitectureTest {
     confine("org.bouncycastle..", "dev.onlooker.witness.crypto");
     confine("com.amazon.corretto..", "dev.onlooker.witness.crypto");
     confine("com.sun.jna..", "dev.onlooker.witness.vault");
+    confine("io.opentelemetry..", "dev.onlooker.node.telemetry");
     confine("org.sqlite..", "dev.onlooker.witness.store");
   }
 

@@ -57,7 +57,18 @@ class ComposeIT {
 
     assertThat(check.exitCode()).as(check::output).isZero();
     assertThat(check.output().lines())
-        .contains("log", "w1", "w2", "w3", "outside", "postgres", "r1", "r2");
+        .contains(
+            "log",
+            "w1",
+            "w2",
+            "w3",
+            "outside",
+            "prometheus",
+            "alertmanager",
+            "grafana",
+            "postgres",
+            "r1",
+            "r2");
   }
 
   /** Each service gets a loopback address for its host name, and folders for its volumes. */

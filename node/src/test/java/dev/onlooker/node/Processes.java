@@ -1,7 +1,6 @@
 package dev.onlooker.node;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.File;
 import java.io.IOException;
@@ -16,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Assumptions;
 
 /** The processes that one test starts. Closing ends those that are still running. */
 public final class Processes implements AutoCloseable {
@@ -113,11 +113,17 @@ public final class Processes implements AutoCloseable {
 
   /** Skips the test unless a program is on the PATH. */
   public static String require(String program) {
-    assumeTrue(
-        Arrays.stream(System.getenv("PATH").split(File.pathSeparator, -1))
-            .anyMatch(entry -> Files.isExecutable(Path.of(entry, program))),
-        "needs " + program + " on the PATH");
+    find(program);
     return program;
+  }
+
+  /** The same, and says where it is. */
+  public static Path find(String program) {
+    return Arrays.stream(System.getenv("PATH").split(File.pathSeparator, -1))
+        .map(entry -> Path.of(entry, program))
+        .filter(Files::isExecutable)
+        .findFirst()
+        .orElseGet(() -> Assumptions.abort("needs " + program + " on the PATH"));
   }
 
   @Override

@@ -9,6 +9,7 @@ import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.Postgres;
 import dev.onlooker.witness.store.StoreMove;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -100,8 +101,24 @@ public final class TestNode implements AutoCloseable {
             log.log().format() == HeadFormat.AGTP ? ", type: agtp" : "");
   }
 
+  public Api adminApi() {
+    return new Api(node.adminUrl().orElseThrow());
+  }
+
+  public String token() {
+    try {
+      return Files.readString(folder.resolve("data/admin.token")).strip();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   @Override
   public void close() {
+    stop();
+  }
+
+  public void stop() {
     if (node != null) {
       node.close();
     }

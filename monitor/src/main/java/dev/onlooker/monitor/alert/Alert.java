@@ -1,6 +1,7 @@
 package dev.onlooker.monitor.alert;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.witness.Log;
 import dev.onlooker.witness.wire.Json;
 import java.time.Instant;
 import java.util.List;
@@ -161,6 +162,7 @@ public record Alert(
             .put("severity", nameOf(kind.severity()))
             .put("state", nameOf(state))
             .put("origin", origin)
+            .put("log", Log.idOf(origin))
             .put("summary", summary)
             .put("action", kind.action())
             .put("since", since.toString())

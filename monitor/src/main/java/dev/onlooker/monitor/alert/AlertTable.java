@@ -5,7 +5,10 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The SQL behind {@link Alerts}. */
 final class AlertTable {
@@ -92,17 +95,39 @@ final class AlertTable {
     return sql.all(SELECT + "WHERE state <> 'resolved' ORDER BY seq", AlertTable::alertOf);
   }
 
-  static List<Alert> after(Sql sql, String id, boolean onlyOpen, boolean onlyPublic, int limit)
+  static List<Alert> after(Sql sql, String id, Records.Filter filter, boolean onlyPublic, int limit)
       throws SQLException {
+    String kinds =
+        Stream.of(Alert.Kind.values())
+            .filter(kind -> filter.severity().orElse(kind.severity()) == kind.severity())
+            .map(kind -> "'" + Alert.nameOf(kind) + "'")
+            .collect(Collectors.joining(", "));
+    String cursor = "(SELECT seq FROM alerts WHERE id = ?)";
     return sql.all(
         SELECT
-            + "WHERE seq > coalesce((SELECT seq FROM alerts WHERE id = ?), 0) AND state <> ?"
+            + (filter.newestFirst()
+                ? "WHERE seq < coalesce(" + cursor + ", seq + 1)"
+                : "WHERE seq > coalesce(" + cursor + ", 0)")
+            + " AND state <> ? AND kind IN ("
+            + kinds
+            + ")"
             + (onlyPublic ? PUBLIC : "")
-            + " ORDER BY seq LIMIT ?",
+            + (filter.newestFirst() ? " ORDER BY seq DESC LIMIT ?" : " ORDER BY seq LIMIT ?"),
         AlertTable::alertOf,
         id,
-        onlyOpen ? "resolved" : "",
+        filter.onlyOpen() ? "resolved" : "",
         limit);
+  }
+
+  static Map<Alert.Kind, Long> countOpen(Sql sql, boolean onlyPublic) throws SQLException {
+    return sql
+        .all(
+            "SELECT kind, count(*) FROM alerts WHERE state <> 'resolved'"
+                + (onlyPublic ? PUBLIC : "")
+                + " GROUP BY kind",
+            row -> Map.entry(Alert.named(Alert.Kind.class, row.getString(1)), row.getLong(2)))
+        .stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
   }
 
   /** A log's alerts that were open at any time in a period. */

@@ -253,6 +253,9 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     taken.add(new Slot(alert));
     open.put(new Slot(alert), alert);
     (alert.kind().severity() == Alert.Severity.CRITICAL ? LOG.atError() : LOG.atWarn())
+        .addKeyValue("origin", alert.origin())
+        .addKeyValue("kind", Alert.nameOf(alert.kind()))
+        .addKeyValue("alert", alert.id())
         .log(
             "{}: {} alert {}, fired at {}. {}{}",
             alert.origin(),

@@ -10,6 +10,9 @@ import java.util.concurrent.CompletableFuture;
 
 /** What the store holds of alerts, for reading and for retention. */
 public final class Records {
+  /** Which alerts to list, and from which end. */
+  public record Filter(boolean onlyOpen, Optional<Alert.Severity> severity, boolean newestFirst) {}
+
   private final Database database;
   private final boolean onlyPublic;
 
@@ -28,7 +31,10 @@ public final class Records {
     this.onlyPublic = onlyPublic;
   }
 
-  /** The same, but {@link #after} and {@link #withId} leave out the alerts of private logs. */
+  /**
+   * The same, but {@link #after}, {@link #countOpen} and {@link #withId} leave out the alerts of
+   * private logs.
+   */
   public Records inPublic() {
     return new Records(database, true);
   }
@@ -51,8 +57,12 @@ public final class Records {
   /**
    * Alerts in the order that they fired, starting after the one with {@code id}, if there is one.
    */
-  public CompletableFuture<List<Alert>> after(String id, boolean onlyOpen, int limit) {
-    return database.read(sql -> AlertTable.after(sql, id, onlyOpen, onlyPublic, limit));
+  public CompletableFuture<List<Alert>> after(String id, Filter filter, int limit) {
+    return database.read(sql -> AlertTable.after(sql, id, filter, onlyPublic, limit));
+  }
+
+  public CompletableFuture<Map<Alert.Kind, Long>> countOpen() {
+    return database.read(sql -> AlertTable.countOpen(sql, onlyPublic));
   }
 
   /** A log's alerts that were open at any time in a period. */

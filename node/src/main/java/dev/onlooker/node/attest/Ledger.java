@@ -128,6 +128,18 @@ public final class Ledger {
     return isAlone() ? List.of() : load(log).latest();
   }
 
+  /** The same, with our own even if no other is known. Blocks. */
+  public List<Attested> withOurs(KnownLog log) {
+    return Stream.concat(
+            store
+                .latest(log.origin())
+                .join()
+                .flatMap(ours -> reopen(log, ours.published()))
+                .stream(),
+            latest(log).stream())
+        .toList();
+  }
+
   /** Our stored head, with every cosignature on it that is in memory. */
   public byte[] withEveryCosignature(KnownLog log, CosignedHead stored) {
     Cosigned heads = byOrigin.getIfPresent(log.origin());

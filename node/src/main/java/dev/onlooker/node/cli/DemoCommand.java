@@ -1,8 +1,11 @@
 package dev.onlooker.node.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.onlooker.node.demo.Demo;
 import dev.onlooker.node.telemetry.Logging;
 import java.io.IOException;
+import java.util.Scanner;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import picocli.CommandLine.Command;
@@ -20,12 +23,17 @@ final class DemoCommand implements Callable<Integer> {
   @Option(names = "--once", description = "Exit once the evidence has verified.")
   private boolean once;
 
+  @Option(
+      names = "--pause",
+      description = "Wait for Enter before the fork, so that you can watch it on a dashboard.")
+  private boolean pause;
+
   @Override
   public Integer call() throws IOException {
     Logging.silence();
     CompletableFuture<Void> stop = Signals.stop();
     try (var demo = new Demo(spec.commandLine().getOut(), stop::isDone)) {
-      demo.play();
+      demo.play(() -> pause(stop));
       demo.suggest(System.getProperty("onlooker.command", "onlooker"), !once);
       if (!once) {
         demo.keepGrowing();
@@ -33,5 +41,18 @@ final class DemoCommand implements Callable<Integer> {
       }
     }
     return Main.OK;
+  }
+
+  private void pause(CompletableFuture<Void> stop) {
+    if (pause) {
+      spec.commandLine()
+          .getOut()
+          .printf("%nOpen a dashboard, then press Enter to make the log fork.%n");
+      CompletableFuture.anyOf(stop, CompletableFuture.runAsync(DemoCommand::awaitEnter)).join();
+    }
+  }
+
+  private static void awaitEnter() {
+    new Scanner(System.in, UTF_8).hasNextLine();
   }
 }

@@ -3,6 +3,7 @@ package dev.onlooker.node.cli;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.SavedNote;
 import dev.onlooker.node.config.TextFile;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Cosignature;

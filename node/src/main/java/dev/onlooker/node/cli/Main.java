@@ -46,7 +46,8 @@ import picocli.CommandLine.Command;
       CollectCommand.class,
       ExportCommand.class,
       StampCommand.class,
-      VerifyCommand.class
+      VerifyCommand.class,
+      CompletionCommand.class
     },
     footer =
         "%nExit codes: 0 done or verified, 1 not verified or failed, 2 wrong usage or"

@@ -1,8 +1,6 @@
 package dev.onlooker.node.cli;
 
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import dev.onlooker.node.telemetry.Terminal;
 import java.util.Locale;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -17,21 +15,10 @@ final class Progress implements AutoCloseable {
   private boolean shown;
 
   Progress(LongSupplier records) {
-    if (isTerminal()) {
+    if (Terminal.isAttached()) {
       var unused =
           timer.scheduleAtFixedRate(
               () -> show(records.getAsLong()), MILLIS, MILLIS, TimeUnit.MILLISECONDS);
-    }
-  }
-
-  /** The JDK cannot say this of standard error. Linux can, and elsewhere it is a guess. */
-  private static boolean isTerminal() {
-    try {
-      return Files.readSymbolicLink(Path.of("/proc/self/fd/2"))
-          .toString()
-          .matches("/dev/(pts/|tty).*");
-    } catch (IOException notLinux) {
-      return System.getenv("TERM") != null && System.getenv("CI") == null;
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.onlooker.node.cli;
 
 import dev.onlooker.node.Node;
+import dev.onlooker.node.telemetry.Logging;
 import io.vertx.core.Future;
 import java.time.Clock;
 import java.util.concurrent.Callable;
@@ -9,13 +10,22 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 
 @Command(name = "run", description = "Run a node until SIGTERM or Ctrl-C. SIGHUP reloads its logs.")
 final class RunCommand implements Callable<Integer> {
   @Mixin private ConfigOption config;
 
+  @Option(
+      names = "--log-format",
+      paramLabel = "FORMAT",
+      defaultValue = "${env:ONLOOKER_LOG_FORMAT:-text}",
+      description = "text or json. The default is ONLOOKER_LOG_FORMAT, or text.")
+  private String logFormat;
+
   @Override
   public Integer call() {
+    Logging.setFormat(logFormat);
     Logger log = LoggerFactory.getLogger(RunCommand.class);
     CompletableFuture<Void> stop = Signals.stop();
     var started = new CompletableFuture<Node>();

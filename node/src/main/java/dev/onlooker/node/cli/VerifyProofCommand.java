@@ -6,6 +6,7 @@ import dev.onlooker.monitor.trail.Broken;
 import dev.onlooker.monitor.trail.Canonical;
 import dev.onlooker.monitor.trail.input.JsonRecords;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.SavedNote;
 import dev.onlooker.node.config.TextFile;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.crypto.BadSignatureException;

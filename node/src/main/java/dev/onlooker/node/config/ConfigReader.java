@@ -20,6 +20,7 @@ import java.util.stream.Collectors;
 final class ConfigReader {
   private static final int DEFAULT_WAITING_COMMITS = 4096;
   private static final int DEFAULT_REPORTS = 10;
+  private static final int DEFAULT_LOG_SERIES = 100;
 
   private static final Duration DEFAULT_FETCH_TIMEOUT = Duration.ofSeconds(10);
   private static final Duration DEFAULT_REFRESH = Duration.ofMinutes(10);
@@ -70,7 +71,8 @@ final class ConfigReader {
     Address listen = root.get("listen").as(Address::parse);
     Path data = path(root.get("data"));
     Setting limits =
-        root.get("limits").withKeys("waitingCommits", "fetchTimeout", "reportsPerSecond");
+        root.get("limits")
+            .withKeys("waitingCommits", "fetchTimeout", "reportsPerSecond", "logSeries");
     return new Config(
         name,
         listen,
@@ -99,7 +101,8 @@ final class ConfigReader {
         root.get("admin").ifSet(admin -> admin(admin, listen, data)),
         new Config.Bounds(
             limits.get("waitingCommits").count(DEFAULT_WAITING_COMMITS),
-            limits.get("reportsPerSecond").count(DEFAULT_REPORTS)));
+            limits.get("reportsPerSecond").count(DEFAULT_REPORTS),
+            limits.get("logSeries").count(DEFAULT_LOG_SERIES)));
   }
 
   private Path path(Setting setting) {

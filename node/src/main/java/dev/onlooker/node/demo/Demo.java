@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
+import dev.onlooker.node.Home;
 import dev.onlooker.node.Node;
 import dev.onlooker.node.config.Address;
 import dev.onlooker.witness.HeadFormat;
@@ -59,8 +60,8 @@ public final class Demo implements AutoCloseable {
     this.stopped = stopped;
   }
 
-  /** Returns once the evidence has verified. */
-  public void play() throws IOException {
+  /** Returns once the evidence has verified. It runs {@code beforeFork} while all is still well. */
+  public void play(Runnable beforeFork) throws IOException {
     start();
     for (int entries : new int[] {5, 295}) {
       tiled.grow(entries);
@@ -73,6 +74,7 @@ public final class Demo implements AutoCloseable {
           origin(tiled), tiled.size(), origin(agtp), agtp.size());
     }
 
+    beforeFork.run();
     long common = tiled.size();
     synchronized (tiled) {
       tiled.fork(VICTIM, common, common + 4);
@@ -137,6 +139,7 @@ public final class Demo implements AutoCloseable {
         reserved.stream()
             .map(socket -> "\"" + LOOPBACK + ":" + socket.getLocalPort() + "\"")
             .toList();
+    List<Home> homes = NAMES.stream().map(name -> DemoNode.create(folder, name)).toList();
     for (int i = 0; i < NAMES.size(); i++) {
       String name = NAMES.get(i);
       // A node lists only those before it: the later ports are still held here, and would not
@@ -149,15 +152,22 @@ public final class Demo implements AutoCloseable {
               + "  - { origin: %s, type: trail, format: aat, path: ../%s, poll: 250ms }\n"
                   .formatted(TRAIL, trail.getFileName())
               + "cluster: { name: %s, listen: %s, members: %s }\n"
-                  .formatted(folder.getFileName(), members.get(i), members.subList(0, i + 1));
+                  .formatted(folder.getFileName(), members.get(i), members.subList(0, i + 1))
+              + "witnesses: "
+              + homes.stream().map(home -> "\"" + home.keys().get(0) + "\"").toList()
+              + "\n"
+              + (i == 0 ? "admin: { listen: \"" + LOOPBACK + ":0\" }\n" : "");
       reserved.get(i).close();
-      nodes.add(DemoNode.start(folder, name, FIRST_PORT + i, settings));
+      nodes.add(DemoNode.start(homes.get(i), name, FIRST_PORT + i, settings));
       nodes.get(i).awaitReady();
     }
     until("the cluster to form", node -> node.seesMembers(NAMES.size()));
-    out.println("Three nodes, each with its own key and store, have formed a cluster:");
+    out.println(
+        "Three nodes, each with its own key and store, have formed a cluster. Their dashboards:");
     nodes.forEach(node -> out.printf("  %s  %s%n", node.name, node.url()));
-    out.println();
+    out.printf(
+        "To act on alerts, open w1's admin listener, %s, with the token in%n  %s%n%n",
+        nodes.get(0).adminUrl().orElseThrow(), folder.resolve("w1/data/admin.token"));
   }
 
   private static String entry(SampleLog log, String type, URI url, String viewer) {

@@ -17,13 +17,16 @@ import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
+import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -46,20 +49,25 @@ final class DemoNode implements AutoCloseable {
     this.node = node;
   }
 
-  /** Listens on {@code port} or, if that is taken, on any other. */
-  static DemoNode start(Path folder, String name, int port, String logsAndCluster) {
-    String fullName = "witness.example/" + name;
-    Home home;
+  /** Makes a node's keys and store. Its settings, which name the others' keys, come later. */
+  static Home create(Path folder, String name) {
     try {
-      home =
-          Home.create(
-              folder.resolve(name),
-              fullName,
-              "name: %s\nlisten: 127.0.0.1:${PORT:-%d}\ndata: data\n%s"
-                  .formatted(fullName, port, logsAndCluster));
+      return Home.create(folder.resolve(name), fullName(name), "");
     } catch (MalformedException e) {
       throw new IllegalArgumentException(e);
     }
+  }
+
+  private static String fullName(String name) {
+    return "witness.example/" + name;
+  }
+
+  /** Listens on {@code port} or, if that is taken, on any other. */
+  static DemoNode start(Home home, String name, int port, String settings) throws IOException {
+    Files.writeString(
+        home.configFile(),
+        "name: %s\nlisten: 127.0.0.1:${PORT:-%d}\ndata: data\n%s"
+            .formatted(fullName(name), port, settings));
     Node node;
     try {
       node = Node.start(() -> Config.read(home.configFile(), Map.of()), Clock.systemUTC());
@@ -77,13 +85,20 @@ final class DemoNode implements AutoCloseable {
     return node.url();
   }
 
+  Optional<URI> adminUrl() {
+    return node.adminUrl();
+  }
+
   /** Waits until it is in the cluster. */
   void awaitReady() {
     node.ready().join();
   }
 
   boolean seesMembers(int count) {
-    return text("/metrics").orElse("").contains("\nonlooker_cluster_members " + count + ".0\n");
+    return json("/v1/cluster")
+        .path("members")
+        .findValuesAsText("present")
+        .equals(Collections.nCopies(count, "true"));
   }
 
   /** Whether it serves a cosignature on {@code state} that verifies under its key. */

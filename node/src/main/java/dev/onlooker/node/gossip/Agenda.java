@@ -19,7 +19,7 @@ public final class Agenda {
   static final int LOGS_PER_ROUND = 256;
 
   /** The logs whose heads go out in one round, and those whose evidence does, if they have any. */
-  record Round(boolean hello, Set<String> heads, Set<String> evidence) {}
+  record Round(boolean hello, boolean heartbeat, Set<String> heads, Set<String> evidence) {}
 
   private final KnownLogs logs;
   private final Set<String> newHeads = new LinkedHashSet<>();
@@ -27,6 +27,7 @@ public final class Agenda {
   private String sweptUpTo = "";
   private int leftToSweep;
   private boolean hello;
+  private boolean heartbeat;
 
   public Agenda(KnownLogs logs) {
     this.logs = logs;
@@ -46,23 +47,26 @@ public final class Agenda {
   /** Tells the others everything and, if {@code ask} is set, asks the same of them. */
   synchronized void catchUp(boolean ask) {
     hello |= ask;
+    heartbeat = true;
     leftToSweep = logs.size();
     notifyAll();
   }
 
   /** Moves the slow sweep on by one round's worth of logs. */
   synchronized void nudgeSweep() {
+    heartbeat = true;
     leftToSweep = Math.max(leftToSweep, Math.min(LOGS_PER_ROUND, logs.size()));
     notifyAll();
   }
 
   /** Waits until there is something to say. */
   synchronized Round next() throws InterruptedException {
-    while (!hello && newHeads.isEmpty() && newEvidence.isEmpty() && leftToSweep == 0) {
+    while (!heartbeat && newHeads.isEmpty() && newEvidence.isEmpty() && leftToSweep == 0) {
       wait();
     }
-    var round = new Round(hello, take(newHeads), take(newEvidence));
+    var round = new Round(hello, heartbeat, take(newHeads), take(newEvidence));
     hello = false;
+    heartbeat = false;
     for (int i = 0; i < LOGS_PER_ROUND && leftToSweep > 0; i++, leftToSweep--) {
       for (KnownLog log : nextInSweep()) {
         sweptUpTo = log.origin();

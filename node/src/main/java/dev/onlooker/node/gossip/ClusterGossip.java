@@ -1,11 +1,14 @@
 package dev.onlooker.node.gossip;
 
+import com.hazelcast.cluster.Cluster;
+import com.hazelcast.cluster.Member;
 import com.hazelcast.cluster.MembershipEvent;
 import com.hazelcast.cluster.MembershipListener;
 import com.hazelcast.core.Hazelcast;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.core.LifecycleEvent;
 import com.hazelcast.topic.ITopic;
+import dev.onlooker.node.config.Address;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.telemetry.Metrics;
 import io.vertx.core.Vertx;
@@ -15,7 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -39,6 +42,8 @@ public final class ClusterGossip implements AutoCloseable {
   private final Config.Cluster cluster;
   private final String storeId;
   private final Shares shares;
+  private final Members members;
+  private final Consumer<Duration> lag;
   private final Agenda agenda;
   private final Speaker speaker;
   private final Hearer hearer;
@@ -55,7 +60,9 @@ public final class ClusterGossip implements AutoCloseable {
       Speaker speaker,
       Hearer hearer,
       Shares shares,
+      Members members,
       Metrics metrics) {
+    this.members = members;
     this.storeId = storeId;
     this.shares = shares;
     this.cluster = cluster;
@@ -66,7 +73,15 @@ public final class ClusterGossip implements AutoCloseable {
         metrics.outcomes(
             "onlooker.gossip.messages", "Messages to the other members", Outcome.class);
     metrics.gauge(
-        "onlooker.cluster.members", "Members of the cluster, this one included", this::members);
+        "onlooker.cluster.members", "Members of the cluster, this one included", members::present);
+    metrics.gauge(
+        "onlooker.cluster.members.expected",
+        "Members that the configuration names",
+        members::expected);
+    lag =
+        metrics.histogram(
+            "onlooker.gossip.lag",
+            "Time from a member's sending a message to our having taken it in");
   }
 
   /**
@@ -88,14 +103,6 @@ public final class ClusterGossip implements AutoCloseable {
               false)
           .onComplete(
               done -> timers.setTimer(BETWEEN_SHARES.toMillis(), id -> keepSharing(timers)));
-    }
-  }
-
-  private int members() {
-    try {
-      return member.map(instance -> instance.getCluster().getMembers().size()).orElse(0);
-    } catch (IllegalStateException notRunning) {
-      return 0;
     }
   }
 
@@ -130,24 +137,22 @@ public final class ClusterGossip implements AutoCloseable {
     } finally {
       member = Optional.empty();
       instance.shutdown();
+      members.left();
     }
   }
 
   private ITopic<Object> listen(HazelcastInstance instance) {
     ITopic<Object> topic = instance.getTopic(TOPIC);
-    topic.addMessageListener(
-        message -> {
-          boolean ours =
-              message.getPublishingMember() != null && message.getPublishingMember().localMember();
-          if (!ours && message.getMessageObject() instanceof byte[] bytes && hearer.hear(bytes)) {
-            agenda.catchUp(false);
-          }
-        });
+    topic.addMessageListener(this::heard);
     instance.getCluster().addMembershipListener(new Changes());
+    countMembers(instance.getCluster());
     instance
         .getLifecycleService()
         .addLifecycleListener(
             event -> {
+              if (event.getState() == LifecycleEvent.LifecycleState.MERGED) {
+                countMembers(instance.getCluster());
+              }
               // After a shutdown this wakes our thread, which then finds the member gone.
               if (event.getState() == LifecycleEvent.LifecycleState.MERGED
                   || event.getState() == LifecycleEvent.LifecycleState.SHUTDOWN) {
@@ -160,19 +165,46 @@ public final class ClusterGossip implements AutoCloseable {
         "in the cluster at {}, with {} of {} members",
         cluster.advertise(),
         instance.getCluster().getMembers().size(),
-        expectedMembers());
+        members.expected());
     return topic;
   }
 
-  private long expectedMembers() {
-    return Stream.concat(cluster.members().stream(), Stream.of(cluster.advertise()))
-        .distinct()
-        .count();
+  private void heard(com.hazelcast.topic.Message<Object> envelope) {
+    Member sender = envelope.getPublishingMember();
+    if ((sender == null || !sender.localMember())
+        && envelope.getMessageObject() instanceof byte[] bytes) {
+      hearer
+          .hear(bytes)
+          .ifPresent(
+              message -> {
+                lag.accept(
+                    Duration.ofMillis(
+                        Math.max(0, System.currentTimeMillis() - envelope.getPublishTime())));
+                if (sender != null) {
+                  members.heard(addressOf(sender), message.from());
+                }
+                if (message.hello()) {
+                  agenda.catchUp(false);
+                }
+              });
+    }
+  }
+
+  private synchronized void countMembers(Cluster joined) {
+    members.joinedWith(
+        joined.getMembers().stream()
+            .filter(one -> !one.localMember())
+            .map(ClusterGossip::addressOf)
+            .collect(Collectors.toSet()));
+  }
+
+  private static String addressOf(Member one) {
+    return new Address(one.getAddress().getHost(), one.getAddress().getPort()).toString();
   }
 
   private void speak(Agenda.Round round, ITopic<Object> topic) {
     // A member that joins later starts a sweep, so nothing is lost by not talking to ourselves.
-    if (members() < 2) {
+    if (members.present() < 2) {
       return;
     }
     try {
@@ -201,13 +233,14 @@ public final class ClusterGossip implements AutoCloseable {
     }
 
     private void changed(MembershipEvent event, String how) {
+      countMembers(event.getCluster());
       if (!closed) {
         LOG.info(
             "{} {} the cluster, which has {} of {} members",
             event.getMember().getAddress(),
             how,
             event.getMembers().size(),
-            expectedMembers());
+            members.expected());
         agenda.catchUp(false);
       }
     }

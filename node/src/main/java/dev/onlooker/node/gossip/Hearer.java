@@ -66,18 +66,18 @@ public final class Hearer {
             Outcome.class);
   }
 
-  /** Takes a message from the cluster, and says whether its sender asks for everything. */
-  boolean hear(byte[] bytes) {
+  /** Takes a message from the cluster, and returns it unless it was dropped. */
+  Optional<Message> hear(byte[] bytes) {
     try {
       Message message = Message.from(Message.parse(bytes));
       hear(message, message.from());
-      return message.hello();
+      return Optional.of(message);
     } catch (MalformedException e) {
       outcomes.accept(rejected("a message", e));
     } catch (CompletionException storeFailed) {
       LOG.debug("dropped gossip, which will be repeated", storeFailed);
     }
-    return false;
+    return Optional.empty();
   }
 
   /** Heads come first: with them in hand, evidence also shows who cosigned both sides. */

@@ -29,8 +29,9 @@ public record Speaker(
   private static final int BYTES_PER_LOG = 2 << 20;
 
   void say(Agenda.Round round, Consumer<Message> send) {
-    if (round.hello()) {
-      send.accept(new Message(name, true, List.of(), List.of()));
+    // Even with nothing to say, a member shows that it is alive.
+    if (round.hello() || round.heartbeat()) {
+      send.accept(new Message(name, round.hello(), List.of(), List.of()));
     }
     inBatches(
         round.evidence(),

@@ -27,16 +27,22 @@ public record AdminRoutes(Hash tokenHash, KnownLogs logs, Catalog catalog) imple
   @Override
   public void addTo(Router router) {
     router.post().handler(this::requireToken);
+    router.post("/v1/token").handler(call -> call.response().setStatusCode(204).end());
     router.post("/v1/reload").handler(call -> done(call, catalog.reload(), 400));
     router.post("/v1/logs").handler(this::add);
     router.post("/v1/logs/:log/disable").handler(call -> setDisabled(call, true));
     router.post("/v1/logs/:log/enable").handler(call -> setDisabled(call, false));
   }
 
-  private void requireToken(RoutingContext call) {
+  static boolean hasToken(RoutingContext call, Hash tokenHash) {
     String given =
         Objects.requireNonNullElse(call.request().getHeader(HttpHeaders.AUTHORIZATION), "");
-    if (!Hash.sha256(given.getBytes(UTF_8)).equals(tokenHash)) {
+    return Hash.sha256(given.getBytes(UTF_8)).equals(tokenHash);
+  }
+
+  /** A browser never adds this header by itself, so another site's page cannot borrow it. */
+  private void requireToken(RoutingContext call) {
+    if (!hasToken(call, tokenHash)) {
       call.response().putHeader("WWW-Authenticate", "Bearer");
       throw new Refusal(401, "send the content of admin.tokenFile as a Bearer token");
     }

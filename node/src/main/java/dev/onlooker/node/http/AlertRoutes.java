@@ -10,6 +10,8 @@ import dev.onlooker.monitor.alert.Records;
 import dev.onlooker.witness.wire.Text;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** Alerts and their evidence. Operators also see who did what, and how each channel has fared. */
@@ -23,13 +25,15 @@ public record AlertRoutes(Records records, boolean forOperators) implements Rout
 
   private void list(RoutingContext call) {
     Page page = Page.of(call);
-    String state = Page.parameter(call, "state", "");
-    if (!state.matches("|open")) {
-      throw new Refusal(400, "state must be \"open\"");
-    }
+    var filter =
+        new Records.Filter(
+            Page.choice(call, "state", List.of("open"), state -> state).isPresent(),
+            Page.choice(call, "severity", List.of(Alert.Severity.values()), Alert::nameOf),
+            Page.choice(call, "order", List.of("oldest", "newest"), order -> order)
+                .equals(Optional.of("newest")));
     Answers.when(
         call,
-        records.after(page.cursor(), !state.isEmpty(), page.toFetch()),
+        records.after(page.cursor(), filter, page.toFetch()),
         found ->
             Answers.json(
                 call,

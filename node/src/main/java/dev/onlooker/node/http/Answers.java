@@ -137,10 +137,14 @@ final class Answers {
       return refusalFor(failure);
     }
     return switch (status) {
-      case -1, 404 -> new Refusal(404, "there is nothing at this path");
+      case -1, 404 -> nothingHere();
       case 405 -> new Refusal(405, "this path does not take that method");
       default -> new Refusal(status, "the request is malformed");
     };
+  }
+
+  static Refusal nothingHere() {
+    return new Refusal(404, "there is nothing at this path");
   }
 
   /** A fault that fails every request must not fill the disk with the news. */

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.Cosigner;
 import dev.onlooker.witness.wire.Json;
+import io.vertx.core.http.HttpHeaders;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import java.time.Clock;
@@ -37,7 +38,13 @@ public record NodeRoutes(Cosigner cosigner, Clock clock, BooleanSupplier ready) 
                         metrics.scrape().getBytes(UTF_8)));
   }
 
+  /** For a client that asks for plain text. Any other gets the dashboard. */
   private void welcome(RoutingContext call) {
+    call.response().putHeader(HttpHeaders.VARY, "Accept");
+    if (!String.valueOf(call.request().getHeader(HttpHeaders.ACCEPT)).startsWith("text/plain")) {
+      call.next();
+      return;
+    }
     String keys =
         cosigner.keysAt(clock.instant()).stream()
             .map(key -> "  " + key + "\n")

@@ -4,9 +4,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.Text;
 import io.vertx.ext.web.RoutingContext;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 
 /** The part of a list that a request asks for, with {@code cursor} and {@code limit}. */
 record Page(String cursor, int limit) {
@@ -37,5 +40,21 @@ record Page(String cursor, int limit) {
   /** Unlike the request's own parameters, the context's answer a bad escape with 400. */
   static String parameter(RoutingContext call, String name, String fallback) {
     return call.queryParam(name).stream().findFirst().orElse(fallback);
+  }
+
+  /** A parameter that, if it is given, must name one of {@code choices}. */
+  static <T> Optional<T> choice(
+      RoutingContext call, String name, List<T> choices, Function<T, String> nameOf) {
+    String given = parameter(call, name, "");
+    Optional<T> chosen =
+        choices.stream().filter(choice -> nameOf.apply(choice).equals(given)).findAny();
+    if (chosen.isEmpty() && !given.isEmpty()) {
+      throw new Refusal(
+          400,
+          name
+              + " must be "
+              + choices.stream().map(nameOf).map(Text::quote).collect(Collectors.joining(" or ")));
+    }
+    return chosen;
   }
 }

@@ -1,5 +1,7 @@
 package dev.onlooker.node.http;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
@@ -7,8 +9,10 @@ import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.objective.Objectives;
 import dev.onlooker.monitor.objective.Uptime;
 import dev.onlooker.monitor.trail.follow.Follower;
+import dev.onlooker.node.logs.Census;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.node.logs.LogStatus;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.store.SqlHeadStore;
 import dev.onlooker.witness.wire.Json;
@@ -18,6 +22,8 @@ import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -25,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /** How each log stands. */
 public record StatusRoutes(
-    KnownLogs logs, SqlHeadStore store, Alerts alerts, Uptime uptime, Clock clock)
+    KnownLogs logs, Census census, SqlHeadStore store, Alerts alerts, Uptime uptime, Clock clock)
     implements Routes {
   @Override
   public void addTo(Router router) {
@@ -42,12 +48,31 @@ public record StatusRoutes(
                 .orElseThrow(
                     () -> new Refusal(400, "the cursor is not valid; start again without it"))
                 .origin();
-    List<KnownLog> found = logs.after(after, page.toFetch());
+
+    String words = Page.parameter(call, "q", "").strip().toLowerCase(Locale.ROOT);
+    Optional<LogStatus> status =
+        Page.choice(call, "status", List.of(LogStatus.values()), Alert::nameOf);
+    CompletableFuture<List<KnownLog>> wanted =
+        words.isEmpty() && status.isEmpty()
+            ? completedFuture(logs.after(after, page.toFetch()))
+            : census.ask(
+                logs,
+                all ->
+                    all.filter(entry -> status.orElse(entry.status()) == entry.status())
+                        .map(Census.Entry::log)
+                        .dropWhile(log -> log.origin().compareTo(after) <= 0)
+                        .filter(log -> log.origin().toLowerCase(Locale.ROOT).contains(words))
+                        .limit(page.toFetch())
+                        .toList());
     Answers.when(
         call,
-        describer(found),
-        describe ->
-            Answers.json(call, page.render("logs", found, describe::apply, log -> log.log().id())));
+        wanted.thenCompose(
+            found ->
+                describer(found)
+                    .thenApply(
+                        describe ->
+                            page.render("logs", found, describe::apply, log -> log.log().id()))),
+        json -> Answers.json(call, json));
   }
 
   private void one(RoutingContext call) {
@@ -93,7 +118,7 @@ public record StatusRoutes(
             .put("id", known.log().id())
             .put("size", state.size())
             .put("root", state.root().base64())
-            .put("status", status(known, summary != null, halted))
+            .put("status", Alert.nameOf(LogStatus.of(known, alerts, summary != null, halted)))
             .put("halted", halted);
     ArrayNode keys = json.putArray("keys");
     known.log().keys().forEach(key -> keys.add(key.toString()));
@@ -121,6 +146,9 @@ public record StatusRoutes(
             trouble ->
                 json.put("failingSince", trouble.since().truncatedTo(ChronoUnit.SECONDS).toString())
                     .put("lastError", trouble.lastError()));
+    known
+        .trouble()
+        .ifPresent(trouble -> trouble.errors().forEach(json.putArray("recentErrors")::add));
     alerts
         .open(Alert.Kind.SPLIT_VIEW, known.origin())
         .ifPresent(alert -> json.put("alert", alert.id()));
@@ -129,29 +157,6 @@ public record StatusRoutes(
         .filter(kind -> alerts.open(kind, known.origin()).isPresent())
         .forEach(kind -> open.add(Alert.nameOf(kind)));
     return json;
-  }
-
-  private String status(KnownLog known, boolean cosigned, boolean halted) {
-    for (Alert.Kind kind :
-        List.of(
-            Alert.Kind.SPLIT_VIEW,
-            Alert.Kind.TRAIL_BROKEN,
-            Alert.Kind.TRAIL_REWRITTEN,
-            Alert.Kind.STORE_BEHIND)) {
-      if (alerts.open(kind, known.origin()).isPresent()) {
-        return Alert.nameOf(kind);
-      }
-    }
-    if (halted) {
-      return "halted";
-    }
-    if (known.config().disabled()) {
-      return "disabled";
-    }
-    if (known.trouble().isPresent()) {
-      return "failing";
-    }
-    return cosigned ? "ok" : "waiting";
   }
 
   /** An imported head may have come without its time. */

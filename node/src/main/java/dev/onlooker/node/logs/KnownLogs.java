@@ -103,4 +103,8 @@ public final class KnownLogs {
   public int size() {
     return now().byId.size();
   }
+
+  boolean shows(KnownLog log) {
+    return shown.test(log);
+  }
 }

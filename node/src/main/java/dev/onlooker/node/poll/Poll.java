@@ -1,8 +1,10 @@
 package dev.onlooker.node.poll;
 
+import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.node.logs.Intake;
 import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.telemetry.Tracing;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.HeadStore;
 import dev.onlooker.witness.Verdict;
@@ -11,12 +13,13 @@ import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Clock;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One poll of one log: fetch its head, fetch the proof from ours, and ask for a cosignature. */
-public record Poll(HeadStore store, Intake intake, Clock clock) {
+public record Poll(HeadStore store, Intake intake, Clock clock, Tracing tracing) {
   private static final Logger LOG = LoggerFactory.getLogger(Poll.class);
 
   /** A witness whose store is behind asks for a second proof, and then for the first again. */
@@ -50,6 +53,23 @@ public record Poll(HeadStore store, Intake intake, Clock clock) {
 
   /** Never fails. */
   Future<Result> run(KnownLog log) {
+    Tracing.Span span = tracing.task("poll");
+    return attempt(log)
+        .onSuccess(
+            result ->
+                span.end(
+                    result.outcome == Outcome.FAILED,
+                    () ->
+                        Map.of(
+                            "onlooker.origin",
+                            log.origin(),
+                            "onlooker.outcome",
+                            Alert.nameOf(result.outcome),
+                            "onlooker.size",
+                            result.head.map(Head::size).orElse(0L))));
+  }
+
+  private Future<Result> attempt(KnownLog log) {
     return Future.succeededFuture()
         .compose(none -> log.fetchHead(clock))
         .compose(

@@ -6,14 +6,13 @@ import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.spi.Configurator;
 import ch.qos.logback.classic.spi.ILoggingEvent;
-import ch.qos.logback.classic.spi.IThrowableProxy;
-import ch.qos.logback.classic.spi.ThrowableProxyUtil;
 import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.LayoutBase;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
 import ch.qos.logback.core.spi.ContextAwareBase;
+import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.witness.wire.Text;
-import java.time.temporal.ChronoUnit;
+import java.util.Locale;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -22,6 +21,7 @@ public final class Logging extends ContextAwareBase implements Configurator {
   private static final String OURS = "dev.onlooker";
   private static final Level LEVEL = Level.toLevel(System.getenv("ONLOOKER_LOG"), Level.INFO);
   private static final boolean DEBUGGING = !LEVEL.isGreaterOrEqual(Level.INFO);
+  private static volatile LogLine form = LogLine.TEXT;
 
   @Override
   public ExecutionStatus configure(LoggerContext context) {
@@ -37,6 +37,7 @@ public final class Logging extends ContextAwareBase implements Configurator {
     context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(DEBUGGING ? Level.INFO : Level.ERROR);
     // Hazelcast reports as errors what it then mends by itself. We log the membership instead.
     context.getLogger("com.hazelcast").setLevel(DEBUGGING ? Level.INFO : Level.OFF);
+    context.getLogger("io.opentelemetry").setLevel(Level.WARN);
     context.getLogger(OURS).setLevel(LEVEL);
     return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
   }
@@ -49,20 +50,25 @@ public final class Logging extends ContextAwareBase implements Configurator {
     }
   }
 
+  /** {@code name} is "text" or "json". Text is in colour on a terminal, unless NO_COLOR is set. */
+  public static void setFormat(String name) {
+    boolean colour =
+        Terminal.isAttached()
+            && System.getenv().getOrDefault("NO_COLOR", "").isEmpty()
+            && !"dumb".equals(System.getenv("TERM"));
+    form =
+        switch (name.toLowerCase(Locale.ROOT)) {
+          case "json" -> LogLine.JSON;
+          case "text" -> colour ? LogLine.COLOUR : LogLine.TEXT;
+          default ->
+              throw new ConfigException("the log format is text or json, not " + Text.quote(name));
+        };
+  }
+
   private static final class OneLine extends LayoutBase<ILoggingEvent> {
     @Override
     public String doLayout(ILoggingEvent event) {
-      IThrowableProxy cause = event.getThrowableProxy();
-      String message =
-          event.getFormattedMessage()
-              + (cause == null ? "" : ": " + cause.getClassName() + ": " + cause.getMessage());
-      // Escaping here, and not at each call, means that no log or peer can forge a line.
-      return "%s %-5s %s%n%s"
-          .formatted(
-              event.getInstant().truncatedTo(ChronoUnit.SECONDS),
-              event.getLevel(),
-              Text.printable(message),
-              cause != null && DEBUGGING ? ThrowableProxyUtil.asString(cause) : "");
+      return form.of(event, DEBUGGING);
     }
   }
 }

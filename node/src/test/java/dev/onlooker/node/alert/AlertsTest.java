@@ -16,6 +16,7 @@ import dev.onlooker.monitor.alert.Desk;
 import dev.onlooker.monitor.alert.Finding;
 import dev.onlooker.monitor.alert.Journal;
 import dev.onlooker.monitor.alert.Notice;
+import dev.onlooker.monitor.alert.Records;
 import dev.onlooker.monitor.alert.Route;
 import dev.onlooker.monitor.alert.Silence;
 import dev.onlooker.monitor.alert.Warnings;
@@ -138,7 +139,10 @@ class AlertsTest {
 
   private List<Alert> stored() {
     alerts.sync().join();
-    return alerts.records().after("", false, 2000).join();
+    return alerts
+        .records()
+        .after("", new Records.Filter(false, Optional.empty(), false), 2000)
+        .join();
   }
 
   private Alert.Remark remark(String note) {

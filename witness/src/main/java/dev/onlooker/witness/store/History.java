@@ -7,6 +7,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -43,6 +44,9 @@ public final class History {
    * it.
    */
   public record Entry(Place place, Instant cosignedAt, Bytes published, List<Hash> proof) {}
+
+  /** When a size was first cosigned. */
+  public record Point(long size, Instant at) {}
 
   private final Database database;
 
@@ -82,6 +86,39 @@ public final class History {
         page = page(origin, page.get(page.size() - 1).place, last.get())) {
       page.forEach(reader);
     }
+  }
+
+  /** About {@code most} of a log's sizes, evenly spread, with the first and the last. */
+  public CompletableFuture<List<Point>> sample(String origin, int most) {
+    return database.read(
+        sql -> {
+          long last =
+              sql.first(
+                      "SELECT size FROM history WHERE origin = ? ORDER BY size DESC LIMIT 1",
+                      row -> row.getLong(1),
+                      origin)
+                  .orElse(0L);
+          var points = new ArrayList<Point>();
+          for (Optional<Point> next = firstFrom(sql, origin, 0); next.isPresent(); ) {
+            points.add(next.get());
+            long size = next.get().size;
+            long step = 1 + (last - points.get(0).size - 1) / most;
+            next =
+                size >= last
+                    ? Optional.empty()
+                    : firstFrom(sql, origin, size + Math.min(step, last - size));
+          }
+          return points;
+        });
+  }
+
+  private static Optional<Point> firstFrom(Sql sql, String origin, long size) throws SQLException {
+    return sql.first(
+        "SELECT size, cosigned_at FROM history WHERE origin = ? AND size >= ? ORDER BY size, day"
+            + " LIMIT 1",
+        row -> new Point(row.getLong(1), Instant.ofEpochSecond(row.getLong(2))),
+        origin,
+        size);
   }
 
   private Optional<Place> lastBefore(String origin, Instant time) {

@@ -32,6 +32,9 @@ public final class SqlHeadStore implements HeadStore {
   public record Summary(
       TreeState state, Instant cosignedAt, Instant grewAt, long firstSize, Instant firstSeenAt) {}
 
+  /** A log's size, and when it was cosigned, in seconds since 1970. */
+  public record Glance(String origin, long size, long cosignedAt) {}
+
   private final Database database;
   private final Semaphore room;
   private final Optional<History> history;
@@ -72,6 +75,18 @@ public final class SqlHeadStore implements HeadStore {
                 "SELECT * FROM heads WHERE origin = ? AND length(signed) > 0",
                 HeadTable::headOf,
                 origin));
+  }
+
+  /** Up to {@code limit} logs that come after {@code origin}, in the database's own order. */
+  public CompletableFuture<List<Glance>> after(String origin, int limit) {
+    return database.read(
+        sql ->
+            sql.all(
+                "SELECT origin, size, cosigned_at FROM heads WHERE origin > ? ORDER BY origin LIMIT"
+                    + " ?",
+                row -> new Glance(row.getString(1), row.getLong(2), row.getLong(3)),
+                origin,
+                limit));
   }
 
   /** The summaries of those {@code origins} that have been cosigned. */

@@ -1,4 +1,4 @@
-package dev.onlooker.node.cli;
+package dev.onlooker.node.config;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -14,11 +14,11 @@ import java.util.stream.Collectors;
  * A signed note in a file that a person may have saved. Stray space after the signatures is
  * harmless. A change to the signed text is not, and is named as the cause.
  */
-record SavedNote(String decoded) {
+public record SavedNote(String decoded) {
   private static final String DASH = "\u2014 ";
 
   /** The note, if the file's {@code content} is still encoded as a signed note must be. */
-  Note asSigned(byte[] content) throws MalformedException {
+  public Note asSigned(byte[] content) throws MalformedException {
     requireUnconverted(content);
     int signatures = decoded.indexOf("\n\n" + DASH) + 2;
     if (signatures < 2 || decoded.substring(decoded.stripTrailing().length()).indexOf('\n') < 0) {
@@ -28,7 +28,7 @@ record SavedNote(String decoded) {
         (decoded.substring(0, signatures) + tidy(decoded.substring(signatures))).getBytes(UTF_8));
   }
 
-  static void requireUnconverted(byte[] content) throws MalformedException {
+  public static void requireUnconverted(byte[] content) throws MalformedException {
     String raw = new String(content, ISO_8859_1);
     if (raw.contains("\0")) {
       throw changed("was saved as UTF-16");
@@ -42,7 +42,7 @@ record SavedNote(String decoded) {
   }
 
   /** Throws if the log's signature would verify, but for spaces and blank lines in its text. */
-  void blameStraySpace(List<NoteKey> keys) throws MalformedException {
+  public void blameStraySpace(List<NoteKey> keys) throws MalformedException {
     String tidied = tidy(decoded);
     String restored = tidied.replaceFirst("\n" + DASH, "\n\n" + DASH);
     if (!decoded.startsWith(restored.substring(0, restored.indexOf(DASH) + 1))

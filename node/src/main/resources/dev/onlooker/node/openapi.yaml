@@ -1,0 +1,619 @@
+openapi: 3.1.0
+info:
+  title: Onlooker
+  version: "1"
+  description: >-
+    A witness and monitor for transparency logs. Routes tagged admin exist on the admin listener
+    only, and those tagged public on the public one only. A later release may add fields.
+  license: { name: Apache-2.0, identifier: Apache-2.0 }
+tags:
+  - { name: public }
+  - { name: reading, description: On both listeners. Only the admin one shows private logs. }
+  - { name: admin }
+
+paths:
+  /add-checkpoint:
+    post:
+      operationId: addCheckpoint
+      tags: [public]
+      summary: Ask for a cosignature, by C2SP tlog-witness
+      requestBody: { $ref: "#/components/requestBodies/Text" }
+      responses:
+        "200": { description: The cosignature lines, content: { text/plain: { schema: { type: string } } } }
+        "409": { description: The size last cosigned, content: { text/x.tlog.size: { schema: { type: string } } } }
+        default: { $ref: "#/components/responses/Text" }
+  /sign-subtree:
+    post:
+      operationId: signSubtree
+      tags: [public]
+      summary: Ask for ML-DSA-44 cosignatures on part of a cosigned tree
+      requestBody: { $ref: "#/components/requestBodies/Text" }
+      responses: &text
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/Text" }
+  /{log}/checkpoint:
+    parameters: &log [{ $ref: "#/components/parameters/Log" }]
+    get:
+      operationId: getOwnCheckpoint
+      tags: [reading]
+      summary: The latest checkpoint, with this witness's cosignature
+      responses: *text
+
+  /v1/witness:
+    get:
+      operationId: getWitness
+      tags: [reading]
+      summary: This witness's name and vkeys
+      responses:
+        "200":
+          description: The witness
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [name, keys]
+                properties:
+                  name: { type: string }
+                  keys: &strings { type: array, items: { type: string } }
+  /v1/status:
+    get:
+      operationId: getStatus
+      tags: [reading]
+      summary: The node at a glance
+      responses:
+        "200":
+          description: Counts of logs by status, and of open alerts by severity
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [version, time, admin, logs, openAlerts]
+                properties:
+                  version: { type: string }
+                  time: &time { type: string, format: date-time }
+                  admin: { type: boolean, description: Whether this is the admin listener }
+                  publicUrl: { type: string }
+                  logs: &counts { type: object, additionalProperties: { type: integer } }
+                  openAlerts: *counts
+        default: &problem { $ref: "#/components/responses/Problem" }
+
+  /v1/logs:
+    get:
+      operationId: listLogs
+      tags: [reading]
+      summary: The logs, by origin
+      parameters:
+        - { $ref: "#/components/parameters/Cursor" }
+        - { $ref: "#/components/parameters/Limit" }
+        - { name: q, in: query, description: Part of the origin in any case, schema: { type: string } }
+        - { name: status, in: query, schema: { $ref: "#/components/schemas/LogStatus" } }
+      responses:
+        "200":
+          description: A page of logs
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [logs, next]
+                properties:
+                  logs: { type: array, items: { $ref: "#/components/schemas/Log" } }
+                  next: &maybeString { type: [string, "null"] }
+        default: *problem
+    post:
+      operationId: addLog
+      tags: [admin]
+      summary: Add a log
+      security: &token [{ token: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              description: A log as the configuration file has it, without files or variables
+              required: [origin, key]
+              properties:
+                origin: { type: string }
+                key: { type: [string, array] }
+                type: { type: string }
+                url: { type: string }
+      responses: &done
+        "204": { description: Done }
+        default: *problem
+  /v1/logs/{log}:
+    parameters: *log
+    get:
+      operationId: getLog
+      tags: [reading]
+      summary: One log, with its objectives
+      responses:
+        "200": { description: The log, content: { application/json: { schema: { $ref: "#/components/schemas/Log" } } } }
+        default: *problem
+  /v1/logs/{log}/checkpoint:
+    parameters: *log
+    get:
+      operationId: getCheckpoint
+      tags: [reading]
+      summary: The head, with the cosignatures of every known witness
+      parameters: &quorum
+        - { name: quorum, in: query, description: The newest head that meets the policy, schema: { type: string, enum: [met] } }
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: *problem
+  /v1/logs/{log}/sth:
+    parameters: *log
+    get:
+      operationId: getSth
+      tags: [reading]
+      summary: An AGTP log's countersigned head
+      parameters: *quorum
+      responses: &countersigned
+        "200": { description: The countersigned head, content: { application/cbor: {} } }
+        default: *problem
+    post:
+      operationId: addSth
+      tags: [public]
+      summary: Ask for a countersignature on an AGTP head
+      requestBody: { required: true, content: { application/cbor: {} } }
+      responses: *countersigned
+  /v1/logs/{log}/history:
+    parameters: *log
+    get:
+      operationId: getHistory
+      tags: [reading]
+      summary: About 100 of the log's cosigned sizes, evenly spread
+      responses:
+        "200":
+          description: Each size, with when it was first cosigned
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [points]
+                properties:
+                  points:
+                    type: array
+                    items: { type: object, required: [at, size], properties: { at: *time, size: &size { type: integer, format: int64 } } }
+        default: *problem
+  /v1/logs/{log}/witnesses:
+    parameters: *log
+    get:
+      operationId: getWitnesses
+      tags: [reading]
+      summary: The largest head that each known witness has cosigned
+      responses:
+        "200":
+          description: One entry for each key
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [witnesses]
+                properties:
+                  witnesses: &cosignatures { type: array, items: { $ref: "#/components/schemas/Cosignature" } }
+        default: *problem
+  /v1/logs/{log}/heads:
+    parameters: *log
+    post:
+      operationId: reportHead
+      tags: [reading]
+      summary: Report a signed head
+      description: On the admin listener it needs the token.
+      requestBody: { required: true, content: { text/plain: {}, application/cbor: {} } }
+      responses:
+        "202": { description: It verifies and will be compared }
+        default: *problem
+  /v1/logs/{log}/disable:
+    parameters: *log
+    post: { operationId: disableLog, tags: [admin], summary: Stop polling and cosigning a log, security: *token, responses: *done }
+  /v1/logs/{log}/enable:
+    parameters: *log
+    post: { operationId: enableLog, tags: [admin], summary: Start again, security: *token, responses: *done }
+  /v1/logs/{log}/resume:
+    parameters: *log
+    post:
+      operationId: resumeLog
+      tags: [admin]
+      summary: Cosign a halted log again
+      security: *token
+      requestBody: &remark { $ref: "#/components/requestBodies/Remark" }
+      responses: *done
+
+  /v1/check:
+    post:
+      operationId: check
+      tags: [reading]
+      summary: A verdict on a checkpoint or an evidence file
+      parameters:
+        - { name: key, in: query, description: Keys to use in place of the node's own for that log, schema: *strings }
+      requestBody: { required: true, content: { text/plain: {}, application/json: {} } }
+      responses:
+        "200": { description: The verdict, content: { application/json: { schema: { $ref: "#/components/schemas/Verdict" } } } }
+        default: *problem
+
+  /v1/alerts:
+    get:
+      operationId: listAlerts
+      tags: [reading]
+      summary: The alerts, in the order that they fired
+      parameters:
+        - { $ref: "#/components/parameters/Cursor" }
+        - { $ref: "#/components/parameters/Limit" }
+        - { name: state, in: query, schema: { type: string, enum: [open] } }
+        - { name: severity, in: query, schema: &severity { type: string, enum: [critical, warning] } }
+        - { name: order, in: query, schema: { type: string, enum: [oldest, newest], default: oldest } }
+      responses:
+        "200":
+          description: A page of alerts
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [alerts, next]
+                properties:
+                  alerts: { type: array, items: { $ref: "#/components/schemas/Alert" } }
+                  next: *maybeString
+        default: *problem
+  /v1/alerts/{id}:
+    parameters: &alert [{ name: id, in: path, required: true, schema: { type: string } }]
+    get:
+      operationId: getAlert
+      tags: [reading]
+      summary: One alert; on the admin listener, with its history and deliveries
+      responses:
+        "200": { description: The alert, content: { application/json: { schema: { $ref: "#/components/schemas/Alert" } } } }
+        default: *problem
+  /v1/alerts/{id}/evidence:
+    parameters: *alert
+    get:
+      operationId: getEvidence
+      tags: [reading]
+      summary: The evidence file
+      responses:
+        "200": { description: The file, content: { application/json: { schema: { $ref: "#/components/schemas/Evidence" } } } }
+        default: *problem
+  /v1/alerts/{id}/acknowledge:
+    parameters: *alert
+    post: { operationId: acknowledgeAlert, tags: [admin], summary: Acknowledge it, security: *token, requestBody: *remark, responses: *done }
+  /v1/alerts/{id}/resolve:
+    parameters: *alert
+    post: { operationId: resolveAlert, tags: [admin], summary: Close a critical alert, security: *token, requestBody: *remark, responses: *done }
+  /v1/alerts/{id}/silence:
+    parameters: *alert
+    post:
+      operationId: silenceAlert
+      tags: [admin]
+      summary: Silence its kind, for its log
+      security: *token
+      requestBody: &silence { $ref: "#/components/requestBodies/Silence" }
+      responses: *done
+  /v1/silences:
+    get:
+      operationId: listSilences
+      tags: [admin]
+      summary: The silences in force
+      responses:
+        "200":
+          description: The silences
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [silences]
+                properties:
+                  silences:
+                    type: array
+                    items:
+                      type: object
+                      required: [by, note, origin, kind, until]
+                      properties: { by: { type: string }, note: { type: string }, origin: *maybeString, kind: *maybeString, until: *time }
+        default: *problem
+    post: { operationId: silence, tags: [admin], summary: Silence alerts by log and kind, security: *token, requestBody: *silence, responses: *done }
+  /v1/channels:
+    get:
+      operationId: listChannels
+      tags: [admin]
+      summary: How each alert channel is doing
+      responses:
+        "200":
+          description: The channels
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [channels]
+                properties:
+                  channels:
+                    type: array
+                    items:
+                      type: object
+                      required: [name, waiting, lastError]
+                      properties: { name: { type: string }, waiting: { type: integer }, lastError: *maybeString }
+        default: *problem
+  /v1/reload:
+    post: { operationId: reload, tags: [admin], summary: Read the logs and lists again, security: *token, responses: *done }
+  /v1/token:
+    post: { operationId: tryToken, tags: [admin], summary: Try the token and change nothing, security: *token, responses: *done }
+
+  /v1/gossip:
+    get:
+      operationId: getGossip
+      tags: [reading]
+      summary: New heads and evidence, for peers
+      parameters:
+        - { name: since, in: query, description: The last answer's next, schema: { type: string } }
+        - { name: wait, in: query, description: Seconds to wait for news (60 at most), schema: { type: integer, minimum: 0, default: 25 } }
+      responses:
+        "200":
+          description: A page of gossip, none of it to be trusted
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [format, from, heads, evidence, next, more]
+                properties:
+                  format: { const: onlooker-gossip/1 }
+                  from: { type: string }
+                  hello: { type: boolean }
+                  heads: &items
+                    type: array
+                    items:
+                      type: object
+                      required: [origin, content]
+                      properties: { origin: { type: string }, content: &base64 { type: string, contentEncoding: base64 } }
+                  evidence: *items
+                  next: { type: string }
+                  more: { type: boolean }
+        default: *problem
+  /v1/peers:
+    get:
+      operationId: listPeers
+      tags: [reading]
+      summary: The peers that this node follows
+      responses:
+        "200":
+          description: The peers
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [peers]
+                properties:
+                  peers:
+                    type: array
+                    items:
+                      type: object
+                      required: [url, name, lastHeard, lastError]
+                      properties:
+                        url: { type: string }
+                        name: { type: string }
+                        lastHeard: &maybeTime { type: [string, "null"], format: date-time }
+                        lastError: *maybeString
+  /v1/cluster:
+    get:
+      operationId: getCluster
+      tags: [reading]
+      summary: The cluster's members, present and gone
+      responses:
+        "200":
+          description: The members. Their addresses show on the admin listener only.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [expected, members]
+                properties:
+                  expected: { type: integer, description: How many the configuration names; 0 with no cluster }
+                  members:
+                    type: array
+                    items:
+                      type: object
+                      required: [name, self, present, lastHeard]
+                      properties:
+                        name: *maybeString
+                        self: { type: boolean }
+                        present: { type: boolean }
+                        lastHeard: *maybeTime
+                        address: { type: string }
+
+  /:
+    get:
+      operationId: getHome
+      tags: [reading]
+      summary: The dashboard or, for Accept text/plain, the witness's keys
+      responses:
+        "200": { description: The page, content: { text/html: {}, text/plain: {} } }
+  /healthz:
+    get: { operationId: getHealth, tags: [reading], summary: 200 while the process answers, responses: *text }
+  /readyz:
+    get: { operationId: getReadiness, tags: [reading], summary: 200 once the store is open and the cluster joined, responses: *text }
+  /metrics:
+    get: { operationId: getMetrics, tags: [reading], summary: Prometheus metrics; on the admin listener if there is one, responses: *text }
+  /openapi.json:
+    get:
+      operationId: getOpenApi
+      tags: [reading]
+      summary: This document
+      responses: { "200": { description: The document, content: { application/json: {} } } }
+
+components:
+  securitySchemes:
+    token: { type: http, scheme: bearer, description: The content of admin.tokenFile }
+  parameters:
+    Log:
+      name: log
+      in: path
+      required: true
+      description: The lowercase hex SHA-256 of the origin
+      schema: { type: string, pattern: "^[0-9a-f]{64}$" }
+    Cursor: { name: cursor, in: query, description: The last page's next, schema: { type: string } }
+    Limit: { name: limit, in: query, description: A page has 1000 at most, schema: { type: integer, minimum: 1, default: 100 } }
+  requestBodies:
+    Text: { required: true, content: { text/plain: { schema: { type: string } } } }
+    Remark:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [by]
+            properties: { by: &by { type: string, maxLength: 200 }, note: &note { type: string, maxLength: 2000 } }
+    Silence:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [by, for]
+            properties:
+              by: *by
+              note: *note
+              for: { type: string, description: A length such as 2h; 0 lifts the silence }
+              origin: { type: string }
+              kind: { $ref: "#/components/schemas/AlertKind" }
+  responses:
+    Text: { description: Text, content: { text/plain: { schema: { type: string } } } }
+    Problem:
+      description: An RFC 9457 problem document
+      content:
+        application/problem+json:
+          schema:
+            type: object
+            required: [type, title, status, detail]
+            properties:
+              type: { type: string }
+              title: { type: string }
+              status: { type: integer }
+              detail: { type: string }
+              size: { type: integer, format: int64, description: With an AGTP log's 409 it is the size last cosigned }
+  schemas:
+    LogStatus:
+      type: string
+      enum: [split-view, trail-broken, trail-rewritten, store-behind, halted, failing, waiting, ok, disabled]
+    AlertKind:
+      type: string
+      enum: [split-view, witness-equivocation, trail-broken, trail-rewritten, store-behind, unproven, rollback,
+             bad-signature, clock-skew, stale, unreachable, quorum-lost, budget-burn, statement-unprovable]
+    Tree:
+      type: object
+      required: [size, root]
+      properties: { size: *size, root: *base64 }
+    Log:
+      type: object
+      required: [origin, id, size, root, status, halted, keys, openAlerts]
+      properties:
+        origin: { type: string }
+        id: { type: string }
+        size: *size
+        root: *base64
+        status: { $ref: "#/components/schemas/LogStatus" }
+        halted: { type: boolean }
+        keys: *strings
+        type: { type: string }
+        url: { type: string }
+        format: { type: string, description: A trail's }
+        notProven: *strings
+        private: { type: boolean }
+        cosignedAt: *maybeTime
+        trustedOnFirstUse: { type: object, properties: { size: *size, at: *maybeTime } }
+        failingSince: *time
+        lastError: { type: string }
+        recentErrors: *strings
+        alert: { type: string, description: The ID of its split-view alert }
+        openAlerts: { type: array, items: { $ref: "#/components/schemas/AlertKind" } }
+        objectives:
+          type: object
+          properties:
+            windowSeconds: { type: integer }
+            burnWindowSeconds: { type: integer }
+            availability: { $ref: "#/components/schemas/Budget" }
+            freshness: { $ref: "#/components/schemas/Budget" }
+    Budget:
+      type: object
+      properties:
+        status: { type: string, enum: [healthy, unknown, warning, critical, exhausted] }
+        target: { type: number }
+        value: { type: [number, "null"] }
+        watchedSeconds: { type: number }
+        badSeconds: { type: number }
+        budgetRemaining: { type: number }
+        burnRate: { type: number }
+    Cosignature:
+      type: object
+      required: [name, key, cosignedAt]
+      properties: { name: { type: string }, key: { type: string }, cosignedAt: *time, size: *size, root: *base64 }
+    Alert:
+      type: object
+      required: [id, kind, severity, state, origin, log, summary, action, since, firedAt, recentErrors]
+      properties:
+        id: { type: string }
+        kind: { $ref: "#/components/schemas/AlertKind" }
+        severity: *severity
+        state: &state { type: string, enum: [fired, delivered, acknowledged, resolved] }
+        origin: { type: string }
+        log: { type: string }
+        summary: { type: string }
+        action: { type: string }
+        since: *time
+        firedAt: *time
+        recentErrors: *strings
+        acknowledgedAt: *time
+        resolvedAt: *time
+        acknowledgedBy: { type: string }
+        note: { type: string }
+        history: { type: array, description: Its signed steps, items: { type: object } }
+        deliveries:
+          type: array
+          items:
+            type: object
+            properties:
+              channel: { type: string }
+              state: *state
+              at: *time
+              success: { type: boolean }
+              status: { type: integer }
+              error: *maybeString
+    Evidence:
+      type: object
+      required: [format, kind, origin, heads]
+      properties:
+        format: { const: onlooker-evidence/1 }
+        kind: { type: string, enum: [split-view, witness-equivocation] }
+        origin: { type: string }
+        summary: { type: string }
+        basis: { const: attested }
+        witness: { type: string }
+        heads:
+          type: array
+          minItems: 2
+          maxItems: 2
+          items:
+            type: object
+            required: [type, signed]
+            properties:
+              type: { type: string, enum: [checkpoint, agtp] }
+              signed: *base64
+              size: *size
+              root: *base64
+              seenBy: { type: string }
+              seenAt: *time
+        prefixRoot: *base64
+        proof: { type: array, items: *base64 }
+    Verdict:
+      type: object
+      required: [verified]
+      properties:
+        verified: { type: boolean }
+        reason: { type: string, description: Why it is not }
+        keys: { type: string, enum: [configured, given] }
+        kind: { type: string, enum: [checkpoint, split-view, witness-equivocation] }
+        origin: { type: string }
+        log: { type: string }
+        size: *size
+        root: *base64
+        cosignatures: *cosignatures
+        ours: { $ref: "#/components/schemas/Tree" }
+        relation: { type: string, enum: [same, conflict, smaller, larger], description: Of the checkpoint to ours }
+        summary: { type: string }
+        heads: { type: array, items: { $ref: "#/components/schemas/Tree" } }
+        prefixRoot: *base64
