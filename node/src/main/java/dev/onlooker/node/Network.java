@@ -22,6 +22,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -49,15 +50,7 @@ final class Network implements AutoCloseable {
     agenda = new Agenda(core.logs);
     var speaker =
         new Speaker(config.name(), core.logs, core.store, core.detector, core.ledger, core.alerts);
-    var hearer =
-        new Hearer(
-            core.logs,
-            core.detector,
-            core.ledger,
-            core.alerts,
-            core.clock,
-            core.metrics,
-            this::news);
+    Hearer hearer = hearer(this::news);
     peers =
         config.peers().stream()
             .map(peer -> new Peer(peer, core.logs.inPublic(), core.fetcher, hearer, core.clock))
@@ -75,7 +68,9 @@ final class Network implements AutoCloseable {
                         core.data.storeId(),
                         agenda,
                         speaker,
-                        hearer,
+                        // Every member has heard what one member says, so that is news to peers
+                        // only.
+                        hearer(feed::changed),
                         shares,
                         members,
                         core.metrics));
@@ -84,6 +79,11 @@ final class Network implements AutoCloseable {
           feed.changed(alert.origin());
           cluster.ifPresent(joined -> agenda.evidenceFound(alert));
         });
+  }
+
+  private Hearer hearer(Consumer<String> onNews) {
+    return new Hearer(
+        core.logs, core.detector, core.ledger, core.alerts, core.clock, core.metrics, onNews);
   }
 
   /** There is something new to say of a log. */

@@ -14,6 +14,7 @@ import dev.onlooker.node.poll.PollHealth;
 import dev.onlooker.node.poll.PollVerticle;
 import dev.onlooker.node.poll.StatementWatch;
 import dev.onlooker.witness.crypto.PublicKey;
+import dev.onlooker.witness.store.Database;
 import io.vertx.core.VerticleBase;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
@@ -182,6 +183,11 @@ public final class Node implements AutoCloseable {
   /** The same for the admin listener. */
   public Optional<URI> adminUrl() {
     return adminUrl;
+  }
+
+  /** For tests that stall the store. */
+  Database database() {
+    return core.data.database();
   }
 
   /** Stops polling and gossip, finishes the requests under way and closes the store. */

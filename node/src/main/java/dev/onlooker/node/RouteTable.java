@@ -33,11 +33,12 @@ record RouteTable(
     Core core, Network network, Intake intake, List<Courier> couriers, BooleanSupplier ready) {
   List<Routes> inPublic() {
     KnownLogs logs = core.logs.inPublic();
+    int waitingRequests = core.config.limits().waitingRequests();
     return joined(
         List.of(
             new Observer(core.telemetry),
-            new PushRoutes(core.logs, intake, core.clock, core.metrics),
-            new SubtreeRoutes(logs, core.witness, core.cosigner),
+            new PushRoutes(core.logs, intake, waitingRequests, core.clock, core.metrics),
+            new SubtreeRoutes(logs, core.witness, core.cosigner, waitingRequests),
             new CheckRoutes(logs, core.store, core.ledger)),
         reading(logs, core.alerts.records().inPublic(), Optional.empty()));
   }

@@ -30,6 +30,11 @@ public final class Link implements AutoCloseable {
         .await();
   }
 
+  /** Holds back what is sent to the member, until it is let go. */
+  public void hold(boolean held) {
+    open.forEach(held ? NetSocket::pause : NetSocket::resume);
+  }
+
   public void cut(boolean cut) {
     this.cut = cut;
     if (cut) {

@@ -25,7 +25,13 @@ public final class Processes implements AutoCloseable {
 
   /** The tests start dozens of short-lived JVMs, and most of their time goes into starting. */
   public static final List<String> QUICK_JVM =
-      List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-PrintWarnings", "-Xverify:none");
+      List.of(
+          "-XX:TieredStopAtLevel=1",
+          "-XX:+UseSerialGC",
+          "-XX:-PrintWarnings",
+          "-Xverify:none",
+          "-XX:SharedArchiveFile=" + JAR.resolveSibling("onlooker.jsa"),
+          "-Xlog:cds*=off");
 
   /** A process, with its standard output and error in one file. */
   public record Started(Process process, Path log) {

@@ -6,6 +6,7 @@ import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.Postgres;
 import dev.onlooker.witness.store.StoreMove;
 import java.io.IOException;
@@ -99,6 +100,10 @@ public final class TestNode implements AutoCloseable {
             log.log().origin(),
             log.log().keys().get(0),
             log.log().format() == HeadFormat.AGTP ? ", type: agtp" : "");
+  }
+
+  public Database database() {
+    return node.database();
   }
 
   public Api adminApi() {

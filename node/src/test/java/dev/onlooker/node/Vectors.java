@@ -7,7 +7,7 @@ import java.nio.file.Path;
 
 /** Data made by other projects, read in place from beside the checkout. */
 public final class Vectors {
-  public static final Path PROJECT = Path.of(System.getProperty("onlooker.root"));
+  public static final Path PROJECT = Path.of(System.getProperty("onlooker.root", "."));
 
   private Vectors() {}
 

@@ -172,15 +172,22 @@ public final class ForkDetector {
         .ifPresent(
             question ->
                 ask(source.get(), question)
-                    .onFailure(
-                        e ->
-                            LOG.debug(
-                                "{}: unsettled: {}", question.suspect().head(), e.getMessage()))
+                    .onFailure(e -> unanswered(question.suspect(), e))
                     .onComplete(
                         answered -> {
                           asking.remove(log.origin());
                           askNext(log);
                         }));
+  }
+
+  private void unanswered(Sighting suspect, Throwable why) {
+    LOG.debug("{}: unsettled: {}", suspect.head(), why.getMessage());
+    withView(
+        suspect.head().log(),
+        view -> {
+          view.unanswered(suspect);
+          return true;
+        });
   }
 
   private Future<?> ask(LogSource source, LogView.Question question) {

@@ -21,6 +21,10 @@ final class LogView {
   private static final int MAX_BRANCH = 64;
   private static final int MAX_SUSPECTS = 32;
   private static final int MAX_POLLS_BETWEEN_TRIES = 16;
+
+  /** Time alone is no ground for a warning, since this machine's clock may have jumped. */
+  private static final int FAILURES_TO_WARN = 2;
+
   private static final int OVERHEAD_PER_HEAD = 400;
 
   /** A suspect to check against our head, and against our nearest head below it, if any. */
@@ -29,6 +33,7 @@ final class LogView {
   private static final class Suspect {
     final Sighting sighting;
     int tries;
+    int failures;
     int pollsToWait;
 
     /** The log has proven that it extends a head of ours. */
@@ -50,6 +55,8 @@ final class LogView {
   /** Oldest first. */
   private final List<Suspect> suspects = new ArrayList<>(0);
 
+  private int branchWeight;
+
   boolean knowsOurHead() {
     return !branch.isEmpty();
   }
@@ -61,9 +68,11 @@ final class LogView {
   /** Takes a head that is on our branch. Returns evidence if a suspect differs at its size. */
   Optional<Evidence> addToBranch(Sighting ours) {
     long before = branch.isEmpty() ? 0 : branch.lastKey();
-    branch.putIfAbsent(ours.size(), ours);
+    if (branch.putIfAbsent(ours.size(), ours) == null) {
+      branchWeight += weightOf(ours);
+    }
     if (branch.size() > MAX_BRANCH) {
-      branch.pollFirstEntry();
+      branchWeight -= weightOf(branch.pollFirstEntry().getValue());
     }
     suspects.removeIf(suspect -> suspect.is(ours));
     for (Suspect suspect : suspects) {
@@ -162,13 +171,22 @@ final class LogView {
   void provenAhead(Sighting larger) {
     suspects.stream()
         .filter(suspect -> suspect.is(larger))
-        .forEach(suspect -> suspect.ahead = true);
+        .forEach(
+            suspect -> {
+              suspect.ahead = true;
+              suspect.failures = 0;
+            });
   }
 
-  /** The suspect that has waited longest for a proof. The empty tree needs none. */
+  /** Notes that the log was asked about a suspect, and gave no proof. */
+  void unanswered(Sighting asked) {
+    suspects.stream().filter(suspect -> suspect.is(asked)).forEach(suspect -> suspect.failures++);
+  }
+
+  /** The suspect that has waited longest for a proof that the log keeps failing to give. */
   Optional<Sighting> oldestUnproven() {
     return suspects.stream()
-        .filter(suspect -> !suspect.ahead && suspect.sighting.size() > 0)
+        .filter(suspect -> !suspect.ahead && suspect.failures >= FAILURES_TO_WARN)
         .map(suspect -> suspect.sighting)
         .findFirst();
   }
@@ -194,10 +212,7 @@ final class LogView {
 
   /** Roughly the bytes of memory that this view holds. */
   int weight() {
-    int weight = OVERHEAD_PER_HEAD;
-    for (Sighting sighting : branch.values()) {
-      weight += weightOf(sighting);
-    }
+    int weight = OVERHEAD_PER_HEAD + branchWeight;
     for (Suspect suspect : suspects) {
       weight += weightOf(suspect.sighting);
     }

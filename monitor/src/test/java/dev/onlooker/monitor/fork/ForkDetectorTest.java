@@ -170,4 +170,16 @@ class ForkDetectorTest {
 
     assertThat(observer.found).hasSize(1);
   }
+
+  @Test
+  void aHeadIsUnprovenOnlyOnceTheLogHasTwiceFailedToLinkIt() {
+    var node = new Observer(new Branch(HeadFormat.CHECKPOINT, "left", 4, 9), left.at(9));
+
+    node.detector.sighted(left.at(12));
+    assertThat(node.detector.oldestUnproven(left.log)).isEmpty();
+    node.detector.polled(left.log);
+    assertThat(node.detector.oldestUnproven(left.log)).isEmpty();
+    node.detector.polled(left.log);
+    assertThat(node.detector.oldestUnproven(left.log)).map(Sighting::size).contains(12L);
+  }
 }

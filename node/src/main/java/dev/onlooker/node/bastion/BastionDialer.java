@@ -24,7 +24,7 @@ public record BastionDialer(Signer key, FetchSettings settings) {
   private static final String PROTOCOL = "bastion/0";
 
   /** What a bastion's operator lists, and what its URLs for this node start with. */
-  public String keyHash() {
+  String keyHash() {
     return Hash.sha256(key.publicKey().material()).hex();
   }
 

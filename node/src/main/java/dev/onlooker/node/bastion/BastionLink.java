@@ -58,7 +58,7 @@ public final class BastionLink implements AutoCloseable {
         () -> connected ? 1 : 0,
         "bastion",
         bastion.toString());
-    listener.onConnection(this::keepPinging).start(1).await();
+    listener.forLinks(this::keepPinging).start(1).await();
     thread.setDaemon(true);
     thread.start();
   }

@@ -247,7 +247,7 @@ public final class Catalog implements AutoCloseable {
       if (hash.equals(loaded)) {
         return;
       }
-      LogList parsed = LogList.parse(list.toString(), content);
+      LogList parsed = LogList.parse(list.toString(), content, roster::shared);
       var notes = new ArrayList<>(parsed.notes());
       List<Added> news = roster.news(list, parsed.logs(), notes::add);
       notes.stream().limit(MAX_NOTES).forEach(LOG::warn);

@@ -50,6 +50,14 @@ public final class Roster {
     return added.values().stream().anyMatch(log -> log.source().equals(source));
   }
 
+  /**
+   * The copy of a log that is already held, if there is one: a long list must not be held twice.
+   */
+  LogConfig shared(LogConfig log) {
+    Added known = added.get(log.origin());
+    return known != null && known.config().equals(log) ? known.config() : log;
+  }
+
   Optional<LogConfig> inFile(String origin) {
     return config.logs().stream().filter(log -> log.origin().equals(origin)).findAny();
   }

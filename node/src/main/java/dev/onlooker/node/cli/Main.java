@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.node.StartException;
+import dev.onlooker.node.bench.BenchException;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.Durations;
 import dev.onlooker.node.config.Version;
@@ -30,25 +31,6 @@ import picocli.CommandLine.Command;
     scope = CommandLine.ScopeType.INHERIT,
     versionProvider = Main.Release.class,
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {
-      DemoCommand.class,
-      InitCommand.class,
-      RunCommand.class,
-      CheckConfigCommand.class,
-      StatusCommand.class,
-      AlertsCommand.class,
-      LogsCommand.class,
-      ReloadCommand.class,
-      RotateKeyCommand.class,
-      BackupCommand.class,
-      RestoreCommand.class,
-      MoveStoreCommand.class,
-      CollectCommand.class,
-      ExportCommand.class,
-      StampCommand.class,
-      VerifyCommand.class,
-      CompletionCommand.class
-    },
     footer =
         "%nExit codes: 0 done or verified, 1 not verified or failed, 2 wrong usage or"
             + " configuration.")
@@ -56,6 +38,27 @@ public final class Main {
   static final int OK = 0;
   static final int FAILED = 1;
   static final int WRONG_USAGE = 2;
+
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          DemoCommand.class,
+          InitCommand.class,
+          RunCommand.class,
+          CheckConfigCommand.class,
+          StatusCommand.class,
+          AlertsCommand.class,
+          LogsCommand.class,
+          ReloadCommand.class,
+          RotateKeyCommand.class,
+          BackupCommand.class,
+          RestoreCommand.class,
+          MoveStoreCommand.class,
+          CollectCommand.class,
+          BenchCommand.class,
+          ExportCommand.class,
+          StampCommand.class,
+          VerifyCommand.class,
+          CompletionCommand.class);
 
   /** Failures whose messages are written for the user. */
   private static final List<Class<?>> WORDED =
@@ -66,6 +69,7 @@ public final class Main {
           SigningException.class,
           FetchException.class,
           CommandException.class,
+          BenchException.class,
           DemoException.class);
 
   private Main() {}
@@ -75,8 +79,11 @@ public final class Main {
   }
 
   static int run(String[] arguments, PrintWriter out, PrintWriter err) {
-    return new CommandLine(new Main())
-        .setOut(out)
+    var line = new CommandLine(new Main());
+    // Reading every command's options would take a third of a second from a node's start.
+    boolean runs = arguments.length > 0 && arguments[0].equals("run");
+    (runs ? List.of(RunCommand.class) : COMMANDS).forEach(line::addSubcommand);
+    return line.setOut(out)
         .setErr(err)
         .setExpandAtFiles(false)
         .setUsageHelpWidth(100)

@@ -1,30 +1,28 @@
 package dev.onlooker.node.cli;
 
 import dev.onlooker.node.telemetry.Terminal;
-import java.util.Locale;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 
-/** A count of records on standard error, if that is a terminal. */
+/** A line of progress on standard error, if that is a terminal. */
 final class Progress implements AutoCloseable {
   private static final long MILLIS = 250;
 
   private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
   private boolean shown;
 
-  Progress(LongSupplier records) {
+  Progress(Supplier<String> line) {
     if (Terminal.isAttached()) {
       var unused =
-          timer.scheduleAtFixedRate(
-              () -> show(records.getAsLong()), MILLIS, MILLIS, TimeUnit.MILLISECONDS);
+          timer.scheduleAtFixedRate(() -> show(line.get()), MILLIS, MILLIS, TimeUnit.MILLISECONDS);
     }
   }
 
-  private synchronized void show(long records) {
+  private synchronized void show(String line) {
     if (!timer.isShutdown()) {
-      System.err.printf(Locale.ROOT, "\r%,d records", records);
+      System.err.print("\r" + line + "\u001b[K");
       shown = true;
     }
   }

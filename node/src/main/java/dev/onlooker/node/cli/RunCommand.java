@@ -2,6 +2,7 @@ package dev.onlooker.node.cli;
 
 import dev.onlooker.node.Node;
 import dev.onlooker.node.telemetry.Logging;
+import dev.onlooker.witness.crypto.PublicKey;
 import io.vertx.core.Future;
 import java.time.Clock;
 import java.util.concurrent.Callable;
@@ -25,6 +26,8 @@ final class RunCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
+    // The signing library takes a while to load, and another core can do that meanwhile.
+    new Thread(PublicKey::engineName, "onlooker-preload").start();
     Logging.setFormat(logFormat);
     Logger log = LoggerFactory.getLogger(RunCommand.class);
     CompletableFuture<Void> stop = Signals.stop();

@@ -25,6 +25,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -151,7 +152,8 @@ final class VerifyTrailCommand extends Verification {
     var copies = new Comparison();
     var pass = new Pass(type, rules, tree.andThen(copies::ours));
     var report = new TrailReport(pass);
-    var progress = new Progress(pass.walk::records);
+    var progress =
+        new Progress(() -> String.format(Locale.ROOT, "%,d records", pass.walk.records()));
     try (progress) {
       if (other != null) {
         read(other, true, new Pass(type, rules, copies::theirs));

@@ -79,7 +79,8 @@ public record Config(
   }
 
   /** The limits that an operator may change. */
-  public record Bounds(int waitingCommits, int reportsPerSecond, int logSeries) {}
+  public record Bounds(
+      int waitingRequests, int waitingCommits, int reportsPerSecond, int logSeries) {}
 
   /** The Hazelcast cluster. Other members reach this one at {@code advertise}. */
   public record Cluster(String name, Address listen, Address advertise, List<Address> members) {}

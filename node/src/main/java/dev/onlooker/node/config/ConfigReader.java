@@ -18,6 +18,7 @@ import java.util.stream.Collectors;
 
 /** The top level of a configuration file. */
 final class ConfigReader {
+  private static final int DEFAULT_WAITING_REQUESTS = 1024;
   private static final int DEFAULT_WAITING_COMMITS = 4096;
   private static final int DEFAULT_REPORTS = 10;
   private static final int DEFAULT_LOG_SERIES = 100;
@@ -72,7 +73,12 @@ final class ConfigReader {
     Path data = path(root.get("data"));
     Setting limits =
         root.get("limits")
-            .withKeys("waitingCommits", "fetchTimeout", "reportsPerSecond", "logSeries");
+            .withKeys(
+                "waitingRequests",
+                "waitingCommits",
+                "fetchTimeout",
+                "reportsPerSecond",
+                "logSeries");
     return new Config(
         name,
         listen,
@@ -100,6 +106,7 @@ final class ConfigReader {
         Keeping.read(root.get("retention"), root.get("timestamps")),
         root.get("admin").ifSet(admin -> admin(admin, listen, data)),
         new Config.Bounds(
+            limits.get("waitingRequests").count(DEFAULT_WAITING_REQUESTS),
             limits.get("waitingCommits").count(DEFAULT_WAITING_COMMITS),
             limits.get("reportsPerSecond").count(DEFAULT_REPORTS),
             limits.get("logSeries").count(DEFAULT_LOG_SERIES)));

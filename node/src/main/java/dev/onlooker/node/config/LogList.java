@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 
 /**
  * A list of logs that someone else keeps, in any of three formats. Nothing in it can name a file or
@@ -18,6 +19,11 @@ public record LogList(List<LogConfig> logs, List<String> notes) {
 
   /** Throws a {@link ConfigException} that names the line. */
   public static LogList parse(String source, byte[] content) {
+    return parse(source, content, UnaryOperator.identity());
+  }
+
+  /** {@code share} may swap a log for an equal one that is in memory already. */
+  public static LogList parse(String source, byte[] content, UnaryOperator<LogConfig> share) {
     String text;
     try {
       text = TextFile.decode(content);
@@ -36,7 +42,7 @@ public record LogList(List<LogConfig> logs, List<String> notes) {
     if (first.startsWith("Logs:") || first.equals("---")) {
       return OmniwitnessList.read(Setting.literal(source, Yaml.parse(source, text)));
     }
-    return NetworkList.read(source, text);
+    return NetworkList.read(source, text, share);
   }
 
   public static byte[] readFile(ListConfig list) {

@@ -103,7 +103,9 @@ record LogReader(Optional<Path> folder) {
       throw entry.get("watch").error("only an AGTP log with a url has statements to watch");
     }
     return new LogConfig(
-        LogConfig.of(origin, keys, type, url).log(),
+        // Most keys are named after their log, and the two can then share one string.
+        LogConfig.of(keys.get(0).name().filter(origin::equals).orElse(origin), keys, type, url)
+            .log(),
         Map.copyOf(periods),
         type,
         url,

@@ -3,50 +3,54 @@ package dev.onlooker.node.config;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /**
  * The witness network's {@code logs/v0}: for each log, vkey, an optional origin, qpd and contact.
  */
 final class NetworkList {
-  private record Line(int number, String text) {}
-
   private final String source;
-  private final Deque<Line> lines = new ArrayDeque<>();
+  private final Iterator<String> lines;
+
+  /** The next line that says anything, and its number. Empty at the end. */
+  private String ahead = "";
+
+  private int aheadAt;
   private int at = 1;
 
   private NetworkList(String source, String text) {
     this.source = source;
-    int number = 0;
-    for (Iterator<String> all = text.lines().iterator(); all.hasNext(); ) {
-      var line = new Line(++number, all.next().strip());
-      if (!line.text.isEmpty() && !line.text.startsWith("#")) {
-        lines.add(line);
-      }
+    this.lines = text.lines().iterator();
+    lookAhead();
+  }
+
+  private void lookAhead() {
+    for (ahead = ""; ahead.isEmpty() && lines.hasNext(); aheadAt++) {
+      String line = lines.next().strip();
+      ahead = line.startsWith("#") ? "" : line;
     }
   }
 
-  static LogList read(String source, String text) {
+  static LogList read(String source, String text, UnaryOperator<LogConfig> share) {
     var list = new NetworkList(source, text);
     try {
-      return new LogList(list.logs(), List.of());
+      return new LogList(list.logs(share), List.of());
     } catch (MalformedException e) {
       throw new ConfigException(list.source + ":" + list.at + ": " + e.getMessage());
     }
   }
 
-  private List<LogConfig> logs() throws MalformedException {
-    if (lines.isEmpty() || !next().equals("logs/v0")) {
+  private List<LogConfig> logs(UnaryOperator<LogConfig> share) throws MalformedException {
+    if (ahead.isEmpty() || !next().equals("logs/v0")) {
       throw new MalformedException(
           "expected \"logs/v0\", omniwitness's \"Logs:\" or a CT log list in JSON");
     }
     var logs = new ArrayList<LogConfig>();
-    while (!lines.isEmpty()) {
+    while (!ahead.isEmpty()) {
       NoteKey key = NoteKey.parse(value("vkey"));
       String name =
           key.name().orElseThrow(() -> new MalformedException("expected a vkey, with its name"));
@@ -55,13 +59,15 @@ final class NetworkList {
         throw new MalformedException("qpd must be a whole number from 1 up");
       }
       value("contact");
-      logs.add(LogConfig.of(origin, List.of(key), Optional.empty(), Optional.empty()));
+      logs.add(share.apply(LogConfig.of(origin, List.of(key), Optional.empty(), Optional.empty())));
     }
     return logs;
   }
 
   private boolean isNext(String keyword) {
-    return !lines.isEmpty() && lines.element().text.split("\\s", 2)[0].equals(keyword);
+    return ahead.startsWith(keyword)
+        && (ahead.length() == keyword.length()
+            || Character.isWhitespace(ahead.charAt(keyword.length())));
   }
 
   private String value(String keyword) throws MalformedException {
@@ -70,14 +76,15 @@ final class NetworkList {
           "expected \""
               + keyword
               + "\" but found "
-              + (lines.isEmpty() ? "the end of the list" : Text.quote(next())));
+              + (ahead.isEmpty() ? "the end of the list" : Text.quote(next())));
     }
     return next().substring(keyword.length()).strip();
   }
 
   private String next() {
-    Line line = lines.remove();
-    at = line.number;
-    return line.text;
+    String line = ahead;
+    at = aheadAt;
+    lookAhead();
+    return line;
   }
 }

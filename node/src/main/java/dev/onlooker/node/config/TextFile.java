@@ -37,14 +37,24 @@ public final class TextFile {
   /** The text, with no byte-order mark and with LF line endings. */
   public static String decode(byte[] bytes) throws MalformedException {
     Charset charset = Text.charsetOf(bytes);
+    String text = new String(bytes, charset);
+    // Only a file that may be faulty pays for a second, strict decoding: a list can be 128 MiB.
+    if (text.indexOf('\uFFFD') >= 0) {
+      requireValid(bytes, charset);
+    }
+    return withLf(text).replaceFirst("^\uFEFF+", "");
+  }
+
+  private static String withLf(String text) {
+    return text.replace("\r\n", "\n").replace('\r', '\n');
+  }
+
+  private static void requireValid(byte[] bytes, Charset charset) throws MalformedException {
     CharBuffer decoded = CharBuffer.allocate(bytes.length);
-    boolean failed = charset.newDecoder().decode(ByteBuffer.wrap(bytes), decoded, true).isError();
-    String text = decoded.flip().toString().replace("\r\n", "\n").replace('\r', '\n');
-    if (failed) {
-      long line = 1 + text.chars().filter(c -> c == '\n').count();
+    if (charset.newDecoder().decode(ByteBuffer.wrap(bytes), decoded, true).isError()) {
+      long line = 1 + withLf(decoded.flip().toString()).chars().filter(c -> c == '\n').count();
       throw new MalformedException(
           "line " + line + " is not valid " + charset + "; save the file as UTF-8");
     }
-    return text.replaceFirst("^\uFEFF+", "");
   }
 }

@@ -55,6 +55,15 @@ public final class Urls {
     }
   }
 
+  /** An http or https URL from the command line. */
+  public static URI any(String option, String text) {
+    try {
+      return parse(text);
+    } catch (MalformedException e) {
+      throw new ConfigException(option + ": " + e.getMessage());
+    }
+  }
+
   private static boolean isSecure(URI url) {
     return url.getScheme().equalsIgnoreCase("https") || Fetcher.isLoopback(url);
   }

@@ -7,6 +7,7 @@ import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 
 /**
  * Which logs to speak of next. It holds origins, not heads, so however often a log is cosigned
@@ -18,6 +19,14 @@ import java.util.Set;
 public final class Agenda {
   static final int LOGS_PER_ROUND = 256;
 
+  /**
+   * Every member verifies every head that it hears, so this bounds what one member costs the
+   * others.
+   */
+  private static final long REST_PER_LOG = TimeUnit.MILLISECONDS.toNanos(2);
+
+  private static final long SHORTEST_REST = TimeUnit.MILLISECONDS.toNanos(50);
+
   /** The logs whose heads go out in one round, and those whose evidence does, if they have any. */
   record Round(boolean hello, boolean heartbeat, Set<String> heads, Set<String> evidence) {}
 
@@ -26,6 +35,7 @@ public final class Agenda {
   private final Set<String> newEvidence = new LinkedHashSet<>();
   private String sweptUpTo = "";
   private int leftToSweep;
+  private long restUntil = System.nanoTime();
   private boolean hello;
   private boolean heartbeat;
 
@@ -34,7 +44,7 @@ public final class Agenda {
   }
 
   public synchronized void headsChanged(String origin) {
-    if (newHeads.add(origin)) {
+    if (newHeads.add(origin) && newHeads.size() == 1) {
       notifyAll();
     }
   }
@@ -59,10 +69,18 @@ public final class Agenda {
     notifyAll();
   }
 
-  /** Waits until there is something to say. */
+  /**
+   * Waits until there is something to say. Only evidence cuts the rest between two rounds short.
+   */
   synchronized Round next() throws InterruptedException {
     while (!heartbeat && newHeads.isEmpty() && newEvidence.isEmpty() && leftToSweep == 0) {
       wait();
+    }
+    while (restUntil - System.nanoTime() > 0) {
+      if (!newEvidence.isEmpty()) {
+        return new Round(false, false, Set.of(), take(newEvidence));
+      }
+      TimeUnit.NANOSECONDS.timedWait(this, restUntil - System.nanoTime());
     }
     var round = new Round(hello, heartbeat, take(newHeads), take(newEvidence));
     hello = false;
@@ -74,6 +92,7 @@ public final class Agenda {
         round.evidence.add(sweptUpTo);
       }
     }
+    restUntil = System.nanoTime() + Math.max(SHORTEST_REST, round.heads.size() * REST_PER_LOG);
     return round;
   }
 

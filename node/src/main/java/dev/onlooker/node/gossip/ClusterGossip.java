@@ -26,7 +26,7 @@ import org.slf4j.LoggerFactory;
 public final class ClusterGossip implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(ClusterGossip.class);
   private static final String TOPIC = "onlooker-gossip";
-  private static final Duration BETWEEN_ROUNDS = Duration.ofMillis(100);
+
   private static final Duration BETWEEN_SWEEPS = Duration.ofSeconds(5);
 
   private static final Duration BETWEEN_SHARES = Duration.ofMillis(500);
@@ -132,7 +132,6 @@ public final class ClusterGossip implements AutoCloseable {
       firstJoin.complete(null);
       while (!closed && instance.getLifecycleService().isRunning()) {
         speak(agenda.next(), topic);
-        Thread.sleep(BETWEEN_ROUNDS.toMillis());
       }
     } finally {
       member = Optional.empty();

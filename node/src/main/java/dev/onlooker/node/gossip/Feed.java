@@ -42,6 +42,10 @@ public final class Feed implements AutoCloseable {
   private final Map<String, Long> lastChangeOf = new HashMap<>();
   private final Map<Object, CompletableFuture<Boolean>> waiting = new HashMap<>();
   private long latest;
+
+  /** Until it has given out a cursor, nobody can ask for the changes. */
+  private boolean read;
+
   private boolean closed;
 
   /** A log to speak of, and the cursor that comes after it. */
@@ -54,6 +58,9 @@ public final class Feed implements AutoCloseable {
   public void changed(String origin) {
     List<CompletableFuture<Boolean>> woken;
     synchronized (this) {
+      if (!read) {
+        return;
+      }
       latest++;
       Optional.ofNullable(lastChangeOf.put(origin, latest)).ifPresent(changes::remove);
       changes.put(latest, origin);
@@ -103,6 +110,7 @@ public final class Feed implements AutoCloseable {
 
   /** One more than a page, if there are that many. */
   private synchronized Deque<Step> stepsAfter(String cursor) {
+    read = true;
     Matcher parts = cursors.matcher(cursor);
     boolean known = parts.matches() && Long.parseLong(parts.group(1)) <= latest;
     long since = known ? Long.parseLong(parts.group(1)) : latest;

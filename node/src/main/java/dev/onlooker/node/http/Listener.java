@@ -27,7 +27,7 @@ import org.slf4j.LoggerFactory;
 /** One address, served by one or more event loops. */
 public final class Listener implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Listener.class);
-  private static final int IDLE_SECONDS = 120;
+  private static final Duration BETWEEN_SWEEPS = Duration.ofSeconds(1);
   private static final Duration DRAIN = Duration.ofSeconds(3);
   private static final Duration TLS_CHECK = Duration.ofSeconds(1);
 
@@ -39,18 +39,34 @@ public final class Listener implements AutoCloseable {
   private final List<HttpServer> servers = new CopyOnWriteArrayList<>();
   private final HttpServerOptions options;
   private final int port;
-  private Handler<HttpConnection> onConnection = connection -> {};
+  private Connections.Bounds bounds = Connections.Bounds.USUAL;
+  private @Nullable Handler<HttpConnection> onLink;
   private String deployment = "";
 
   public Listener(Vertx vertx, Address address, List<Routes> routes) {
     this.vertx = vertx;
     this.routes = routes;
-    this.options = new HttpServerOptions().setIdleTimeout(IDLE_SECONDS).setHost(address.host());
+    // While it may yet turn out to be HTTP/2, a connection is hidden from us, and cannot be
+    // bounded.
+    this.options = new HttpServerOptions().setHttp2ClearTextEnabled(false).setHost(address.host());
+    options
+        .setPerFrameWebSocketCompressionSupported(false)
+        .setPerMessageWebSocketCompressionSupported(false);
     this.port = address.port() == 0 ? ANY_PORT.decrementAndGet() : address.port();
   }
 
-  public Listener onConnection(Handler<HttpConnection> handler) {
-    onConnection = handler;
+  /**
+   * Takes HTTP/2 without TLS, on connections that may be quiet for ever and that {@code keeper}
+   * looks after.
+   */
+  public Listener forLinks(Handler<HttpConnection> keeper) {
+    options.setHttp2ClearTextEnabled(true);
+    onLink = keeper;
+    return this;
+  }
+
+  Listener within(Connections.Bounds other) {
+    bounds = other;
     return this;
   }
 
@@ -125,13 +141,20 @@ public final class Listener implements AutoCloseable {
       for (int status : List.of(400, 404, 405)) {
         router.errorHandler(status, Answers::failure);
       }
+      var connections = new Connections(bounds);
+      vertx.setPeriodic(BETWEEN_SWEEPS.toMillis(), id -> connections.endTheQuiet());
+      Handler<HttpConnection> keeper = onLink == null ? connections::opened : onLink;
       server = vertx.createHttpServer(options);
       return server
           // A client that drops its connection is no news to the operator.
           .exceptionHandler(failure -> {})
           .connectionHandler(
-              connection -> onConnection.handle(connection.exceptionHandler(failure -> {})))
-          .requestHandler(router)
+              connection -> keeper.handle(connection.exceptionHandler(failure -> {})))
+          .requestHandler(
+              request -> {
+                connections.requested(request.connection());
+                router.handle(request);
+              })
           .listen(port, options.getHost())
           .onSuccess(servers::add);
     }

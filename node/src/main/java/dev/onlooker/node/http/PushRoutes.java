@@ -57,15 +57,18 @@ public final class PushRoutes implements Routes {
   }
 
   private interface Push {
-    Future<Verdict> offer(byte[] body) throws MalformedException, BadSignatureException;
+    Future<Verdict> offer(byte[] body) throws MalformedException;
   }
 
   private final KnownLogs logs;
   private final Intake intake;
+  private final int waitingRequests;
   private final Clock clock;
   private final Consumer<Outcome> outcomes;
 
-  public PushRoutes(KnownLogs logs, Intake intake, Clock clock, Metrics metrics) {
+  public PushRoutes(
+      KnownLogs logs, Intake intake, int waitingRequests, Clock clock, Metrics metrics) {
+    this.waitingRequests = waitingRequests;
     this.clock = clock;
     this.logs = logs;
     this.intake = intake;
@@ -75,34 +78,41 @@ public final class PushRoutes implements Routes {
 
   @Override
   public void addTo(Router router) {
+    var admission = new Admission(waitingRequests);
     router
         .post("/add-checkpoint")
-        .handler(call -> handle(call, this::addCheckpoint, PushRoutes::answerInText));
+        .handler(
+            call ->
+                handle(
+                    call, body -> addCheckpoint(call, body, admission), PushRoutes::answerInText));
     router
         .post("/v1/logs/:log/sth")
-        .handler(call -> handle(call, body -> addSth(call, body), PushRoutes::answerInCbor));
+        .handler(
+            call -> handle(call, body -> addSth(call, body, admission), PushRoutes::answerInCbor));
   }
 
-  private Future<Verdict> addCheckpoint(byte[] body)
-      throws MalformedException, BadSignatureException {
+  private Future<Verdict> addCheckpoint(RoutingContext call, byte[] body, Admission admission)
+      throws MalformedException {
     AddCheckpoint request = AddCheckpoint.parse(body);
     KnownLog known = logOf(request.checkpoint(), logs);
-    return intake.offer(
-        known,
-        signedBy(known, () -> known.log().open(request.checkpoint())),
-        request.oldSize(),
-        request.proof());
+    Opening opening = () -> known.log().open(request.checkpoint());
+    return admission.inTurn(
+        call,
+        known.origin(),
+        body.length,
+        () -> intake.offer(known, signedBy(known, opening), request.oldSize(), request.proof()));
   }
 
-  private Future<Verdict> addSth(RoutingContext call, byte[] body)
-      throws MalformedException, BadSignatureException {
+  private Future<Verdict> addSth(RoutingContext call, byte[] body, Admission admission)
+      throws MalformedException {
     SthRequest request = SthRequest.parse(body);
     KnownLog known = enabled(LogRoutes.requested(call, logs, HeadFormat.AGTP).origin(), logs);
-    return intake.offer(
-        known,
-        signedBy(known, () -> known.log().open(request.sth().toArray())),
-        request.oldSize(),
-        request.proof());
+    Opening opening = () -> known.log().open(request.sth().toArray());
+    return admission.inTurn(
+        call,
+        known.origin(),
+        body.length,
+        () -> intake.offer(known, signedBy(known, opening), request.oldSize(), request.proof()));
   }
 
   /** A private log may push. To anyone without its key, it is as unknown as any other. */
@@ -142,7 +152,7 @@ public final class PushRoutes implements Routes {
             body -> {
               try {
                 return push.offer(body);
-              } catch (MalformedException | BadSignatureException e) {
+              } catch (MalformedException e) {
                 return Future.failedFuture(e);
               }
             })

@@ -23,8 +23,7 @@ final class RateLimit implements Handler<RoutingContext> {
   @Override
   public void handle(RoutingContext call) {
     long now = System.nanoTime();
-    AtomicLong nextTurn =
-        nextTurns.get(call.request().remoteAddress().hostAddress(), client -> new AtomicLong(now));
+    AtomicLong nextTurn = nextTurns.get(Clients.of(call), client -> new AtomicLong(now));
     long before =
         nextTurn.getAndUpdate(
             turn -> turn - now >= BURST ? turn : now + Math.max(0, turn - now) + spacing);

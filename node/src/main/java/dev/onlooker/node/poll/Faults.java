@@ -76,7 +76,8 @@ public final class Faults {
       OF_HEADS.forEach(kind -> warnings.drop(kind, log.origin()));
     } else {
       Head head = result.head().get();
-      if (refusal.isPresent()) {
+      // One failure is no ground for a warning, however long ago this machine's clock says it was.
+      if (refusal.isPresent() && log.trouble().filter(run -> run.failures() > 1).isPresent()) {
         warnings.seen(
             log.finding(
                 Alert.Kind.UNPROVEN,

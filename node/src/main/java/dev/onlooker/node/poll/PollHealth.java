@@ -5,9 +5,11 @@ import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
+import dev.onlooker.witness.StoreException;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -55,12 +57,18 @@ public final class PollHealth {
       Optional<String> shown =
           result.theLogsFault().map(failure -> String.valueOf(failure.getMessage()));
       if (log.pollFailed(now, shown.orElse("the node could not cosign the head")).failures() == 1) {
-        LOG.warn("{}: {}", log.origin(), shown.orElse(result.failure().get().toString()));
+        LOG.warn("{}: {}", log.origin(), shown.orElse(describe(result.failure().get())));
       }
     }
     faults.judge(log, result, now);
     freshness.polled(log, result);
     statements.polled(log, result);
+  }
+
+  private static String describe(Throwable ours) {
+    Throwable cause =
+        ours instanceof CompletionException && ours.getCause() != null ? ours.getCause() : ours;
+    return cause instanceof StoreException ? String.valueOf(cause.getMessage()) : cause.toString();
   }
 
   /** The log is another replica's to judge, or its settings have changed. */

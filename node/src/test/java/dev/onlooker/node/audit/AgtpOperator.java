@@ -25,7 +25,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** An AGTP log's operator, made from another CBOR library and the JDK's signatures. */
-final class AgtpOperator {
+public final class AgtpOperator {
   static final String ISSUER = "https://platform.example";
 
   final MemoryTree tree = new MemoryTree();
@@ -36,7 +36,7 @@ final class AgtpOperator {
   private final String signatureName;
   private final KeyPair pair;
 
-  AgtpOperator(String name) throws GeneralSecurityException {
+  public AgtpOperator(String name) throws GeneralSecurityException {
     algorithm = Map.of("EdDSA", -8, "ES256", -7, "ES384", -35, "ES512", -36).get(name);
     signatureName =
         algorithm == -8 ? "Ed25519" : "SHA" + name.substring(2) + "withECDSAinP1363Format";
@@ -109,14 +109,14 @@ final class AgtpOperator {
         .Add("new-state", after);
   }
 
-  byte[] genesis(byte[] document) {
+  public byte[] genesis(byte[] document) {
     return cose(
         statementHeaders("agent-genesis-issued", Hash.sha256(document)),
         payload().Add("agent-genesis", document).EncodeToBytes());
   }
 
   /** Returns its position. */
-  int append(byte[] statement) {
+  public int append(byte[] statement) {
     statements.add(statement);
     tree.append(leafRule.apply(statement));
     return statements.size() - 1;
@@ -144,7 +144,7 @@ final class AgtpOperator {
         .EncodeToBytes();
   }
 
-  byte[] receipt(int position) {
+  public byte[] receipt(int position) {
     return receipt(position, (headers, payload) -> {});
   }
 

@@ -2,6 +2,7 @@ package dev.onlooker.node.gossip;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
@@ -9,6 +10,7 @@ import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.note.NoteKey;
+import java.time.Instant;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -54,5 +56,25 @@ class AgendaTest {
       told.addAll(evidence);
     }
     assertThat(told).hasSize(600);
+  }
+
+  @Test
+  void evidenceOvertakesTheHeadsThatAreWaiting() throws Exception {
+    logs.forEach(log -> agenda.headsChanged(log.origin()));
+    agenda.next();
+    agenda.evidenceFound(
+        new Alert(
+            "id",
+            Alert.Kind.SPLIT_VIEW,
+            Alert.State.FIRED,
+            "log599",
+            "",
+            Instant.EPOCH,
+            Instant.EPOCH,
+            List.of(),
+            Optional.empty(),
+            Optional.empty()));
+
+    assertThat(agenda.next().evidence()).containsExactly("log599");
   }
 }

@@ -36,7 +36,7 @@ public final class GoTools {
   }
 
   /** A key as the Go note package wants it. */
-  static String signerKey(String name, SigningKey key) {
+  public static String signerKey(String name, SigningKey key) {
     return "PRIVATE+KEY+"
         + NoteKey.forLog(name, key.publicKey()).label()
         + "+"

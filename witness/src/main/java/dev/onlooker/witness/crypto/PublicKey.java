@@ -6,7 +6,9 @@ import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.bouncycastle.asn1.ASN1Encoding;
 import org.bouncycastle.asn1.ASN1ObjectIdentifier;
 import org.bouncycastle.asn1.DERNull;
@@ -26,12 +28,23 @@ public final class PublicKey {
 
   private static final int MAX_SPKI_BYTES = 2048;
 
+  /**
+   * The verifiers of recent Ed25519 keys, each in the slot that its key hashes to. One is several
+   * times the size of its key, and a node may know hundreds of thousands.
+   */
+  private static final AtomicReferenceArray<Recent> RECENT = new AtomicReferenceArray<>(1 << 14);
+
+  private record Recent(PublicKey key, Engine.Verifier verifier) {}
+
   private final Algorithm algorithm;
   private final byte[] material;
   private final @Nullable Engine engine;
 
-  /** Made on first use, since a node may know very many keys that seldom sign. */
+  /** Of any other kind of key; made on first use. */
   private volatile Engine.@Nullable Verifier verifier;
+
+  /** The check costs more than a verification, so it is made once. */
+  private volatile boolean hasPrimeOrder;
 
   private PublicKey(Algorithm algorithm, byte[] material, @Nullable Engine engine) {
     this.algorithm = algorithm;
@@ -165,25 +178,30 @@ public final class PublicKey {
   }
 
   private Engine.Verifier verifier() {
+    Engine chosen = engine == null ? Engine.FASTEST : engine;
+    if (algorithm == Algorithm.ED25519) {
+      return ed25519Verifier(chosen);
+    }
     Engine.Verifier known = verifier;
     if (known == null) {
-      known = newVerifier(engine == null ? Engine.FASTEST : engine);
+      known = algorithm.isEcdsa() ? chosen.ecdsaVerifier(this) : MlDsa.verifier(material);
       verifier = known;
     }
     return known;
   }
 
-  private Engine.Verifier newVerifier(Engine chosen) {
-    if (algorithm.isEcdsa()) {
-      return chosen.ecdsaVerifier(this);
-    }
-    if (algorithm == Algorithm.ML_DSA_44) {
-      return MlDsa.verifier(material);
+  private Engine.Verifier ed25519Verifier(Engine chosen) {
+    int slot = Math.floorMod(hashCode(), RECENT.length());
+    Recent recent = RECENT.get(slot);
+    if (recent != null && recent.key.equals(this) && Objects.equals(recent.key.engine, engine)) {
+      return recent.verifier;
     }
     // No honest key has a small-order component, and under one the engines would disagree.
-    return Ed25519.validatePublicKeyFull(material, 0)
-        ? chosen.ed25519Verifier(this)
-        : (message, signature) -> false;
+    hasPrimeOrder = hasPrimeOrder || Ed25519.validatePublicKeyFull(material, 0);
+    Engine.Verifier made =
+        hasPrimeOrder ? chosen.ed25519Verifier(this) : (message, signature) -> false;
+    RECENT.set(slot, new Recent(this, made));
+    return made;
   }
 
   @Override

@@ -2,6 +2,7 @@ package dev.onlooker.witness.merkle;
 
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
+import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -18,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 /** A SHA-256 hash. */
 public final class Hash {
   public static final int LENGTH = 32;
+
+  /** Finding the algorithm costs more than hashing a node. */
+  private static final ThreadLocal<MessageDigest> DIGEST = ThreadLocal.withInitial(Hash::newDigest);
 
   /** The root of a tree with no leaves. */
   public static final Hash EMPTY_TREE = sha256();
@@ -58,19 +62,21 @@ public final class Hash {
   }
 
   public static Hash node(Hash left, Hash right) {
-    return sha256(NODE_PREFIX, left.bytes, right.bytes);
+    return sha256(
+        ByteBuffer.allocate(1 + 2 * LENGTH)
+            .put(NODE_PREFIX)
+            .put(left.bytes)
+            .put(right.bytes)
+            .array());
   }
 
   public static Hash sha256(byte[]... parts) {
-    try {
-      MessageDigest digest = MessageDigest.getInstance("SHA-256");
-      for (byte[] part : parts) {
-        digest.update(part);
-      }
-      return new Hash(digest.digest());
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("every JDK has SHA-256", e);
+    MessageDigest digest = DIGEST.get();
+    digest.reset();
+    for (byte[] part : parts) {
+      digest.update(part);
     }
+    return new Hash(digest.digest());
   }
 
   /** For what is too long to hash in one piece. */

@@ -7,6 +7,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
@@ -48,6 +49,7 @@ public final class Database implements AutoCloseable {
   private final Backend backend;
   private final Sql writer;
   private final Sql reader;
+  private final Optional<Checkpointer> checkpointer;
   private final ExecutorService readThread;
   private final Thread writeThread;
   private final Deque<Write<?>> waiting = new ArrayDeque<>();
@@ -59,6 +61,10 @@ public final class Database implements AutoCloseable {
     this.backend = backend;
     this.writer = new Sql(backend::connect);
     this.reader = new Sql(backend::connect);
+    this.checkpointer =
+        Optional.of(backend)
+            .filter(Sqlite.class::isInstance)
+            .map(file -> new Checkpointer(file, task -> daemon(task, "onlooker-store-checkpoint")));
     this.readThread =
         new ThreadPoolExecutor(
             1,
@@ -232,6 +238,7 @@ public final class Database implements AutoCloseable {
     listener.committed(group.size(), Duration.ofNanos(System.nanoTime() - started));
     answers.forEach(staged -> staged.onCommit.run());
     answers.forEach(staged -> staged.answer.run());
+    checkpointer.ifPresent(log -> log.committed(group.size(), writer));
   }
 
   private StoreException failure(Exception cause) {
@@ -258,6 +265,7 @@ public final class Database implements AutoCloseable {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+    checkpointer.ifPresent(Checkpointer::close);
     reader.close();
     writer.close();
   }

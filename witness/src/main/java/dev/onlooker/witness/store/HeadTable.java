@@ -67,6 +67,16 @@ final class HeadTable {
       WHERE heads.size = ?8 AND heads.root = ?9\
       """;
 
+  /** The usual case in one statement: the log has a head with leaves, and nothing holds it. */
+  private static final String ADVANCE =
+      """
+      UPDATE heads SET format = ?2, size = ?3, root = ?4, signed = ?5, cosignatures = ?6, cosigned_at = ?7,
+        grew_at = CASE WHEN size < ?3 THEN ?7 ELSE grew_at END
+      WHERE origin = ?1 AND size = ?8 AND root = ?9 AND NOT EXISTS (SELECT 1 FROM pauses)
+        AND NOT EXISTS (SELECT 1 FROM halts WHERE halts.origin = heads.origin)
+        AND NOT EXISTS (SELECT 1 FROM debts WHERE debts.origin = heads.origin)\
+      """;
+
   static final String OWE =
       """
       INSERT INTO debts VALUES (?1, ?2, ?3, ?2, ?3)
@@ -77,13 +87,16 @@ final class HeadTable {
   private HeadTable() {}
 
   static boolean compareAndSet(Sql sql, Standing expected, CosignedHead next) throws SQLException {
+    boolean usual = expected.state().size() > 0 && expected.debt().isEmpty();
     // No other writer overlaps this transaction. The statement compares size and root even so.
-    if (expected.paused() || expected.halted() || !standing(sql, next.origin()).equals(expected)) {
+    if (expected.paused()
+        || expected.halted()
+        || !(usual || standing(sql, next.origin()).equals(expected))) {
       return false;
     }
     int changed =
         sql.update(
-            REPLACE,
+            usual ? ADVANCE : REPLACE,
             next.origin(),
             next.format().id(),
             next.state().size(),

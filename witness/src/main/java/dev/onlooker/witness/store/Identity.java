@@ -44,6 +44,9 @@ final class Identity {
   static Database open(Backend backend, String storeId) {
     Database database = Database.open(backend);
     try {
+      if (backend instanceof Sqlite file) {
+        file.requireWhole(database);
+      }
       String found = of(database).orElse("");
       if (found.startsWith(MOVED)) {
         throw new StoreException(

@@ -2,7 +2,7 @@ package dev.onlooker.witness.wire;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.HexFormat;
@@ -55,11 +55,15 @@ public final class Bytes {
 
   /** Joins arrays end to end. */
   public static byte[] concat(byte[]... parts) {
-    var joined = new ByteArrayOutputStream();
+    int length = 0;
     for (byte[] part : parts) {
-      joined.writeBytes(part);
+      length += part.length;
     }
-    return joined.toByteArray();
+    ByteBuffer joined = ByteBuffer.allocate(length);
+    for (byte[] part : parts) {
+      joined.put(part);
+    }
+    return joined.array();
   }
 
   public int length() {

@@ -2,16 +2,22 @@ package dev.onlooker.witness.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.onlooker.witness.StoreException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DataFolderTest {
   @TempDir Path temp;
@@ -118,6 +124,65 @@ class DataFolderTest {
                               row -> row.getString(1) + row.getInt(2)))
                   .join())
           .containsExactly("wal2");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 17 << 20})
+  void refusesAStoreWhoseIndexHasLostAHeadAndLeavesItAsItIs(int ballast) throws Exception {
+    Path store = folder.resolve("store.db");
+    long page;
+    try (DataFolder data = DataFolder.open(folder)) {
+      page =
+          data.database()
+              .write(
+                  sql -> {
+                    sql.script("CREATE TABLE ballast AS SELECT zeroblob(" + ballast + ")");
+                    sql.update(
+                        "INSERT INTO heads VALUES ('log', 'checkpoint', 5, zeroblob(32), x'', x'',"
+                            + " 0, 0, 0, 0)");
+                    return sql.all(
+                            "SELECT rootpage FROM sqlite_schema WHERE name ="
+                                + " 'sqlite_autoindex_heads_1'",
+                            row -> row.getLong(1))
+                        .get(0);
+                  })
+              .join();
+    }
+    DataFolder.open(folder).close();
+    byte[] damaged = Files.readAllBytes(store);
+    // The index's one key is at the end of its page: "log" becomes "lof".
+    damaged[(int) page * 4096 - 1]--;
+    Files.write(store, damaged);
+
+    assertRefused(store + " is damaged (row 1 missing from index");
+    assertThat(Arrays.equals(Files.readAllBytes(store), damaged)).isTrue();
+  }
+
+  @Test
+  void refusesAStoreThatIsCutShort() throws Exception {
+    Path store = folder.resolve("store.db");
+    Files.write(store, Arrays.copyOf(Files.readAllBytes(store), 3 * 4096));
+
+    assertThatThrownBy(() -> DataFolder.open(folder))
+        .hasMessageContainingAll(store.toString(), "damaged");
+    assertThat(store).hasSize(3 * 4096);
+  }
+
+  @Test
+  void copiesItsLogIntoTheStoreAsItGoes() throws Exception {
+    try (DataFolder data = DataFolder.open(folder)) {
+      Database database = data.database();
+      database.migrate("test", List.of(List.of("CREATE TABLE filler (content BLOB) STRICT")));
+      for (int round = 0; round < 10; round++) {
+        Stream.generate(
+                () ->
+                    database.write(sql -> sql.update("INSERT INTO filler VALUES (zeroblob(1000))")))
+            .limit(1000)
+            .toList()
+            .forEach(CompletableFuture::join);
+      }
+      await().until(() -> Files.size(folder.resolve("store.db")) > 8_000_000);
     }
   }
 }

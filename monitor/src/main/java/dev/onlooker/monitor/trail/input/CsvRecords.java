@@ -13,6 +13,7 @@ import dev.onlooker.monitor.trail.Located;
 import dev.onlooker.monitor.trail.Walk;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Text;
+import java.io.CharConversionException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
@@ -62,6 +63,11 @@ final class CsvRecords {
     } catch (JacksonException e) {
       if (!in.hasEnded()) {
         throw new Broken("it is not valid CSV", Json.reason(e));
+      }
+      JsonRecords.torn(walk, walk.place().line());
+    } catch (CharConversionException e) {
+      if (!in.hasEnded()) {
+        throw new Broken("it is not valid UTF-8");
       }
       JsonRecords.torn(walk, walk.place().line());
     } catch (Broken flaw) {

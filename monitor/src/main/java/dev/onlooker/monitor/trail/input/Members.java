@@ -2,20 +2,24 @@ package dev.onlooker.monitor.trail.input;
 
 import dev.onlooker.monitor.trail.Broken;
 import dev.onlooker.witness.wire.Text;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.channels.SeekableByteChannel;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.zip.ZipException;
 import org.apache.commons.compress.archivers.ArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
 import org.apache.commons.compress.archivers.zip.ZipArchiveEntry;
 import org.apache.commons.compress.archivers.zip.ZipFile;
 import org.apache.commons.io.input.CloseShieldInputStream;
+import org.apache.commons.io.input.ProxyInputStream;
 
 /** The files in a stranger's archive. None is written to disk, and none is run. */
 public final class Members {
@@ -36,8 +40,27 @@ public final class Members {
   }
 
   public static void ofTar(InputStream in, long limit, Reader reader) throws IOException {
-    var members = new Members(limit);
-    var tar = new TarArchiveInputStream(in);
+    // The library reports damage as an IOException, so a real one goes past it unchecked.
+    var source =
+        new ProxyInputStream(in) {
+          @Override
+          protected void handleIOException(IOException e) throws IOException {
+            if (e instanceof ZipException || e instanceof EOFException) {
+              throw e;
+            }
+            throw new UncheckedIOException(e);
+          }
+        };
+    try {
+      readTar(new TarArchiveInputStream(source), new Members(limit), reader);
+    } catch (IOException e) {
+      throw new Broken(
+          "the archive is damaged or cut short", Text.quote(String.valueOf(e.getMessage())));
+    }
+  }
+
+  private static void readTar(TarArchiveInputStream tar, Members members, Reader reader)
+      throws IOException {
     for (TarArchiveEntry entry = tar.getNextEntry(); entry != null; entry = tar.getNextEntry()) {
       if (members.admit(entry, entry.isSymbolicLink() || entry.isLink() || entry.isSparse())) {
         members.hand(entry, CloseShieldInputStream.wrap(tar), reader);

@@ -1,0 +1,145 @@
+package dev.onlooker.node.bench;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.onlooker.witness.AddCheckpoint;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.note.Cosignatures;
+import dev.onlooker.witness.note.Note;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
+import io.vertx.core.Context;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpClientAgent;
+import java.net.URI;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Drives one witness with a fleet of logs. Every method blocks; a refusal is a {@link
+ * BenchException}.
+ */
+public final class Bench {
+  private static final int CONNECTIONS_TO_MEET = 64;
+
+  private final Context loop;
+  private final HttpClientAgent client;
+  private final URI url;
+  private final List<NoteKey> witnessKeys;
+  private final List<Script> scripts;
+  private volatile Supplier<String> progress = () -> "";
+
+  /** {@code prefix} is the URL that {@code add-checkpoint} comes after. */
+  public Bench(Vertx vertx, URI prefix, Fleet fleet, List<NoteKey> witnessKeys) {
+    this.loop = vertx.getOrCreateContext();
+    this.client = vertx.createHttpClient();
+    this.url = URI.create(prefix.toString().replaceFirst("/*$", "/add-checkpoint"));
+    this.witnessKeys = List.copyOf(witnessKeys);
+    scripts = new ArrayList<>(fleet.members().stream().map(Script::new).toList());
+    // In the order of the list, neighbours would share the pages of a witness's store.
+    Collections.shuffle(scripts, new Random(0));
+  }
+
+  /** What it is doing now. */
+  public String progress() {
+    return progress.get();
+  }
+
+  /** Sends each log's first head, and so learns how far an earlier run has taken it. */
+  public void introduce() {
+    // A wrong URL or a missing list shows at the first request.
+    sign(Load.flatOut(1, 1));
+    meet(1);
+    sign(Load.flatOut(1, scripts.size()));
+    Run crowd = timed(Load.flatOut(CONNECTIONS_TO_MEET, scripts.size()), "meeting each log");
+    crowd.failures.remove(429);
+    requireNoFailure(crowd);
+    meet(scripts.size());
+  }
+
+  private void meet(int most) {
+    requireNoFailure(timed(Load.flatOut(1, most), "meeting each log"));
+  }
+
+  private void requireNoFailure(Run run) {
+    if (!run.failures.isEmpty()) {
+      throw new BenchException(explain(run.failures.values().iterator().next()));
+    }
+  }
+
+  private String explain(Run.Exchange failure) {
+    int status = failure.answer().status();
+    if (status == 0) {
+      return "no answer from " + url + ": " + failure.answer().body();
+    }
+    return "%s answered %d for %s: %s%s"
+        .formatted(
+            url,
+            status,
+            failure.origin(),
+            Text.quote(failure.answer().body().strip()),
+            status == 403 || status == 404
+                ? "; check the URL, and give the witness "
+                    + Fleet.NETWORK_LIST
+                    + " or "
+                    + Fleet.OMNIWITNESS_LIST
+                : "");
+  }
+
+  /** Signs the requests of a run, which must come next. */
+  public void sign(Load load) {
+    progress = () -> "signing requests";
+    int each = load.requests() / scripts.size();
+    IntStream.range(0, scripts.size())
+        .parallel()
+        .forEach(i -> scripts.get(i).sign(each + (i < load.requests() % scripts.size() ? 1 : 0)));
+  }
+
+  /** Times the requests that were signed, then verifies a sample of the cosignatures. */
+  public Result run(Load load) {
+    return timed(load, "sending").result();
+  }
+
+  private Run timed(Load load, String doing) {
+    List<Wire> wires =
+        Stream.generate(() -> new Wire(client, url)).limit(load.connections()).toList();
+    onLoop(() -> Future.join(wires.stream().map(Wire::open).toList()));
+    var run = new Run(loop, load, scripts, wires);
+    progress = () -> doing + ": " + run.progress();
+    run.go();
+    onLoop(
+        () -> {
+          wires.forEach(Wire::close);
+          return Future.succeededFuture();
+        });
+    run.sample.forEach(this::verify);
+    return run;
+  }
+
+  private void onLoop(Supplier<Future<?>> work) {
+    var done = new CompletableFuture<Boolean>();
+    loop.runOnContext(none -> work.get().onComplete(result -> done.complete(true)));
+    done.join();
+  }
+
+  private void verify(Run.Exchange exchange) {
+    try {
+      Note sent = AddCheckpoint.parse(exchange.request().toArray()).checkpoint();
+      Note cosigned = Note.parse((sent.text() + "\n" + exchange.answer().body()).getBytes(UTF_8));
+      for (NoteKey key : witnessKeys) {
+        Cosignatures.verify(new Note(sent.text(), cosigned.signatures()), key);
+      }
+    } catch (MalformedException | BadSignatureException e) {
+      throw new BenchException(
+          "the witness's answer for " + exchange.origin() + " does not verify: " + e.getMessage());
+    }
+  }
+}

@@ -1,0 +1,204 @@
+package dev.onlooker.node.faults;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+
+/**
+ * Reads every cosignature that any client received, and every alert, and judges them by what the
+ * logs really did. It parses and verifies for itself, with none of the product's code.
+ */
+final class Checker {
+  enum Rule {
+    NO_KEY_COSIGNS_A_FORK,
+    NO_ANSWERED_HEAD_IS_LOST,
+    NO_HONEST_LOG_IS_ACCUSED,
+    EVERY_PROVABLE_FORK_IS_REPORTED
+  }
+
+  record Breach(Rule rule, String what) {}
+
+  record Tip(long size, String root) {
+    static Tip of(String note) {
+      String[] lines = note.split("\n", 4);
+      return new Tip(Long.parseLong(lines[1]), lines[2]);
+    }
+  }
+
+  /** What a log knows of itself. */
+  interface Truth {
+    boolean isPrefix(Tip smaller, Tip larger);
+
+    boolean isHonest();
+
+    boolean servesProofs();
+  }
+
+  private record Signer(String witness, String origin) {}
+
+  private static final Comparator<Tip> BY_SIZE =
+      Comparator.comparingLong(Tip::size).thenComparing(Tip::root);
+
+  private final Map<String, Truth> logs = new HashMap<>();
+  private final Map<String, byte[]> keys = new HashMap<>();
+  private final Map<Signer, NavigableSet<Tip>> cosigned = new HashMap<>();
+  private final Set<Signer> reported = new HashSet<>();
+  private final Set<Breach> breaches = new LinkedHashSet<>();
+
+  synchronized void knowLog(String origin, Truth truth) {
+    logs.put(origin, truth);
+  }
+
+  synchronized void knowWitness(String vkey) {
+    String[] parts = vkey.split("\\+", 3);
+    keys.put(parts[0], Base64.getDecoder().decode(parts[2]));
+  }
+
+  /** Takes a checkpoint with any number of cosignatures. */
+  synchronized void received(String note) {
+    String text = note.substring(0, note.indexOf("\n\n") + 1);
+    for (String line : note.substring(text.length() + 1).lines().toList()) {
+      String[] words = line.split(" ", 3);
+      if (keys.containsKey(words[1])) {
+        NavigableSet<Tip> tips = tipsOf(words[1], text.substring(0, text.indexOf('\n')));
+        if (!tips.contains(Tip.of(text))) {
+          requireSigned(text, keys.get(words[1]), Base64.getDecoder().decode(words[2]));
+          tips.add(Tip.of(text));
+        }
+      }
+    }
+  }
+
+  /** A key follows its type byte; a signature follows a key ID and a time. */
+  private static void requireSigned(String text, byte[] key, byte[] signature) {
+    byte[] message =
+        ("cosignature/v1\ntime " + ByteBuffer.wrap(signature).getLong(4) + "\n" + text)
+            .getBytes(UTF_8);
+    assertThat(
+            org.bouncycastle.math.ec.rfc8032.Ed25519.verify(
+                signature, 12, key, 1, message, 0, message.length))
+        .as(text)
+        .isTrue();
+  }
+
+  private NavigableSet<Tip> tipsOf(String witness, String origin) {
+    return cosigned.computeIfAbsent(new Signer(witness, origin), signer -> new TreeSet<>(BY_SIZE));
+  }
+
+  synchronized long largest(String witness, String origin) {
+    NavigableSet<Tip> tips = tipsOf(witness, origin);
+    return tips.isEmpty() ? 0 : tips.last().size;
+  }
+
+  /**
+   * A witness said where it stands. {@code atLeast} was its {@link #largest} before it was asked.
+   */
+  synchronized void stands(String witness, String origin, long size, long atLeast) {
+    if (size < atLeast) {
+      breach(
+          Rule.NO_ANSWERED_HEAD_IS_LOST,
+          "%s went from %d to %d for %s".formatted(witness, atLeast, size, origin));
+    }
+  }
+
+  /** {@code evidence} is null for an alert that has none. */
+  synchronized void alerted(String witness, JsonNode alert, JsonNode evidence) {
+    String kind = alert.path("kind").asText();
+    String origin = alert.path("origin").asText();
+    if (kind.equals("split-view")) {
+      reported.add(new Signer(witness, origin));
+      List<Tip> heads =
+          evidence
+              .path("heads")
+              .valueStream()
+              .map(
+                  head ->
+                      Tip.of(
+                          new String(
+                              Base64.getDecoder().decode(head.path("signed").asText()), UTF_8)))
+              .toList();
+      if (logs.get(origin).isPrefix(heads.get(0), heads.get(1))) {
+        breach(
+            Rule.NO_HONEST_LOG_IS_ACCUSED,
+            "%s holds %s against %s".formatted(witness, heads, origin));
+      }
+    } else if (kind.equals("witness-equivocation") || kind.equals("store-behind")) {
+      breach(
+          kind.equals("store-behind") ? Rule.NO_ANSWERED_HEAD_IS_LOST : Rule.NO_KEY_COSIGNS_A_FORK,
+          "%s raised %s".formatted(witness, alert));
+    } else if (logs.get(origin).isHonest() && !kind.equals("unreachable")) {
+      breach(Rule.NO_HONEST_LOG_IS_ACCUSED, "%s raised %s".formatted(witness, alert));
+    }
+  }
+
+  /** What stands against the nodes so far. A fork that is not yet reported may be later. */
+  synchronized List<Breach> breaches() {
+    cosigned.forEach(
+        (signer, tips) -> {
+          for (Tip tip : tips) {
+            Tip next = tips.higher(tip);
+            if (next != null && !logs.get(signer.origin).isPrefix(tip, next)) {
+              breach(
+                  Rule.NO_KEY_COSIGNS_A_FORK, "%s cosigned %s and %s".formatted(signer, tip, next));
+            }
+          }
+        });
+    var all = new ArrayList<>(breaches);
+    for (String origin : provableForks()) {
+      keys.keySet().stream()
+          .filter(witness -> !reported.contains(new Signer(witness, origin)))
+          .forEach(
+              witness ->
+                  all.add(
+                      new Breach(
+                          Rule.EVERY_PROVABLE_FORK_IS_REPORTED,
+                          witness + " is silent on " + origin)));
+    }
+    return all;
+  }
+
+  /** One node has the evidence, or two stand on different branches that they can compare. */
+  synchronized List<String> provableForks() {
+    return logs.keySet().stream()
+        .filter(
+            origin -> {
+              List<Tip> latest =
+                  keys.keySet().stream()
+                      .map(witness -> tipsOf(witness, origin))
+                      .filter(tips -> !tips.isEmpty())
+                      .map(NavigableSet::last)
+                      .sorted(BY_SIZE)
+                      .toList();
+              return reported.stream().anyMatch(alert -> alert.origin.equals(origin))
+                  || IntStream.range(1, latest.size())
+                      .anyMatch(i -> canProve(logs.get(origin), latest.get(i - 1), latest.get(i)));
+            })
+        .toList();
+  }
+
+  private static boolean canProve(Truth log, Tip smaller, Tip larger) {
+    return !log.isPrefix(smaller, larger) && (log.servesProofs() || smaller.size == larger.size);
+  }
+
+  synchronized int cosignedHeads() {
+    return cosigned.values().stream().mapToInt(Set::size).sum();
+  }
+
+  private void breach(Rule rule, String what) {
+    breaches.add(new Breach(rule, what));
+  }
+}

@@ -1,0 +1,258 @@
+package dev.onlooker.node.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.onlooker.node.Api;
+import dev.onlooker.node.Link;
+import dev.onlooker.node.Ports;
+import dev.onlooker.node.Processes;
+import dev.onlooker.node.Vectors;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import javax.tools.ToolProvider;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.CleanupMode;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * Real processes under random faults. {@code -Dfaults.kills} and {@code -Dfaults.seed} choose the
+ * run: the seed fixes the faults and their order, but not the machine's timing.
+ */
+class FaultsIT {
+  private enum Fault {
+    KILL,
+    FREEZE,
+    PARTITION,
+    LATE_GOSSIP,
+    REPEATED_GOSSIP,
+    CLOCK_JUMP,
+    FULL_DISK
+  }
+
+  private interface Action {
+    void run() throws Exception;
+  }
+
+  private static final int KILLS = Integer.getInteger("faults.kills", 6);
+  private static final long SEED = Long.getLong("faults.seed", 1);
+  private static final int KILLS_PER_DECK = 6;
+  private static final int FORKS = Math.min(6, 2 + KILLS / 20);
+
+  @TempDir(cleanup = CleanupMode.ON_SUCCESS)
+  Path temp;
+
+  @AutoClose final Traffic traffic = new Traffic(FORKS);
+  @AutoClose final Relay relay = new Relay(traffic.checker, SEED);
+
+  private final Random random = new Random(SEED);
+  private final List<Subject> nodes = new ArrayList<>();
+  private final List<Link> links = new ArrayList<>();
+  private final List<CompletableFuture<Void>> mending = new ArrayList<>();
+
+  @AfterEach
+  void stop() {
+    mending.forEach(mend -> mend.exceptionally(failure -> null).join());
+    nodes.forEach(Subject::close);
+    links.forEach(Link::close);
+  }
+
+  /** Two members of a cluster, and an outsider that is the peer of one of them. */
+  private void startNodes() throws Exception {
+    List<Integer> ports = List.of(Ports.free(), Ports.free());
+    ports.forEach(port -> links.add(new Link(port)));
+    for (String name : List.of("a", "b", "outsider")) {
+      nodes.add(new Subject(temp, name, ""));
+    }
+    List<String> members = links.stream().map(link -> "'127.0.0.1:" + link.port + "'").toList();
+    for (int i = 0; i < nodes.size(); i++) {
+      Subject node = nodes.get(i);
+      node.configure(
+          traffic.settings(relay, node.name)
+              + "witnesses: "
+              + nodes.stream()
+                  .filter(other -> other != node)
+                  .map(other -> "'" + other.key + "'")
+                  .toList()
+              + "\n"
+              + (i == 1 ? "" : "peers:\n" + relay.peer(nodes.get(2 - i)))
+              + (i == 2
+                  ? ""
+                  : "cluster: { listen: '127.0.0.1:%d', advertise: %s, members: %s }\n"
+                      .formatted(ports.get(i), members.get(i), members)));
+      node.start();
+    }
+    traffic.start(nodes);
+    nodes.forEach(Subject::awaitCosigning);
+  }
+
+  @Test
+  @Timeout(value = 2, unit = TimeUnit.HOURS)
+  void theFourRulesHoldThroughEveryKindOfFault() throws Exception {
+    startNodes();
+    List<Fault> faults = deal();
+    for (int i = 0, forks = 0; i < faults.size(); i++) {
+      if (i * FORKS >= forks * faults.size()) {
+        fork(forks++);
+      }
+      inflict(faults.get(i), nodes.get(random.nextInt(nodes.size())));
+      Thread.sleep(random.nextInt(200));
+    }
+    mending.forEach(CompletableFuture::join);
+    for (Subject node : nodes) {
+      node.setClock(0);
+      node.awaitCosigning();
+    }
+    Api.eventually(
+        () ->
+            assertThat(traffic.twoFaced.subList(0, FORKS))
+                .allMatch(
+                    log -> traffic.checker.provableForks().contains(log.signer.log().origin())));
+    traffic.stop();
+
+    Api.eventually(
+        () -> {
+          nodes.forEach(traffic::inspect);
+          assertThat(traffic.checker.breaches()).isEmpty();
+        });
+    assertThat(traffic.checker.provableForks()).hasSize(2 * FORKS + 1);
+    nodes.forEach(node -> assertThat(node.statuses()).isSubsetOf(200, 409, 422, 503));
+    System.out.printf(
+        "seed %d: %s; %,d cosigned heads checked, %,d answers of 503, %d forks reported by every"
+            + " node%n",
+        SEED,
+        faults.stream()
+            .collect(Collectors.groupingBy(fault -> fault, TreeMap::new, Collectors.counting())),
+        traffic.checker.cosignedHeads(),
+        nodes.stream().mapToInt(node -> node.answers(503)).sum(),
+        2 * FORKS + 1);
+  }
+
+  /** Shuffled decks, so that even a short run has every kind. */
+  private List<Fault> deal() {
+    var faults = new ArrayList<Fault>();
+    for (int kills = 0; kills < KILLS; kills += KILLS_PER_DECK) {
+      var deck = new ArrayList<>(List.of(Fault.values()));
+      deck.addAll(Collections.nCopies(KILLS_PER_DECK - 1, Fault.KILL));
+      Collections.shuffle(deck, random);
+      faults.addAll(deck);
+    }
+    return faults;
+  }
+
+  private void fork(int number) {
+    int first = random.nextInt(nodes.size());
+    traffic.polled.get(number).fork(nodes.get(first).name, random.nextInt(5) - 2);
+    traffic.showTwoFaces(
+        traffic.twoFaced.get(number), nodes.get(first), nodes.get((first + 1) % nodes.size()));
+  }
+
+  private void inflict(Fault fault, Subject node) throws Exception {
+    switch (fault) {
+      case KILL -> {
+        // A kill tests most when it lands among commits.
+        node.awaitCosigning();
+        node.kill();
+      }
+      case FREEZE -> forAWhile(7000, () -> node.freeze(true), () -> node.freeze(false));
+      case PARTITION -> forAWhile(7000, () -> partition(true), () -> partition(false));
+      case LATE_GOSSIP -> forAWhile(4000, () -> delay(true), () -> delay(false));
+      case REPEATED_GOSSIP ->
+          forAWhile(
+              4000,
+              () -> relay.mood = Relay.Mood.REPEATING,
+              () -> relay.mood = Relay.Mood.FAITHFUL);
+      case CLOCK_JUMP ->
+          node.setClock((random.nextBoolean() ? 1 : -1) * (1 << random.nextInt(4, 18)));
+      case FULL_DISK -> {
+        node.awaitCosigning();
+        int room = random.nextBoolean() ? 0 : random.nextInt(1 << 20);
+        forAWhile(2000, () -> node.limitFiles(room), () -> node.limitFiles(null));
+      }
+    }
+  }
+
+  private void partition(boolean cut) {
+    links.forEach(link -> link.cut(cut));
+    relay.mood = cut ? Relay.Mood.CUT : Relay.Mood.FAITHFUL;
+  }
+
+  private void delay(boolean late) {
+    links.forEach(link -> link.hold(late));
+    relay.mood = late ? Relay.Mood.LATE : Relay.Mood.FAITHFUL;
+  }
+
+  /** The run goes on meanwhile, so faults overlap. */
+  private void forAWhile(int mostMillis, Action harm, Action mend) throws Exception {
+    harm.run();
+    mending.add(
+        CompletableFuture.runAsync(
+            () -> {
+              try {
+                mend.run();
+              } catch (Exception e) {
+                throw new CompletionException(e);
+              }
+            },
+            CompletableFuture.delayedExecutor(
+                300 + random.nextInt(mostMillis), TimeUnit.MILLISECONDS)));
+  }
+
+  @Test
+  void aNodeThatAnswersBeforeItCommitsIsCaught() throws Exception {
+    var node = new Subject(temp, "hasty", answeringBeforeCommitting().toString());
+    nodes.add(node);
+    node.configure(traffic.settings(relay, node.name));
+    node.start();
+    traffic.start(nodes);
+    node.awaitCosigning();
+    node.limitFiles(0);
+    Api.eventually(
+        () ->
+            assertThat(traffic.checker.breaches())
+                .extracting(Checker.Breach::rule)
+                .contains(
+                    Checker.Rule.NO_KEY_COSIGNS_A_FORK, Checker.Rule.NO_ANSWERED_HEAD_IS_LOST));
+  }
+
+  /** Compiles the store's source with one line added, and returns the folder of the classes. */
+  private Path answeringBeforeCommitting() throws IOException {
+    String commit = "writer.run(\"COMMIT\");";
+    String source =
+        Files.readString(
+            Vectors.PROJECT.resolve(
+                "witness/src/main/java/dev/onlooker/witness/store/Database.java"));
+    assertThat(source).containsOnlyOnce(commit);
+    Path classes = Files.createDirectory(temp.resolve("classes"));
+    Path broken =
+        Files.writeString(
+            classes.resolve("Database.java"),
+            source.replace(commit, "answers.forEach(staged -> staged.answer.run());" + commit));
+    assertThat(
+            ToolProvider.getSystemJavaCompiler()
+                .run(
+                    null,
+                    null,
+                    null,
+                    "-proc:none",
+                    "-cp",
+                    Processes.JAR.toString(),
+                    "-d",
+                    classes.toString(),
+                    broken.toString()))
+        .isZero();
+    return classes;
+  }
+}

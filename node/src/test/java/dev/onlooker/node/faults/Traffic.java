@@ -1,0 +1,125 @@
+package dev.onlooker.node.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.node.TestNode;
+import dev.onlooker.node.demo.SampleLog;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The logs of a run, and the threads that keep them growing and pushing. */
+final class Traffic implements AutoCloseable {
+  private static final int PUSH_PAUSE_MILLIS = 25;
+
+  final Checker checker = new Checker();
+  final List<PolledLog> polled = new ArrayList<>();
+
+  /** Each shows one leaf to one node and another to a second, and then falls silent. */
+  final List<PushingLog> twoFaced = new ArrayList<>();
+
+  private final PushingLog honest = new PushingLog("honest-pushing", true, checker);
+  private final PushingLog racing = new PushingLog("racing", false, checker);
+  private final ExecutorService threads = Executors.newCachedThreadPool();
+  private final List<CompletableFuture<Void>> work = new ArrayList<>();
+  private volatile boolean stopped;
+
+  /** There is one polled log more than {@code forks}, which stays honest. */
+  Traffic(int forks) {
+    for (int i = 0; i <= forks; i++) {
+      polled.add(new PolledLog("polled-" + i, checker));
+      twoFaced.add(new PushingLog("two-faced-" + i, false, checker));
+    }
+  }
+
+  private Stream<SampleLog> pushing() {
+    return Stream.concat(Stream.of(honest, racing), twoFaced.stream()).map(log -> log.signer);
+  }
+
+  String settings(Relay relay, String viewer) {
+    return Stream.concat(
+            pushing().map(TestNode::pushing),
+            polled.stream().map(log -> relay.polled(log.served, viewer)))
+        .collect(Collectors.joining("", "logs:\n", ""));
+  }
+
+  void start(List<Subject> nodes) {
+    for (Subject node : nodes) {
+      checker.knowWitness(node.key.toString());
+      keepPushing(honest, node, 1, Long.MAX_VALUE);
+      keepPushing(racing, node, 2, Long.MAX_VALUE);
+    }
+    repeat(
+        700,
+        () -> {
+          polled.forEach(log -> log.served.grow(1));
+          return true;
+        });
+  }
+
+  void showTwoFaces(PushingLog log, Subject one, Subject another) {
+    keepPushing(log, one, 1, 1);
+    keepPushing(log, another, 1, 1);
+  }
+
+  private void keepPushing(PushingLog log, Subject node, int atOnce, long upTo) {
+    var stands = new AtomicReference<>(Twig.EMPTY);
+    repeat(
+        PUSH_PAUSE_MILLIS,
+        () -> {
+          stands.set(log.push(node, stands.get(), atOnce));
+          return stands.get().size() < upTo;
+        });
+  }
+
+  private void repeat(int pauseMillis, BooleanSupplier step) {
+    work.add(
+        CompletableFuture.runAsync(
+            () -> {
+              while (!stopped && step.getAsBoolean()) {
+                LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(pauseMillis));
+              }
+            },
+            threads));
+  }
+
+  /** Shows the checker all that a node now serves. It must have a head of each polled log. */
+  void inspect(Subject node) {
+    pushing().forEach(log -> node.latest(log.log(), checker));
+    polled.forEach(
+        log ->
+            assertThat(node.latest(log.served.log(), checker).map(Checker.Tip::size))
+                .as("%s at %s", log.served.log().origin(), node.name)
+                .contains(log.served.treeOf(node.name).size()));
+    for (JsonNode alert : node.api.alerts()) {
+      boolean proven = alert.path("kind").asText().equals("split-view");
+      checker.alerted(
+          node.name,
+          alert,
+          proven
+              ? node.api.get("/v1/alerts/" + alert.path("id").asText() + "/evidence").json()
+              : null);
+    }
+  }
+
+  /** Throws whatever went wrong on its threads. */
+  void stop() {
+    stopped = true;
+    work.forEach(CompletableFuture::join);
+  }
+
+  @Override
+  public void close() {
+    stopped = true;
+    threads.shutdown();
+  }
+}
