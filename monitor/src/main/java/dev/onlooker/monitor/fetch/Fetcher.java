@@ -178,7 +178,7 @@ public final class Fetcher {
           HttpRequest<byte[]> call = client.getAbs(url.toASCIIString()).as(body);
           request.headers.forEach(call::putHeader);
           // A redirect must not carry a token to another server.
-          if (!url.resolve("/").equals(request.url.resolve("/"))) {
+          if (!url.equals(request.url) && !url.resolve("/").equals(request.url.resolve("/"))) {
             CREDENTIALS.forEach(call.headers()::remove);
           }
           return call.send();

@@ -29,6 +29,7 @@ final class Endpoint {
 
   private final Fetcher fetcher;
   private final URI base;
+  private final String prefix;
   private final Map<String, String> headers;
   private final Revalidator lastHead = new Revalidator(MAX_KEPT_HEAD);
 
@@ -39,6 +40,7 @@ final class Endpoint {
   private Endpoint(Fetcher fetcher, URI base, Map<String, String> headers) {
     this.fetcher = fetcher;
     this.base = base;
+    this.prefix = base.toString().replaceFirst("/*(\\?.*)?$", "/");
     this.headers = headers;
   }
 
@@ -67,8 +69,7 @@ final class Endpoint {
   }
 
   private Fetcher.Request request(String path) {
-    return new Fetcher.Request(URI.create(base.toString().replaceFirst("/*(\\?.*)?$", "/") + path))
-        .with(headers);
+    return new Fetcher.Request(URI.create(prefix + path)).with(headers);
   }
 
   private static <T> T read(URI url, byte[] body, String what, Parser<byte[], T> parser) {

@@ -18,6 +18,7 @@ import java.util.concurrent.TimeUnit;
  */
 public final class Agenda {
   static final int LOGS_PER_ROUND = 256;
+  static final int NUDGES_PER_ROUND = 25;
 
   /**
    * Every member verifies every head that it hears, so this bounds what one member costs the
@@ -25,7 +26,7 @@ public final class Agenda {
    */
   private static final long REST_PER_LOG = TimeUnit.MILLISECONDS.toNanos(2);
 
-  private static final long SHORTEST_REST = TimeUnit.MILLISECONDS.toNanos(50);
+  private static final long SHORTEST_REST = TimeUnit.MILLISECONDS.toNanos(25);
 
   /** The logs whose heads go out in one round, and those whose evidence does, if they have any. */
   record Round(boolean hello, boolean heartbeat, Set<String> heads, Set<String> evidence) {}
@@ -35,6 +36,7 @@ public final class Agenda {
   private final Set<String> newEvidence = new LinkedHashSet<>();
   private String sweptUpTo = "";
   private int leftToSweep;
+  private int nudges;
   private long restUntil = System.nanoTime();
   private boolean hello;
   private boolean heartbeat;
@@ -62,10 +64,12 @@ public final class Agenda {
     notifyAll();
   }
 
-  /** Moves the slow sweep on by one round's worth of logs. */
+  /** Moves the slow sweep on by a little, so that news never waits behind a whole round of it. */
   synchronized void nudgeSweep() {
-    heartbeat = true;
-    leftToSweep = Math.max(leftToSweep, Math.min(LOGS_PER_ROUND, logs.size()));
+    nudges = (nudges + 1) % NUDGES_PER_ROUND;
+    heartbeat |= nudges == 0;
+    int round = Math.min(LOGS_PER_ROUND, logs.size());
+    leftToSweep = Math.max(leftToSweep, (round + nudges) / NUDGES_PER_ROUND);
     notifyAll();
   }
 

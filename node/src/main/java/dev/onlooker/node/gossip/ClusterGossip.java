@@ -88,7 +88,8 @@ public final class ClusterGossip implements AutoCloseable {
    * Completes once the member has joined the others or, finding none, has formed a cluster of one.
    */
   public CompletableFuture<Void> start(Vertx timers) {
-    timers.setPeriodic(BETWEEN_SWEEPS.toMillis(), id -> agenda.nudgeSweep());
+    timers.setPeriodic(
+        BETWEEN_SWEEPS.toMillis() / Agenda.NUDGES_PER_ROUND, id -> agenda.nudgeSweep());
     keepSharing(timers);
     thread.setDaemon(true);
     thread.start();

@@ -23,6 +23,11 @@ final class Pace {
     return max(jitter(wait, 0.9, 1.1), jitter(retryAfter, 1, 1.1));
   }
 
+  /** What is left of a wait that began with a poll. A slow log still gets a tenth of it. */
+  static Duration rest(Duration wait, Duration took) {
+    return max(wait.minus(took), wait.dividedBy(10).plusMillis(1));
+  }
+
   private static Duration jitter(Duration wait, double low, double high) {
     return Duration.ofMillis(
         Math.max(

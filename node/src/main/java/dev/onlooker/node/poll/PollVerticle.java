@@ -24,6 +24,7 @@ public final class PollVerticle extends VerticleBase {
   /** Whether a log is this replica's to poll. */
   private final Predicate<String> isOurs;
 
+  private final Throttle throttle = new Throttle();
   private boolean stopped;
 
   public PollVerticle(KnownLogs logs, Poll poll, PollHealth health, Predicate<String> isOurs) {
@@ -68,23 +69,33 @@ public final class PollVerticle extends VerticleBase {
                 Pace.next(
                     Collections.min(List.of(STANDBY, log.config().poll())), 0, Duration.ZERO));
           } else if (isCurrent(log)) {
-            poll.run(log).onSuccess(result -> context.runOnContext(none -> finished(log, result)));
+            long due = System.nanoTime();
+            throttle.inTurn(() -> isCurrent(log) ? run(log, due) : Future.succeededFuture());
           }
         });
   }
 
-  private void finished(KnownLog log, Poll.Result result) {
+  private Future<?> run(KnownLog log, long due) {
+    return poll.run(log)
+        .onSuccess(
+            result ->
+                context.runOnContext(
+                    none -> finished(log, result, Duration.ofNanos(System.nanoTime() - due))));
+  }
+
+  private void finished(KnownLog log, Poll.Result result, Duration took) {
     if (!isCurrent(log)) {
       return;
     }
     health.polled(log, result);
     int failures = log.trouble().map(KnownLog.Trouble::failures).orElse(0);
-    schedule(
-        log,
+    Duration wait =
         Pace.next(
             log.config().poll(),
             failures,
-            result.theLogsFault().map(FetchException::retryAfter).orElse(Duration.ZERO)));
+            result.theLogsFault().map(FetchException::retryAfter).orElse(Duration.ZERO));
+    // Reading a trail is this machine's own work, so a long one gets its whole rest.
+    schedule(log, failures == 0 && log.config().trail().isEmpty() ? Pace.rest(wait, took) : wait);
   }
 
   /** A log that is removed, disabled or changed is another object, or none. */

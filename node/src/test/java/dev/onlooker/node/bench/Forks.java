@@ -23,6 +23,10 @@ final class Forks {
   static void run(Rig rig) throws Exception {
     Fleet fleet = rig.fleet(FORKS);
     List<Server> nodes = rig.cluster("onlooker", 3, rig.listSetting());
+    // The route that is watched is part of the apparatus, so its first use is not measured.
+    for (Server node : nodes) {
+      node.get("/v1/alerts?order=newest&limit=1");
+    }
     Thread.sleep(5000);
     var took = new ArrayList<Double>();
     for (Fleet.Member log : fleet.members()) {
@@ -35,7 +39,7 @@ final class Forks {
           if (System.nanoTime() - started > TimeUnit.SECONDS.toNanos(30)) {
             throw new IOException(node.name() + " raised no alert for " + log.origin());
           }
-          Thread.sleep(2);
+          Thread.sleep(5);
         }
       }
       took.add((System.nanoTime() - started) / 1e6);

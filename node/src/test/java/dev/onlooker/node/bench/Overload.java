@@ -5,7 +5,8 @@ import java.util.concurrent.CompletableFuture;
 
 /**
  * Five times what a node can take. So that the load can share the node's machine, the node is made
- * slow: it verifies with BouncyCastle, and signs with both kinds of key.
+ * slow: it has no optimizing compiler, verifies with BouncyCastle, and signs with both kinds of
+ * key.
  */
 final class Overload {
   private static final int CONNECTIONS = 5000;
@@ -14,17 +15,17 @@ final class Overload {
   private Overload() {}
 
   static void run(Rig rig) throws Exception {
-    Fleet fleet = rig.fleet(2 * CONNECTIONS);
+    Fleet fleet = rig.fleet(CONNECTIONS + 1000);
     try (Server node =
         rig.node(
             "overloaded",
             rig.listSetting() + "cosign: [ed25519, ml-dsa-44]\n",
-            "-Xmx256m -Donlooker.crypto=bouncycastle")) {
-      Bench bench = rig.warm(node, fleet, 15);
+            "-Xmx256m -XX:TieredStopAtLevel=1 -Donlooker.crypto=bouncycastle")) {
+      Bench bench = rig.warm(node, fleet, 0);
       Rig.Measured before = Rig.flatOut(node, bench, Rig.CONNECTIONS, 5);
       System.out.printf("before    %s, %d MB resident%n", before, node.resident());
       double offered = 5 * before.result().perSecond();
-      for (int round = 0; round < 4; round++) {
+      for (int round = 0; round < 3; round++) {
         var load = new Load(CONNECTIONS, (int) (offered * SECONDS), OptionalDouble.of(offered));
         bench.sign(load);
         CompletableFuture<Result> flood =
@@ -38,9 +39,10 @@ final class Overload {
         }
         Result result = flood.join();
         System.out.printf(
-            "%.1f times: %,.0f/s cosigned, refused %s, /healthz in %d ms at worst, %d MB"
-                + " resident%n",
-            load.requests() / Rig.millis(result.took()) * 1000 / before.result().perSecond(),
+            "5 times that for %d s, answered in %.1f s: %,.0f/s cosigned, refused %s, /healthz in"
+                + " %d ms at worst, %d MB resident%n",
+            SECONDS,
+            Rig.millis(result.took()) / 1000,
             result.perSecond(),
             result.errors(),
             slowest / 1_000_000,

@@ -18,7 +18,7 @@ import java.util.List;
 final class Polling {
   private static final int LOGS = 10_000;
   private static final Duration INTERVAL = Duration.ofSeconds(10);
-  private static final Duration WATCH = Duration.ofSeconds(90);
+  private static final Duration WATCH = Duration.ofMinutes(1);
   private static final UniformTree TREE = new UniformTree(Hash.EMPTY_TREE);
 
   private final List<Fleet.Member> logs;
@@ -50,18 +50,21 @@ final class Polling {
                   i,
                   INTERVAL.toSeconds()));
     }
-    try (Server node = rig.node("poller", settings.toString(), "")) {
+    try (Server node = rig.node("poller", settings.toString(), "-Xmx1g")) {
       logs.begin();
-      Duration before = node.cpu();
-      Thread.sleep(WATCH.toMillis());
+      for (String phase : List.of("the first minute", "the second minute")) {
+        Duration before = node.cpu();
+        Thread.sleep(WATCH.toMillis());
+        System.out.printf(
+            "%s: the latest poll was %.1f s late; %.0f%% of a core%n",
+            phase,
+            Rig.millis(logs.takeLongestGap().minus(INTERVAL)) / 1000,
+            100 * Rig.millis(node.cpu().minus(before)) / Rig.millis(WATCH));
+      }
       System.out.printf(
-          "%,d logs: the latest poll was %.1f s late; %,.0f cosigned, %,.0f failed; %.0f%% of a"
-              + " core; %d MB resident%n",
-          LOGS,
-          Rig.millis(logs.longestGap().minus(INTERVAL)) / 1000,
+          "%,.0f cosigned, %,.0f failed; %d MB resident%n",
           node.metric("onlooker_polls_total{outcome=\"cosigned\""),
           node.metric("onlooker_polls_total{outcome=\"failed\""),
-          100 * Rig.millis(node.cpu().minus(before)) / Rig.millis(WATCH),
           node.resident());
     }
   }
@@ -71,9 +74,11 @@ final class Polling {
     Arrays.setAll(lastPolled, log -> polls[log] == 0 ? System.nanoTime() : lastPolled[log]);
   }
 
-  private synchronized Duration longestGap() {
-    return Duration.ofNanos(
-        Math.max(longestGap, System.nanoTime() - Arrays.stream(lastPolled).min().orElseThrow()));
+  private synchronized Duration takeLongestGap() {
+    long longest =
+        Math.max(longestGap, System.nanoTime() - Arrays.stream(lastPolled).min().orElseThrow());
+    longestGap = 0;
+    return Duration.ofNanos(longest);
   }
 
   private synchronized void answer(HttpServerRequest request) {

@@ -165,6 +165,8 @@ class DashboardIT {
         browser.click(action);
         browser.type("[name=note]", "by keyboard", Keys.ENTER);
         Api.eventually(() -> assertThat(browser.count("dialog")).isZero());
+        // The buttons move when the page shows the first step, and a click must not land then.
+        browser.awaitText("by on-call");
       }
       browser.awaitText("by on-call", "Silenced", "Resumed");
       assertThat(admin.get("/v1/alerts/" + id).json().path("history").findValuesAsText("step"))

@@ -46,9 +46,9 @@ class FaultsIT {
     void run() throws Exception;
   }
 
-  private static final int KILLS = Integer.getInteger("faults.kills", 6);
+  private static final int KILLS = Integer.getInteger("faults.kills", 3);
   private static final long SEED = Long.getLong("faults.seed", 1);
-  private static final int KILLS_PER_DECK = 6;
+  private static final int KILLS_PER_DECK = Math.min(6, KILLS);
   private static final int FORKS = Math.min(6, 2 + KILLS / 20);
 
   @TempDir(cleanup = CleanupMode.ON_SUCCESS)

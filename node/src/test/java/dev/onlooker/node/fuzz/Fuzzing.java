@@ -78,7 +78,7 @@ class Fuzzing {
                 "-Xmx512m",
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
-                "-XX:-BytecodeVerificationRemote",
+                "-Xverify:none",
                 "-cp",
                 System.getProperty("java.class.path"),
                 "-Donlooker.root=" + Vectors.PROJECT,

@@ -77,4 +77,16 @@ class AgendaTest {
 
     assertThat(agenda.next().evidence()).containsExactly("log599");
   }
+
+  @Test
+  void theSlowSweepCoversOneRoundInSmallParts() throws Exception {
+    var told = new HashSet<String>();
+    for (int i = 0; i < Agenda.NUDGES_PER_ROUND; i++) {
+      agenda.nudgeSweep();
+      Set<String> heads = agenda.next().heads();
+      assertThat(heads).hasSizeBetween(10, 11);
+      told.addAll(heads);
+    }
+    assertThat(told).hasSize(Agenda.LOGS_PER_ROUND);
+  }
 }

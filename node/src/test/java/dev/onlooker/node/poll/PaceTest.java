@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -37,5 +38,11 @@ class PaceTest {
                 assertThat(wait)
                     .isBetween(Math.max(seconds * 900, retryAfter * 1000), seconds * 1100));
     assertThat(Set.copyOf(waits)).hasSizeGreaterThan(10);
+  }
+
+  @Test
+  void aSlowPollShortensTheRestAfterItButNotToNothing() {
+    assertThat(Pace.rest(Duration.ofSeconds(10), Duration.ofSeconds(3))).hasSeconds(7);
+    assertThat(Pace.rest(Duration.ofSeconds(10), Duration.ofSeconds(30))).hasSeconds(1);
   }
 }

@@ -159,7 +159,13 @@ public final class TimeStamp {
 
   /** Whether an answer lacks its signer's certificate, as it does if the request asked for none. */
   public static boolean isBare(byte[] answer) throws MalformedException {
-    return tokenIn(answer).getCertificates().getMatches(null).isEmpty();
+    TimeStampToken token = tokenIn(answer);
+    try {
+      return token.getCertificates().getMatches(null).isEmpty();
+    } catch (RuntimeException e) {
+      // BouncyCastle reads certificates only now, and reports bad ones through unchecked types.
+      throw new MalformedException("the time-stamp holds a damaged certificate");
+    }
   }
 
   /** Whether an answer says that it is on this hash. Nothing about it is verified. */

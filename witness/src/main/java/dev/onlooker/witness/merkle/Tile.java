@@ -1,6 +1,5 @@
 package dev.onlooker.witness.merkle;
 
-import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -72,10 +71,14 @@ public record Tile(int height, int level, long index, int width) {
 
   /** The level, index and width as a path, such as {@code 0/x001/234.p/5}. */
   public String path() {
-    var path = new StringBuilder(String.format(Locale.ROOT, "%03d", index % 1000));
+    var path = new StringBuilder(threeDigits(index));
     for (long rest = index / 1000; rest > 0; rest /= 1000) {
-      path.insert(0, String.format(Locale.ROOT, "x%03d/", rest % 1000));
+      path.insert(0, "x" + threeDigits(rest) + "/");
     }
     return level + "/" + path + (isPartial() ? ".p/" + width : "");
+  }
+
+  private static String threeDigits(long number) {
+    return Long.toString(1000 + number % 1000).substring(1);
   }
 }

@@ -4,11 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.onlooker.witness.Vectors;
+import dev.onlooker.witness.wire.MalformedException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
@@ -81,5 +83,23 @@ class TimeStampTest {
   void saysWhatElseCameBack(String hex, String why) {
     assertThatThrownBy(() -> TimeStamp.verify(HexFormat.of().parseHex(hex), List.of()))
         .hasMessageContaining(why);
+  }
+
+  @Test
+  void anAnswerWithAnyByteDamagedIsReadOrRefusedInWords() throws Exception {
+    byte[] answer =
+        Files.readAllBytes(
+            Vectors.path("timestamps/sigstore-tsa-response-with-embedded-certs.tsr"));
+    var refusals = new HashSet<String>();
+    for (int i = 0; i < answer.length; i++) {
+      answer[i] ^= 1;
+      try {
+        TimeStamp.isBare(answer);
+      } catch (MalformedException e) {
+        refusals.add(e.getMessage());
+      }
+      answer[i] ^= 1;
+    }
+    assertThat(refusals).contains("the time-stamp holds a damaged certificate");
   }
 }
