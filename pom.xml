@@ -25,7 +25,6 @@
   </modules>
 
   <properties>
-    <test.forks>2</test.forks>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
   </properties>
@@ -140,7 +139,7 @@
             <!-- Tests are short, so the optimizing compiler costs more than it saves. Some fill
                  every event loop, so their number is fixed. -->
             <argLine>-XX:ActiveProcessorCount=2 -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.util.concurrent.ForkJoinPool.common.parallelism=4 -Donlooker.fork=$${surefire.forkNumber}</argLine>
-            <forkCount>${test.forks}</forkCount>
+            <forkCount>2</forkCount>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <systemPropertyVariables>
               <onlooker.root>${maven.multiModuleProjectDirectory}</onlooker.root>

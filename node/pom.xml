@@ -14,11 +14,6 @@
   <name>Onlooker node</name>
   <description>The command line, the HTTP API, polling and gossip.</description>
 
-  <properties>
-    <!-- These tests mostly wait, for servers and for each other. -->
-    <test.forks>3</test.forks>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>dev.onlooker</groupId>
