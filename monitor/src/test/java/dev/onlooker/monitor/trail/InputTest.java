@@ -102,6 +102,19 @@ class InputTest {
   }
 
   @Test
+  void aBadByteOrAnOpenQuoteBeforeACsvsLastLineIsNoUnfinishedWrite() {
+    byte[] whole = bytes("aat/plain.csv");
+    List<String> lines = lines("aat/plain.csv");
+    for (int at = lines.get(0).length() + 2; at < whole.length - 10; at += 7) {
+      byte[] damaged = whole.clone();
+      damaged[at] = (byte) 0xff;
+      assertThat(flawIn(damaged)).contains("not valid UTF-8");
+    }
+    assertThat(flawIn(joined(List.of(lines.get(0), lines.get(1), "\"open,", "a,b", "c,d"))))
+        .contains("not valid CSV");
+  }
+
+  @Test
   void aLineCutShortAnywhereElseIsBroken() {
     List<String> lines = lines(AAT);
     lines.set(2, lines.get(2).substring(0, 70));

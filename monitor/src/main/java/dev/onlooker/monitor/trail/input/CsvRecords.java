@@ -61,7 +61,9 @@ final class CsvRecords {
         }
       }
     } catch (JacksonException e) {
-      if (!in.hasEnded()) {
+      // A quotation mark that is never closed reaches the end too, and takes whole rows with it.
+      if (!in.hasEnded()
+          || (e.getLocation() != null && e.getLocation().getLineNr() > walk.place().line())) {
         throw new Broken("it is not valid CSV", Json.reason(e));
       }
       JsonRecords.torn(walk, walk.place().line());
