@@ -5,15 +5,19 @@ import static java.util.Objects.requireNonNull;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
+import dev.onlooker.witness.merkle.Edge;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.Tile;
 import dev.onlooker.witness.merkle.TiledTree;
+import dev.onlooker.witness.merkle.Tree;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** A log that serves no proofs, but the tiles to build them from. */
 abstract class TiledSource implements LogSource {
@@ -21,6 +25,11 @@ abstract class TiledSource implements LogSource {
   private final Endpoint endpoint;
   private final String headPath;
   private final int tileHeight;
+
+  /**
+   * Of the last head that was proven. With it, a poll needs only the tiles that hold what is new.
+   */
+  private volatile @Nullable Edge edge;
 
   TiledSource(Log log, Endpoint endpoint, String headPath, int tileHeight) {
     this.log = log;
@@ -44,7 +53,34 @@ abstract class TiledSource implements LogSource {
 
   @Override
   public final Future<List<Hash>> consistencyProof(long size, Head larger) {
-    return tree(size, larger).map(tree -> tree.consistencyProof(size, larger.size()));
+    Edge known = edge;
+    if (known == null || known.size() != size) {
+      return proofFromScratch(size, larger);
+    }
+    return tree(TiledTree.tilesBeyond(tileHeight, known, larger.size()), larger)
+        .map(known::extendedBy)
+        .compose(
+            tree ->
+                keepEdge(tree, larger)
+                    ? Future.succeededFuture(tree.consistencyProof(size, larger.size()))
+                    : proofFromScratch(size, larger));
+  }
+
+  /** Of a forked log, this is the proof that gives it away. */
+  private Future<List<Hash>> proofFromScratch(long size, Head larger) {
+    return tree(size, larger)
+        .map(
+            tiles -> {
+              keepEdge(new Edge(tiles, size).extendedBy(tiles), larger);
+              return tiles.consistencyProof(size, larger.size());
+            });
+  }
+
+  /** Says whether the tree is the head's. */
+  private boolean keepEdge(Tree tree, Head head) {
+    boolean fits = tree.stateAt(head.size()).equals(head.state());
+    edge = fits ? new Edge(tree, head.size()) : null;
+    return fits;
   }
 
   @Override
@@ -57,9 +93,12 @@ abstract class TiledSource implements LogSource {
   }
 
   private Future<TiledTree> tree(long from, Head larger) {
+    return tree(TiledTree.tilesFor(tileHeight, from, larger.size()), larger);
+  }
+
+  private Future<TiledTree> tree(Set<Tile> needed, Head larger) {
     var fetches = new HashMap<Tile, Future<Bytes>>();
-    TiledTree.tilesFor(tileHeight, from, larger.size())
-        .forEach(tile -> fetches.put(tile, fetch(tile)));
+    needed.forEach(tile -> fetches.put(tile, fetch(tile)));
     return Future.all(List.copyOf(fetches.values()))
         .map(
             done -> {

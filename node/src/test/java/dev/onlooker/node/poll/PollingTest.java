@@ -88,6 +88,17 @@ class PollingTest {
   }
 
   @Test
+  void fetchesOnlyTheTilesThatHoldWhatIsNew() throws Exception {
+    follow(HeadFormat.CHECKPOINT, 600);
+    growTo(610);
+    server.requests.clear();
+    growTo(620);
+    assertThat(server.requests)
+        .filteredOn(path -> !LogServer.isHead(path))
+        .containsExactly("tile/0/002.p/108");
+  }
+
+  @Test
   void countersignsAnAgtpLogsExactBytesAgainEvenIfItDoesNotGrow() throws Exception {
     follow(HeadFormat.AGTP, 9);
     Bytes frozen = log.sign(log.treeOf("").stateAt(9));

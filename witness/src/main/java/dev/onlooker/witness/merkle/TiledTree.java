@@ -26,11 +26,21 @@ public final class TiledTree extends Tree {
    * consistency proof from there.
    */
   public static Set<Tile> tilesFor(int tileHeight, long from, long size) {
+    return tilesFor(tileHeight, from, size, 0);
+  }
+
+  /** The same, less those that a smaller tree's edge stands in for. */
+  public static Set<Tile> tilesBeyond(int tileHeight, Edge edge, long size) {
+    return tilesFor(tileHeight, edge.size(), size, edge.size());
+  }
+
+  private static Set<Tile> tilesFor(int tileHeight, long from, long size, long known) {
     if (from <= 0 || from > size) {
       throw new IllegalArgumentException("no proof leads from size " + from + " to " + size);
     }
     var nodes = new ArrayList<>(Span.consistencyPath(from, size));
     nodes.add(new Span(0, from));
+    nodes.removeIf(node -> node.end() <= known);
     var needed = new LinkedHashSet<Tile>();
     for (Span node : nodes) {
       for (Span part : node.perfectParts()) {

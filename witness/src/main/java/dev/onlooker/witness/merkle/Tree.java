@@ -28,7 +28,7 @@ public abstract class Tree {
     return Span.inclusionPath(index, size).stream().map(this::hash).toList();
   }
 
-  private Hash hash(Span node) {
+  final Hash hash(Span node) {
     if (!node.isPerfect()) {
       return Hash.node(hash(node.left()), hash(node.right()));
     }

@@ -60,6 +60,25 @@ class TilesTest {
         .isEqualTo(THREE_LEVELS.consistencyProof(from, size));
   }
 
+  @Property(tries = 300, seed = "3")
+  void anEdgeStandsInForTheTilesOfEverythingBeforeIt(
+      @ForAll @IntRange(min = 1, max = 8) int height,
+      @ForAll @IntRange(min = 1, max = 60_000) int from,
+      @ForAll @IntRange(min = 1, max = 10_000) int growth) {
+    int size = from + growth;
+    var edge = new Edge(THREE_LEVELS, from);
+    var tiles = new HashMap<Tile, Bytes>();
+    TiledTree.tilesBeyond(height, edge, size)
+        .forEach(tile -> tiles.put(tile, Bytes.of(THREE_LEVELS.tile(tile).orElseThrow())));
+
+    Tree tree = edge.extendedBy(new TiledTree(height, size, tiles));
+
+    assertThat(tree.consistencyProof(from, size))
+        .isEqualTo(THREE_LEVELS.consistencyProof(from, size));
+    assertThat(new Edge(tree, size).extendedBy(new MemoryTree()).stateAt(size))
+        .isEqualTo(THREE_LEVELS.stateAt(size));
+  }
+
   /** A tree of equal leaves has one hash per row, so any size can be tiled. */
   @Property(tries = 100, seed = "2")
   void worksAtEveryDepthUpToTheLargestSize(
