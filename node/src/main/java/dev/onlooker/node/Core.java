@@ -43,6 +43,7 @@ import java.time.Duration;
 import java.util.Deque;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 /** A node's state and the rules over it, wired together. None of this listens or gossips. */
@@ -53,6 +54,7 @@ final class Core {
 
   final Config config;
   final Clock clock;
+  final LongSupplier nanos;
   final Telemetry telemetry;
   final Metrics metrics;
   final DataFolder data;
@@ -77,9 +79,10 @@ final class Core {
   private volatile boolean storeWorks = true;
 
   /** Each part that must be stopped goes on {@code toStop}. */
-  Core(Supplier<Config> configuration, Clock clock, Deque<Runnable> toStop) {
+  Core(Supplier<Config> configuration, Clock clock, LongSupplier nanos, Deque<Runnable> toStop) {
     this.config = configuration.get();
     this.clock = clock;
+    this.nanos = nanos;
     telemetry = new Telemetry(config.name(), System.getenv());
     toStop.push(telemetry::close);
     metrics = telemetry.metrics;
@@ -105,7 +108,7 @@ final class Core {
         new Alerts(
             database, config.data().resolve("evidence"), config.alerts(), cosigner.sealer(), clock);
     toStop.push(alerts::close);
-    warnings = new Warnings(alerts);
+    warnings = new Warnings(alerts, nanos);
     Vertx started = Node.newVertx();
     toStop.push(() -> started.close().await());
     vertx = started;
@@ -152,6 +155,7 @@ final class Core {
             store,
             new TrailStore(data.database()),
             clock,
+            nanos,
             alerts::raise);
     return new KnownLogs(
         log ->

@@ -28,6 +28,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
@@ -46,9 +47,10 @@ public final class Node implements AutoCloseable {
   private final AtomicBoolean closed = new AtomicBoolean();
 
   /** Each part that must be stopped goes on {@code toStop}, so that they stop in reverse order. */
-  private Node(Supplier<Config> configuration, Clock clock, Deque<Runnable> toStop) {
+  private Node(
+      Supplier<Config> configuration, Clock clock, LongSupplier nanos, Deque<Runnable> toStop) {
     this.toStop = toStop;
-    core = new Core(configuration, clock, toStop);
+    core = new Core(configuration, clock, nanos, toStop);
     var network = new Network(core);
     var clockCheck = new ClockCheck(core.warnings, clock);
     var intake =
@@ -101,7 +103,7 @@ public final class Node implements AutoCloseable {
         new PollHealth(
             core.warnings,
             new Faults(core.alerts, core.warnings, core.detector),
-            new Freshness(core.store, core.uptime, core.warnings, clock),
+            new Freshness(core.store, core.uptime, core.warnings, clock, nanos),
             new StatementWatch(intake, core.warnings, clock),
             clock,
             core.metrics);
@@ -146,9 +148,14 @@ public final class Node implements AutoCloseable {
    * @throws StartException if it cannot listen
    */
   public static Node start(Supplier<Config> configuration, Clock clock) {
+    return start(configuration, clock, System::nanoTime);
+  }
+
+  /** The clock gives dates, and may jump. {@code nanos} says how long a fault has lasted. */
+  static Node start(Supplier<Config> configuration, Clock clock, LongSupplier nanos) {
     var toStop = new ArrayDeque<Runnable>();
     try {
-      return new Node(configuration, clock, toStop);
+      return new Node(configuration, clock, nanos, toStop);
     } catch (RuntimeException e) {
       toStop.forEach(Runnable::run);
       throw e;

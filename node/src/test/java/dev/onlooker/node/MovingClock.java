@@ -11,8 +11,21 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class MovingClock extends Clock {
   private final AtomicLong aheadMillis = new AtomicLong();
 
+  private final AtomicLong passedNanos = new AtomicLong();
+
+  /** Lets this much time pass. */
   public void advance(Duration by) {
+    jump(by);
+    passedNanos.addAndGet(by.toNanos());
+  }
+
+  /** Sets the clock, while no time passes. */
+  public void jump(Duration by) {
     aheadMillis.addAndGet(by.toMillis());
+  }
+
+  public long nanos() {
+    return System.nanoTime() + passedNanos.get();
   }
 
   @Override

@@ -42,7 +42,11 @@ public final class TestNode implements AutoCloseable {
         Files.writeString(
             config(),
             "name: %s\nlisten: 127.0.0.1:%d\ndata: data\n%s\n".formatted(name, port, settings));
-    node = Node.start(() -> Config.read(file, Map.of()), clock);
+    node =
+        Node.start(
+            () -> Config.read(file, Map.of()),
+            clock,
+            clock instanceof MovingClock moving ? moving::nanos : System::nanoTime);
     node.ready().join();
     return api();
   }

@@ -6,24 +6,32 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiPredicate;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 
 /**
  * Turns what is seen from moment to moment into warnings that do not flap. A fault must last for a
- * grace period before its alert fires, and be gone for as long before that resolves. Safe for use
- * by several threads.
+ * grace period before its alert fires, and be gone for as long before that resolves. Grace is
+ * elapsed time, so a jump of the clock does not shorten it. Safe for use by several threads.
  */
 public final class Warnings {
   /**
    * What happens at {@code due} unless something else is seen first: with no finding, a resolve.
    */
-  private record Pending(Optional<Finding> finding, Instant due) {}
+  private record Pending(Optional<Finding> finding, long due) {}
+
+  /** A wait, known by its start, which is a fault from {@code due} on. */
+  private record Wait(Instant since, long due) {}
 
   private final Alerts alerts;
+  private final LongSupplier nanos;
   private final Map<Alerts.Slot, Pending> pending = new ConcurrentHashMap<>();
+  private final Map<Alerts.Slot, Wait> waits = new ConcurrentHashMap<>();
 
-  public Warnings(Alerts alerts) {
+  /** {@code nanos} counts as {@link System#nanoTime} does. */
+  public Warnings(Alerts alerts, LongSupplier nanos) {
     this.alerts = alerts;
+    this.nanos = nanos;
   }
 
   /** Takes whether a fault is there now. */
@@ -34,11 +42,31 @@ public final class Warnings {
   /**
    * Takes the oldest wait of a kind that is normal while it is short. A new one takes a grace
    * period to show as a fault, so the alert stays for two.
+   *
+   * @return whether it has lasted long enough to be one
    */
-  public void waiting(Alert.Kind kind, String origin, Duration grace, Optional<Finding> wait) {
-    wait.filter(finding -> !finding.since().plus(grace).isAfter(alerts.clock.instant()))
-        .ifPresentOrElse(
-            finding -> seen(finding, grace), () -> absent(kind, origin, grace.multipliedBy(2)));
+  public boolean waiting(Alert.Kind kind, String origin, Duration grace, Optional<Finding> oldest) {
+    var slot = new Alerts.Slot(kind, origin);
+    Wait wait =
+        waits.compute(
+            slot,
+            (same, before) ->
+                oldest
+                    .map(Finding::since)
+                    .map(
+                        since ->
+                            before != null && before.since.equals(since)
+                                ? before
+                                : new Wait(since, after(grace)))
+                    .orElse(null));
+    if (wait == null || !hasCome(wait.due)) {
+      absent(kind, origin, grace.multipliedBy(2));
+      return false;
+    }
+    var overdue = new Pending(oldest, wait.due);
+    pending.put(slot, overdue);
+    settle(slot, overdue);
+    return true;
   }
 
   /** A fault is there now. If it already was, it keeps the earlier start. */
@@ -48,17 +76,19 @@ public final class Warnings {
         slot,
         pending.compute(
             slot,
-            (same, before) -> {
-              Instant since =
-                  Optional.ofNullable(before)
-                      .flatMap(Pending::finding)
-                      .map(Finding::since)
-                      .orElse(now.since());
-              return new Pending(
-                  Optional.of(
-                      new Finding(now.kind(), now.origin(), now.summary(), since, now.errors())),
-                  since.plus(grace));
-            }));
+            (same, before) ->
+                before == null || before.finding.isEmpty()
+                    ? new Pending(Optional.of(now), after(grace))
+                    : new Pending(
+                        before.finding.map(
+                            first ->
+                                new Finding(
+                                    now.kind(),
+                                    now.origin(),
+                                    now.summary(),
+                                    first.since(),
+                                    now.errors())),
+                        before.due)));
   }
 
   /** A fault is not there now. */
@@ -75,7 +105,7 @@ public final class Warnings {
             (same, before) ->
                 before != null && before.finding.isEmpty()
                     ? before
-                    : new Pending(Optional.empty(), alerts.now().plus(grace))));
+                    : new Pending(Optional.empty(), after(grace))));
   }
 
   /** Stops judging, as when another replica has taken the log over. An open alert stays open. */
@@ -85,7 +115,8 @@ public final class Warnings {
 
   /** Resolves at once the warnings that can no longer be judged, such as those of a removed log. */
   public void dismiss(BiPredicate<Alert.Kind, String> isMoot) {
-    pending.keySet().removeIf(slot -> isMoot.test(slot.kind(), slot.origin()));
+    Stream.of(pending, waits)
+        .forEach(all -> all.keySet().removeIf(slot -> isMoot.test(slot.kind(), slot.origin())));
     Stream.of(Alert.Kind.values())
         .filter(kind -> kind.severity() == Alert.Severity.WARNING)
         .flatMap(kind -> alerts.open(kind).stream())
@@ -99,7 +130,7 @@ public final class Warnings {
   }
 
   private void settle(Alerts.Slot slot, Pending next) {
-    if (next.due.isAfter(alerts.clock.instant())) {
+    if (!hasCome(next.due)) {
       return;
     }
     if (next.finding.isPresent()) {
@@ -107,5 +138,13 @@ public final class Warnings {
     } else if (pending.remove(slot, next)) {
       alerts.resolve(slot.kind(), slot.origin());
     }
+  }
+
+  private long after(Duration wait) {
+    return nanos.getAsLong() + wait.toNanos();
+  }
+
+  private boolean hasCome(long due) {
+    return nanos.getAsLong() - due >= 0;
   }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.monitor.alert.Channel;
+import dev.onlooker.witness.wire.UrlPrefix;
 import io.vertx.core.Future;
 import io.vertx.ext.web.client.HttpResponse;
 import java.net.URI;
@@ -30,8 +31,7 @@ public record Destination(URI url, Map<String, String> headers) {
 
   /** Adds to the URL's path. */
   Destination under(String path) {
-    return new Destination(
-        URI.create(url.toString().replaceFirst("/*(\\?.*)?$", "") + path), headers);
+    return new Destination(UrlPrefix.join(url, path), headers);
   }
 
   /** The same, unless the URL names its endpoint already. */

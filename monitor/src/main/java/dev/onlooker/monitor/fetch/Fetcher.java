@@ -45,7 +45,7 @@ public final class Fetcher {
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
   private static final Duration MAX_RETRY_AFTER = Duration.ofHours(1);
   private static final Pattern LOOPBACK =
-      Pattern.compile("(?i)localhost|127(\\.[0-9]{1,3}){3}|\\[::1]");
+      Pattern.compile("(?i)localhost|127(\\.[0-9]{1,3}){3}|::1|\\[::1]");
 
   /** Many logs can share a host, and a small pool would let a slow one hold up the rest. */
   private static final int CONNECTIONS_PER_HOST = 1024;
@@ -128,8 +128,8 @@ public final class Fetcher {
     return options;
   }
 
-  public static boolean isLoopback(URI url) {
-    return LOOPBACK.matcher(url.getHost()).matches();
+  public static boolean isLoopback(String host) {
+    return LOOPBACK.matcher(host).matches();
   }
 
   /** The body of a 200 answer. */

@@ -44,7 +44,7 @@ final class HostPacer {
           0,
           Duration.ofNanos(host.restUntil - now));
     }
-    if (rate.isEmpty() && Fetcher.isLoopback(url)) {
+    if (rate.isEmpty() && Fetcher.isLoopback(url.getHost())) {
       return Duration.ZERO;
     }
     long spacing = TimeUnit.SECONDS.toNanos(1) / rate.orElse(DEFAULT_RATE);

@@ -22,7 +22,7 @@ final class LogView {
   private static final int MAX_SUSPECTS = 32;
   private static final int MAX_POLLS_BETWEEN_TRIES = 16;
 
-  /** Time alone is no ground for a warning, since this machine's clock may have jumped. */
+  /** One failure may be this node's own, as when it was frozen with a request under way. */
   private static final int FAILURES_TO_WARN = 2;
 
   private static final int OVERHEAD_PER_HEAD = 400;

@@ -11,6 +11,7 @@ import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
+import dev.onlooker.witness.wire.UrlPrefix;
 import io.vertx.core.Future;
 import java.net.URI;
 import java.util.Map;
@@ -40,7 +41,7 @@ final class Endpoint {
   private Endpoint(Fetcher fetcher, URI base, Map<String, String> headers) {
     this.fetcher = fetcher;
     this.base = base;
-    this.prefix = base.toString().replaceFirst("/*(\\?.*)?$", "/");
+    this.prefix = UrlPrefix.join(base, "/").toString();
     this.headers = headers;
   }
 

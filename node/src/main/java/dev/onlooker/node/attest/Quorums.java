@@ -84,15 +84,15 @@ public final class Quorums {
   /** Raises {@code quorum-lost} for each log that has waited out its grace. */
   public synchronized void check() {
     for (Waiting log : List.copyOf(waiting.values())) {
-      if (log.since.plus(log.log.config().grace()).isBefore(clock.instant())) {
-        warnings.seen(
-            new Finding(
-                Alert.Kind.QUORUM_LOST,
-                log.log.origin(),
-                "No head of the log has met the policy's quorum.",
-                log.since,
-                List.of()),
-            log.log.config().grace());
+      var finding =
+          new Finding(
+              Alert.Kind.QUORUM_LOST,
+              log.log.origin(),
+              "No head of the log has met the policy's quorum.",
+              log.since,
+              List.of());
+      if (warnings.waiting(
+          finding.kind(), finding.origin(), log.log.config().grace(), Optional.of(finding))) {
         waiting.remove(log.log.origin(), log);
       }
     }

@@ -9,6 +9,7 @@ import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
+import dev.onlooker.witness.wire.UrlPrefix;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -41,7 +42,7 @@ public final class Bench {
   public Bench(Vertx vertx, URI prefix, Fleet fleet, List<NoteKey> witnessKeys) {
     this.loop = vertx.getOrCreateContext();
     this.client = vertx.createHttpClient();
-    this.url = URI.create(prefix.toString().replaceFirst("/*$", "/add-checkpoint"));
+    this.url = UrlPrefix.join(prefix, "/add-checkpoint");
     this.witnessKeys = List.copyOf(witnessKeys);
     scripts = new ArrayList<>(fleet.members().stream().map(Script::new).toList());
     // In the order of the list, neighbours would share the pages of a witness's store.
@@ -135,6 +136,7 @@ public final class Bench {
       Note sent = AddCheckpoint.parse(exchange.request().toArray()).checkpoint();
       Note cosigned = Note.parse((sent.text() + "\n" + exchange.answer().body()).getBytes(UTF_8));
       for (NoteKey key : witnessKeys) {
+        // An answer with a blank line in it could otherwise bring a text of its own.
         Cosignatures.verify(new Note(sent.text(), cosigned.signatures()), key);
       }
     } catch (MalformedException | BadSignatureException e) {

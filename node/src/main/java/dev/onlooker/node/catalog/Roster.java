@@ -28,10 +28,6 @@ public final class Roster {
     this.config = config;
   }
 
-  Config config() {
-    return config;
-  }
-
   void reconfigure(Config next) {
     config = next;
   }

@@ -9,13 +9,13 @@ import dev.onlooker.node.bench.Fleet;
 import dev.onlooker.node.bench.Load;
 import dev.onlooker.node.bench.Result;
 import dev.onlooker.node.config.ConfigException;
-import dev.onlooker.node.config.KeyArgument;
 import dev.onlooker.node.config.Urls;
 import dev.onlooker.node.config.Version;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
+import dev.onlooker.witness.wire.UrlPrefix;
 import java.io.PrintWriter;
 import java.net.URI;
 import java.nio.file.Files;
@@ -151,8 +151,7 @@ final class BenchCommand implements Callable<Integer> {
   }
 
   private Result measure(URI target, Load warm, Load load) {
-    try (var web =
-        new Web(new FetchSettings("onlooker/" + Version.number(), Duration.ofSeconds(10)))) {
+    try (var web = new Web(new FetchSettings(Version.userAgent(), Duration.ofSeconds(10)))) {
       List<NoteKey> keys = witnessKeys(web, target);
       var fleet = new Fleet(folder, logs);
       if (Files.notExists(folder.resolve(Fleet.NETWORK_LIST))) {
@@ -171,23 +170,13 @@ final class BenchCommand implements Callable<Integer> {
   }
 
   private List<NoteKey> witnessKeys(Web web, URI target) {
-    var keys = new ArrayList<NoteKey>();
-    try {
-      for (String given : witnesses) {
-        keys.add(KeyArgument.read(given, Path.of("")).asWitness());
-      }
-    } catch (MalformedException e) {
-      throw new ConfigException("--witness: " + e.getMessage());
-    }
+    List<NoteKey> keys = Trust.readWitnesses(witnesses);
     return keys.isEmpty() ? askForKeys(web, target) : keys;
   }
 
   private static List<NoteKey> askForKeys(Web web, URI target) {
     try {
-      byte[] answer =
-          web.fetcher()
-              .get(URI.create(target.toString().replaceFirst("/*$", "/v1/witness")))
-              .await();
+      byte[] answer = web.fetcher().get(UrlPrefix.join(target, "/v1/witness")).await();
       var keys = new ArrayList<NoteKey>();
       for (JsonNode key : Json.array(Json.parse(Text.utf8(answer, "its answer")), "keys")) {
         keys.add(NoteKey.parse(key.asText()).asWitness());

@@ -117,7 +117,7 @@ final class CollectCommand implements Callable<Integer> {
     var collector =
         new Collector(
             policy, HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build(), patience);
-    try (var web = new Web(new FetchSettings("Onlooker/" + Version.number(), patience))) {
+    try (var web = new Web(new FetchSettings(Version.userAgent(), patience))) {
       var log = new KnownLog(config, web.fetcher());
       if (watch) {
         watch(log, collector, interval);

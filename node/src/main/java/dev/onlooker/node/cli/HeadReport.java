@@ -10,6 +10,7 @@ import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
+import dev.onlooker.witness.wire.UrlPrefix;
 import java.net.URI;
 import java.util.HashSet;
 import java.util.Map;
@@ -20,7 +21,7 @@ final class HeadReport {
 
   /** Returns where it went. */
   static URI send(Head head, URI node, Fetcher http) {
-    String logs = node.toString().replaceFirst("/*$", "/v1/logs");
+    String logs = UrlPrefix.join(node, "/v1/logs").toString();
     try {
       http.post(
               URI.create(logs + "/" + idOf(head, logs, http) + "/heads"),

@@ -11,6 +11,7 @@ import dev.onlooker.node.config.Version;
 import dev.onlooker.node.demo.DemoException;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.crypto.SigningException;
+import dev.onlooker.witness.wire.Failures;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.io.OutputStream;
@@ -18,7 +19,6 @@ import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletionException;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -113,7 +113,7 @@ public final class Main {
   }
 
   private static int failed(Exception thrown, PrintWriter err) {
-    Throwable failure = unwrap(thrown);
+    Throwable failure = Failures.unwrap(thrown);
     boolean worded = WORDED.stream().anyMatch(type -> type.isInstance(failure));
     if (!worded) {
       LoggerFactory.getLogger(Main.class).debug("unexpected failure", failure);
@@ -132,12 +132,6 @@ public final class Main {
     } catch (MalformedException e) {
       throw new ConfigException(option + ": " + e.getMessage());
     }
-  }
-
-  static Throwable unwrap(Throwable thrown) {
-    return thrown instanceof CompletionException && thrown.getCause() != null
-        ? thrown.getCause()
-        : thrown;
   }
 
   static final class Release implements CommandLine.IVersionProvider {

@@ -86,7 +86,7 @@ final class ReceiptOptions {
 
   FetchSettings fetchSettings() {
     return new FetchSettings(
-        "Onlooker/" + Version.number(),
+        Version.userAgent(),
         Duration.ofSeconds(10),
         Optional.empty(),
         Optional.empty(),

@@ -21,13 +21,12 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.stream.Stream;
+import org.apache.commons.io.file.PathUtils;
 
 /**
  * Starts a node on loopback, shows it a fork and stops it again. The build runs this so that the
@@ -75,11 +74,7 @@ final class Rehearsal {
       }
       node.ready().get(20, TimeUnit.SECONDS);
     }
-    try (Stream<Path> files = Files.walk(folder)) {
-      for (Path each : files.sorted(Comparator.reverseOrder()).toList()) {
-        Files.delete(each);
-      }
-    }
+    PathUtils.deleteDirectory(folder);
   }
 
   private static int freePort() throws IOException {

@@ -3,6 +3,7 @@ package dev.onlooker.node.cli;
 import dev.onlooker.node.Node;
 import dev.onlooker.node.telemetry.Logging;
 import dev.onlooker.witness.crypto.PublicKey;
+import dev.onlooker.witness.wire.Failures;
 import io.vertx.core.Future;
 import java.time.Clock;
 import java.util.concurrent.Callable;
@@ -36,7 +37,7 @@ final class RunCommand implements Callable<Integer> {
         "HUP",
         () ->
             Future.fromCompletionStage(started.thenCompose(Node::reload))
-                .onFailure(e -> log.error("not reloaded: {}", Main.unwrap(e).getMessage())));
+                .onFailure(e -> log.error("not reloaded: {}", Failures.unwrap(e).getMessage())));
     try (Node node = Node.start(config::read, Clock.systemUTC())) {
       started.complete(node);
 

@@ -19,6 +19,11 @@ import java.util.stream.Stream;
 /** The keys that the user of a command has given, one by one or in a policy. */
 record Trust(List<NoteKey> keys, List<NoteKey> witnesses, Optional<Policy> policy) {
   static Trust of(List<String> keys, List<String> witnesses, Optional<Path> policy) {
+    return new Trust(
+        readKeys("--key", keys), readWitnesses(witnesses), policy.map(PolicyFile::read));
+  }
+
+  static List<NoteKey> readWitnesses(List<String> witnesses) {
     var named = new ArrayList<NoteKey>();
     for (NoteKey key : readKeys("--witness", witnesses)) {
       try {
@@ -27,7 +32,7 @@ record Trust(List<NoteKey> keys, List<NoteKey> witnesses, Optional<Policy> polic
         throw new ConfigException("--witness: " + e.getMessage());
       }
     }
-    return new Trust(readKeys("--key", keys), named, policy.map(PolicyFile::read));
+    return named;
   }
 
   static List<NoteKey> readKeys(String option, List<String> arguments) {

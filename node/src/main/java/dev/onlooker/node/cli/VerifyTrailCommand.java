@@ -8,7 +8,6 @@ import dev.onlooker.monitor.trail.follow.Rotation;
 import dev.onlooker.monitor.trail.format.Pass;
 import dev.onlooker.monitor.trail.format.TrailType;
 import dev.onlooker.monitor.trail.input.Input;
-import dev.onlooker.node.config.Certificates;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.KeyArgument;
 import dev.onlooker.node.config.SecretFile;
@@ -86,17 +85,7 @@ final class VerifyTrailCommand extends Verification {
       description = "The secret of an agt file sink.")
   private @Nullable Path secret;
 
-  @Option(
-      names = "--tsa",
-      paramLabel = "FILE",
-      description = "PEM certificates of the time-stamping authorities that you trust.")
-  private @Nullable Path authorities;
-
-  @Option(
-      names = "--max-unpacked",
-      paramLabel = "MIB",
-      description = "The most that it may unpack to. The default is 4096.")
-  private int mebibytes = 4096;
+  @Mixin private ArchiveOptions archive;
 
   @Mixin private HeadCheck check;
   private Keyring keyring = Keyring.EMPTY;
@@ -205,11 +194,11 @@ final class VerifyTrailCommand extends Verification {
     return new Rules(
         keyring,
         Optional.ofNullable(secret).map(file -> Bytes.utf8(SecretFile.read(file))),
-        authorities == null ? List.of() : Certificates.read("--tsa", authorities),
+        archive.authorities(),
         partial,
         false,
         0,
-        (long) mebibytes << 20,
+        archive.mostBytes(),
         other == null ? Rules.of(keyring).conflicts() : new Conflicts(CLAIMS_TO_COMPARE));
   }
 

@@ -14,6 +14,7 @@ import dev.onlooker.monitor.channel.Slack;
 import dev.onlooker.monitor.channel.Splunk;
 import dev.onlooker.monitor.channel.Teams;
 import dev.onlooker.monitor.channel.Webhook;
+import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
@@ -206,7 +207,7 @@ final class ChannelReader {
                 text ->
                     matching(
                         text, "[A-Za-z0-9.-]+", "a host's name or IPv4 address, with no port"));
-    boolean local = host.matches("(?i)localhost|127(\\.[0-9]+){3}");
+    boolean local = Fetcher.isLoopback(host);
     Email.Security security =
         entry
             .get("tls")

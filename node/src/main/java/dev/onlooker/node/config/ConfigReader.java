@@ -158,8 +158,7 @@ final class ConfigReader {
   private FetchSettings http(Setting http, Duration timeout) {
     http.withKeys("contact", "proxy", "ratePerHost", "caFile");
     return new FetchSettings(
-        "Onlooker/"
-            + Version.number()
+        Version.userAgent()
             + " (+"
             + http.get("contact")
                 .or(

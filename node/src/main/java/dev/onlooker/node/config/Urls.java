@@ -65,7 +65,7 @@ public final class Urls {
   }
 
   private static boolean isSecure(URI url) {
-    return url.getScheme().equalsIgnoreCase("https") || Fetcher.isLoopback(url);
+    return url.getScheme().equalsIgnoreCase("https") || Fetcher.isLoopback(url.getHost());
   }
 
   /** An http or https URL whose path or query may be a token, so errors never quote it. */

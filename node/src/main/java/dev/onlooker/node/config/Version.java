@@ -10,4 +10,9 @@ public final class Version {
     return Objects.requireNonNullElse(
         Version.class.getPackage().getImplementationVersion(), "unpackaged");
   }
+
+  /** How it names itself to other servers. */
+  public static String userAgent() {
+    return "Onlooker/" + number();
+  }
 }

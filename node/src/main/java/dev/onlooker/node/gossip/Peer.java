@@ -11,6 +11,7 @@ import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.UrlPrefix;
 import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
@@ -155,11 +156,7 @@ public final class Peer implements AutoCloseable {
   private Optional<byte[]> get(String path, int limit, Duration extraTime)
       throws InterruptedException {
     var request =
-        new Fetcher.Request(
-            URI.create(config.url().toString().replaceFirst("/*$", "/") + path),
-            Map.of(),
-            limit,
-            extraTime);
+        new Fetcher.Request(UrlPrefix.join(config.url(), "/" + path), Map.of(), limit, extraTime);
     try {
       return Optional.of(
           fetcher.get(request).toCompletionStage().toCompletableFuture().get().body());

@@ -30,7 +30,7 @@ public record Speaker(
 
   void say(Agenda.Round round, Consumer<Message> send) {
     // Even with nothing to say, a member shows that it is alive.
-    if (round.hello() || round.heartbeat()) {
+    if (round.heartbeat()) {
       send.accept(new Message(name, round.hello(), List.of(), List.of()));
     }
     inBatches(

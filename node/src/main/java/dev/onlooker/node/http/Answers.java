@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.crypto.SigningException;
+import dev.onlooker.witness.wire.Failures;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -16,7 +17,6 @@ import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.ext.web.RoutingContext;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -99,10 +99,7 @@ final class Answers {
   }
 
   static Refusal refusalFor(Throwable failure) {
-    Throwable cause =
-        failure instanceof CompletionException && failure.getCause() != null
-            ? failure.getCause()
-            : failure;
+    Throwable cause = Failures.unwrap(failure);
     if (cause instanceof Refusal refusal) {
       return refusal;
     }

@@ -22,6 +22,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -39,42 +40,12 @@ public record DeskRoutes(
 
   @Override
   public void addTo(Router router) {
-    router
-        .post("/v1/alerts/:id/acknowledge")
-        .handler(
-            call ->
-                act(
-                    call,
-                    (body, remark) ->
-                        AlertRoutes.requested(call, records)
-                            .thenCompose(alert -> desk.acknowledge(alert, remark))));
-    router
-        .post("/v1/alerts/:id/resolve")
-        .handler(
-            call ->
-                act(
-                    call,
-                    (body, remark) ->
-                        AlertRoutes.requested(call, records)
-                            .thenCompose(alert -> desk.resolve(alert, remark))));
+    router.post("/v1/alerts/:id/acknowledge").handler(call -> actOnAlert(call, desk::acknowledge));
+    router.post("/v1/alerts/:id/resolve").handler(call -> actOnAlert(call, desk::resolve));
     router
         .post("/v1/alerts/:id/silence")
         .handler(
-            call ->
-                act(
-                    call,
-                    (body, remark) -> {
-                      Instant until = until(body, remark);
-                      return AlertRoutes.requested(call, records)
-                          .thenCompose(
-                              alert ->
-                                  desk.silence(
-                                      new Silence(
-                                          Optional.of(alert.origin()),
-                                          Optional.of(alert.kind()),
-                                          until,
-                                          remark)));
-                    }));
+            call -> act(call, (body, remark) -> silenceLike(call, until(body, remark), remark)));
     router.post("/v1/silences").handler(call -> act(call, this::silence));
     router
         .post("/v1/logs/:log/resume")
@@ -86,6 +57,25 @@ public record DeskRoutes(
                         desk.resume(LogRoutes.requested(call, logs).origin(), remark)));
     router.get("/v1/silences").handler(this::silences);
     router.get("/v1/channels").handler(this::channels);
+  }
+
+  private void actOnAlert(
+      RoutingContext call,
+      BiFunction<Alert, Alert.Remark, CompletableFuture<Optional<String>>> action) {
+    act(
+        call,
+        (body, remark) ->
+            AlertRoutes.requested(call, records).thenCompose(alert -> action.apply(alert, remark)));
+  }
+
+  private CompletableFuture<Optional<String>> silenceLike(
+      RoutingContext call, Instant until, Alert.Remark remark) {
+    return AlertRoutes.requested(call, records)
+        .thenCompose(
+            alert ->
+                desk.silence(
+                    new Silence(
+                        Optional.of(alert.origin()), Optional.of(alert.kind()), until, remark)));
   }
 
   private void act(RoutingContext call, Action action) {

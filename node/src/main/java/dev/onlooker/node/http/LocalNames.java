@@ -1,5 +1,6 @@
 package dev.onlooker.node.http;
 
+import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.node.config.Address;
 import dev.onlooker.witness.merkle.Hash;
 import io.vertx.ext.web.Router;
@@ -11,13 +12,13 @@ import java.util.regex.Pattern;
  * 127.0.0.1 and read the answers as its own, but its requests still bear that name.
  */
 public record LocalNames(Address listen, Hash tokenHash) implements Routes {
-  private static final Pattern LOOPBACK = Pattern.compile("localhost|127(\\.[0-9]+){3}|::1");
+
   private static final Pattern NOT_A_SITE =
       Pattern.compile("(?i)(.+\\.)?localhost|[0-9.]+|\\[.*\\]");
 
   @Override
   public void addTo(Router router) {
-    if (LOOPBACK.matcher(listen.host()).matches()) {
+    if (Fetcher.isLoopback(listen.host())) {
       router.route().handler(this::check);
     }
   }

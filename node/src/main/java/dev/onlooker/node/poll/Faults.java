@@ -76,7 +76,7 @@ public final class Faults {
       OF_HEADS.forEach(kind -> warnings.drop(kind, log.origin()));
     } else {
       Head head = result.head().get();
-      // One failure is no ground for a warning, however long ago this machine's clock says it was.
+      // One failure is no ground for a warning, however long the log then asks us to stay away.
       if (refusal.isPresent() && log.trouble().filter(run -> run.failures() > 1).isPresent()) {
         warnings.seen(
             log.finding(

@@ -22,6 +22,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 
 /**
@@ -37,14 +39,14 @@ public final class Freshness {
 
   /** How a log stood when it was last looked at, and the time that is not stored yet. */
   private static final class Account {
-    Instant at;
+    long lookedAt;
     Instant born;
     boolean up = true;
     boolean fresh = true;
     Uptime.Tally tally = Uptime.Tally.NONE;
 
-    Account(Instant now) {
-      at = now;
+    Account(Instant now, long nanos) {
+      lookedAt = nanos;
       born = now;
     }
   }
@@ -53,11 +55,14 @@ public final class Freshness {
   private final Uptime uptime;
   private final Warnings warnings;
   private final Clock clock;
+  private final LongSupplier nanos;
   private final Map<String, Account> accounts = new HashMap<>();
   private final Map<String, KnownLog> due = new LinkedHashMap<>();
   private String sweptUpTo = "";
 
-  public Freshness(SqlHeadStore store, Uptime uptime, Warnings warnings, Clock clock) {
+  public Freshness(
+      SqlHeadStore store, Uptime uptime, Warnings warnings, Clock clock, LongSupplier nanos) {
+    this.nanos = nanos;
     this.store = store;
     this.uptime = uptime;
     this.warnings = warnings;
@@ -129,14 +134,16 @@ public final class Freshness {
   private void look(KnownLog log, boolean up, Optional<Instant> born) {
     Instant now = clock.instant();
     Duration grace = log.config().grace();
-    Account account = accounts.computeIfAbsent(log.origin(), origin -> new Account(now));
+    Account account =
+        accounts.computeIfAbsent(log.origin(), origin -> new Account(now, nanos.getAsLong()));
     // Failing polls come less often, so it is time that is counted, and not polls.
-    long passed =
-        Math.min(
-            Duration.between(account.at, now).toMillis(),
-            log.config().objectives().burnWindow().toMillis());
-    account.tally = account.tally.plus(Math.max(0, passed), account.up, account.fresh);
-    account.at = now;
+    long passed = TimeUnit.NANOSECONDS.toMillis(nanos.getAsLong() - account.lookedAt);
+    account.tally =
+        account.tally.plus(
+            Math.min(passed, log.config().objectives().burnWindow().toMillis()),
+            account.up,
+            account.fresh);
+    account.lookedAt += TimeUnit.MILLISECONDS.toNanos(passed);
     account.up = up;
     account.born = born.orElse(account.born);
     Optional<Instant> staleSince =

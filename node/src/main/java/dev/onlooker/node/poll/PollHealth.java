@@ -6,10 +6,10 @@ import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.wire.Failures;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Optional;
-import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -66,8 +66,7 @@ public final class PollHealth {
   }
 
   private static String describe(Throwable ours) {
-    Throwable cause =
-        ours instanceof CompletionException && ours.getCause() != null ? ours.getCause() : ours;
+    Throwable cause = Failures.unwrap(ours);
     return cause instanceof StoreException ? String.valueOf(cause.getMessage()) : cause.toString();
   }
 

@@ -225,7 +225,7 @@ class AlertsTest {
 
   @Test
   void aWarningWaitsOutItsGraceAndDoesNotFlap() {
-    var warnings = new Warnings(alerts);
+    var warnings = new Warnings(alerts, clock::nanos);
     BiFunction<Boolean, Integer, List<Alert.State>> after =
         (bad, minutes) -> {
           warnings.lasting(

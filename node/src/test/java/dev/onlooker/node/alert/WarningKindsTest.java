@@ -17,6 +17,8 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class WarningKindsTest {
   @TempDir Path temp;
@@ -88,6 +90,24 @@ class WarningKindsTest {
         .contains("size 9", "size 4");
   }
 
+  @ParameterizedTest
+  @CsvSource({"rollback, 36", "rollback, -36", "unreachable, 36", "unreachable, -36"})
+  void aJumpOfTheClockNeitherHastensAWarningNorHoldsItBack(String kind, int hours)
+      throws Exception {
+    Api api = follow("grace: 10m");
+    if (kind.equals("rollback")) {
+      showHead(() -> log.sign(log.treeOf("").stateAt(4)));
+    } else {
+      server.fault = (path, request) -> LogServer.reply(request, 500, new byte[0]);
+    }
+    server.awaitPolls(2);
+    clock.jump(Duration.ofHours(hours));
+    server.awaitPolls(2);
+    assertThat(api.alerts()).isEmpty();
+    clock.advance(Duration.ofMinutes(11));
+    api.awaitAlerts(kind + " fired");
+  }
+
   @Test
   void aCacheThatAlwaysTrailsThePushesIsNot() throws Exception {
     Api api = follow("grace: 10m");
@@ -124,8 +144,8 @@ class WarningKindsTest {
   @Test
   void aHeadFromTheFutureIsClockSkew() throws Exception {
     log = TestNode.sampleLog("log", HeadFormat.AGTP, 9);
-    clock.advance(Duration.ofHours(-2));
-    firesAndResolves(follow("grace: 10m"), "clock-skew", () -> clock.advance(Duration.ofHours(2)));
+    clock.jump(Duration.ofHours(-2));
+    firesAndResolves(follow("grace: 10m"), "clock-skew", () -> clock.jump(Duration.ofHours(2)));
   }
 
   @Test

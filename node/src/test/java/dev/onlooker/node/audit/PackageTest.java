@@ -194,7 +194,7 @@ class PackageTest {
   @ValueSource(booleans = {false, true})
   void aPeriodStartsFromTheHeadBeforeItAndRetentionEndsIt(boolean postgres) throws Exception {
     String store = postgres ? node.moveStore() : "";
-    clock.advance(Duration.ofDays(-40));
+    clock.jump(Duration.ofDays(-40));
     start(store + "retention: { heads: forever }");
     long[] sizes = {0, 2, 5, 9, 9, 14};
     for (int i = 1; i < sizes.length; i++) {

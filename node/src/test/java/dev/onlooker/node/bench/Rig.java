@@ -18,6 +18,7 @@ import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
+import org.apache.commons.io.file.PathUtils;
 
 /** What every benchmark needs: a folder on the disk under test, nodes in it, and a load. */
 final class Rig implements AutoCloseable {
@@ -145,10 +146,6 @@ final class Rig implements AutoCloseable {
   @Override
   public void close() throws IOException {
     vertx.close().await();
-    try (Stream<Path> files = Files.walk(folder)) {
-      for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
-        Files.delete(file);
-      }
-    }
+    PathUtils.deleteDirectory(folder);
   }
 }

@@ -11,9 +11,11 @@ import dev.onlooker.witness.agtp.SthRequest;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Failures;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
+import dev.onlooker.witness.wire.UrlPrefix;
 import java.net.ConnectException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -23,7 +25,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
@@ -92,21 +93,18 @@ final class WitnessClient {
 
   private CompletableFuture<HttpResponse<byte[]>> post(
       Head head, long oldSize, List<Hash> proof, long deadline) {
-    String prefix =
+    URI prefix =
         witness
             .url()
-            .map(URI::toString)
-            .filter(url -> url.matches("https?://.+"))
+            .filter(url -> url.toString().matches("https?://.+"))
             .orElseThrow(() -> new Refused("the policy gives no http or https URL for it"));
     boolean agtp = head.log().format() == HeadFormat.AGTP;
     byte[] body =
         agtp
             ? new SthRequest(oldSize, proof, head.signed()).encode()
             : AddCheckpoint.encode(oldSize, proof, head.signed());
-    var url =
-        URI.create(
-            prefix.replaceFirst("/*$", "/")
-                + (agtp ? "v1/logs/" + head.log().id() + "/sth" : "add-checkpoint"));
+    URI url =
+        UrlPrefix.join(prefix, agtp ? "/v1/logs/" + head.log().id() + "/sth" : "/add-checkpoint");
     CompletableFuture<HttpResponse<byte[]>> sent =
         http.sendAsync(
             HttpRequest.newBuilder(url).POST(HttpRequest.BodyPublishers.ofByteArray(body)).build(),
@@ -155,10 +153,7 @@ final class WitnessClient {
   }
 
   static String describe(Throwable thrown) {
-    Throwable failure =
-        thrown instanceof CompletionException && thrown.getCause() != null
-            ? thrown.getCause()
-            : thrown;
+    Throwable failure = Failures.unwrap(thrown);
     if (failure instanceof TimeoutException) {
       return "it did not answer in time";
     }

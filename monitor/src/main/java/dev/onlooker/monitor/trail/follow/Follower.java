@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 
 /**
  * A trail, as a log: it computes the heads that the trail has not got, and the proofs between them.
@@ -40,6 +41,7 @@ public abstract sealed class Follower implements LogSource permits Rereader, Sub
       HeadStore heads,
       TrailStore store,
       Clock clock,
+      LongSupplier nanos,
       Consumer<Finding> onFinding) {}
 
   private record Known(Tree tree, long size) {}

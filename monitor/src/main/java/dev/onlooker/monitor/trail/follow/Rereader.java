@@ -19,7 +19,7 @@ final class Rereader extends Follower {
   /** A file that is being saved or rotated can look broken for a moment. */
   private static final Duration MOMENT = Duration.ofMillis(500);
 
-  private record Suspicion(Alert.Kind kind, Instant since) {}
+  private record Suspicion(Alert.Kind kind, Instant since, long sinceNanos) {}
 
   private final Duration patience;
   private final Place place;
@@ -94,16 +94,13 @@ final class Rereader extends Follower {
       }
       return head;
     }
-    Instant now = means.clock().instant();
+    long now = means.nanos().getAsLong();
     Suspicion first =
         suspicion
             .filter(before -> before.kind == flawed.kind())
-            .orElse(new Suspicion(flawed.kind(), now));
+            .orElse(new Suspicion(flawed.kind(), means.clock().instant(), now));
     suspicion = Optional.of(first);
-    if (Duration.between(first.since, now)
-            .abs()
-            .compareTo(flawed.isShort() ? MOMENT.plus(patience) : MOMENT)
-        >= 0) {
+    if (now - first.sinceNanos >= (flawed.isShort() ? MOMENT.plus(patience) : MOMENT).toNanos()) {
       report(flawed.kind(), flawed.what(), first.since);
     }
     throw new FetchException(flawed.what());
