@@ -35,7 +35,7 @@ public record CosignedHead(
 
   /** The cosignatures end to end: for a checkpoint, the answer to {@code add-checkpoint}. */
   public byte[] joinedCosignatures() {
-    return Bytes.concat(cosignatures.stream().map(Bytes::toArray).toArray(byte[][]::new));
+    return Bytes.concat(cosignatures);
   }
 
   /** The head and its cosignatures as one document, for anyone to verify. */

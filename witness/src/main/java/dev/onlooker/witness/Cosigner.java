@@ -81,11 +81,13 @@ public final class Cosigner {
   }
 
   private List<Signer> signers(Instant time, Set<Algorithm> wanted) {
-    return keys.stream()
-        .filter(
-            key -> time.isBefore(key.until) && wanted.contains(key.signer.publicKey().algorithm()))
-        .map(Key::signer)
-        .toList();
+    var inUse = new ArrayList<Signer>();
+    for (Key key : keys) {
+      if (time.isBefore(key.until) && wanted.contains(key.signer.publicKey().algorithm())) {
+        inUse.add(key.signer);
+      }
+    }
+    return inUse;
   }
 
   CompletableFuture<Attested> cosign(Head head, Instant time) {
@@ -106,18 +108,15 @@ public final class Cosigner {
     if (signers.isEmpty()) {
       throw new SigningException("this witness has no key in use for " + head.origin());
     }
-    return signers.stream()
-        .map(
-            key ->
-                new Cosignature(
-                    verifier(key),
-                    agtp
-                        ? CountersignedHead.countersign(
-                            head.signed(), head.origin(), name, key, time)
-                        : Bytes.utf8(
-                            Cosignatures.sign(head.noteText(), name, key, time).toString()),
-                    time))
-        .toList();
+    var made = new ArrayList<Cosignature>();
+    for (Signer key : signers) {
+      Bytes signature =
+          agtp
+              ? CountersignedHead.countersign(head.signed(), head.origin(), name, key, time)
+              : Bytes.utf8(Cosignatures.sign(head.noteText(), name, key, time).toString());
+      made.add(new Cosignature(verifier(key), signature, time));
+    }
+    return made;
   }
 
   /** Empty unless it cosigns with ML-DSA-44, the only type that can sign a subtree. */

@@ -5,7 +5,6 @@ import dev.onlooker.witness.wire.Bytes;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** How a log encodes and signs its heads. */
 public enum HeadFormat {
@@ -33,11 +32,7 @@ public enum HeadFormat {
   /** A head and its cosignatures as one document. */
   byte[] publish(Bytes signed, List<Bytes> cosignatures) {
     return switch (this) {
-      case CHECKPOINT ->
-          Bytes.concat(
-              Stream.concat(Stream.of(signed), cosignatures.stream())
-                  .map(Bytes::toArray)
-                  .toArray(byte[][]::new));
+      case CHECKPOINT -> Bytes.concat(signed.toArray(), Bytes.concat(cosignatures));
       case AGTP -> CountersignedHead.encode(signed, cosignatures).toArray();
     };
   }

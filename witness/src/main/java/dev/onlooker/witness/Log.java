@@ -20,6 +20,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A log as we know it: its origin, the format of its heads, and the keys that we trust for it.
@@ -132,18 +133,22 @@ public record Log(String origin, HeadFormat format, List<NoteKey> keys, boolean 
     if (observed && !checkpoint.extensions().isEmpty()) {
       throw new MalformedException("the head of a trail has no extension lines");
     }
-    Instant time =
-        signers.entrySet().stream()
-            .filter(signer -> !signer.getKey().signsOrigin())
-            .map(signer -> CtSignatures.timeOf(signer.getValue()))
-            .findFirst()
-            .orElse(null);
     return new Head(
         this,
         checkpoint.state(),
-        time,
+        timeIn(signers),
         note.signedBy(signers).bytes(),
         note.text(),
         List.copyOf(signers.keySet()));
+  }
+
+  /** Only a CT log's signature says when it was made. */
+  private static @Nullable Instant timeIn(Map<NoteKey, SignatureLine> signers) {
+    for (Map.Entry<NoteKey, SignatureLine> signer : signers.entrySet()) {
+      if (!signer.getKey().signsOrigin()) {
+        return CtSignatures.timeOf(signer.getValue());
+      }
+    }
+    return null;
   }
 }

@@ -110,7 +110,11 @@ public final class Hash {
 
   /** Hashes end to end. */
   public static byte[] join(List<Hash> hashes) {
-    return Bytes.concat(hashes.stream().map(Hash::toArray).toArray(byte[][]::new));
+    ByteBuffer joined = ByteBuffer.allocate(hashes.size() * LENGTH);
+    for (Hash hash : hashes) {
+      joined.put(hash.bytes);
+    }
+    return joined.array();
   }
 
   /** Undoes {@link #join}. */

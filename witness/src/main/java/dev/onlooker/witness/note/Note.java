@@ -82,7 +82,7 @@ public record Note(String text, List<SignatureLine> signatures) {
 
   /** This note with only the lines that {@link #signers} found. */
   public Note signedBy(Map<NoteKey, SignatureLine> signers) {
-    return new Note(text, signers.values().stream().distinct().toList());
+    return new Note(text, List.copyOf(new LinkedHashSet<>(signers.values())));
   }
 
   /** Like {@link #verify}, but says which key made which line. */

@@ -31,9 +31,12 @@ public record SignatureLine(String name, int keyId, Bytes signature) {
 
   /** Returns {@code name} if a key may have it. */
   public static String requireName(String name) throws MalformedException {
-    if (name.isEmpty()
-        || name.chars()
-            .anyMatch(c -> c == '+' || Character.isISOControl(c) || Character.isSpaceChar(c))) {
+    boolean fits = !name.isEmpty();
+    for (int i = 0; i < name.length() && fits; i++) {
+      char c = name.charAt(i);
+      fits = c != '+' && !Character.isISOControl(c) && !Character.isSpaceChar(c);
+    }
+    if (!fits) {
       throw new MalformedException(
           Text.quote(name) + " is not a key name, which cannot be empty or hold a space or a +");
     }

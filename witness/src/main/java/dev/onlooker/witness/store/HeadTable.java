@@ -153,8 +153,11 @@ final class HeadTable {
 
   /** Each item follows its length, in four bytes. */
   private static byte[] pack(List<Bytes> items) {
-    ByteBuffer packed =
-        ByteBuffer.allocate(items.stream().mapToInt(item -> Integer.BYTES + item.length()).sum());
+    int length = 0;
+    for (Bytes item : items) {
+      length += Integer.BYTES + item.length();
+    }
+    ByteBuffer packed = ByteBuffer.allocate(length);
     items.forEach(item -> packed.putInt(item.length()).put(item.toArray()));
     return packed.array();
   }

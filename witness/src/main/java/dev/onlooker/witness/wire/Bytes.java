@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.HexFormat;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** An immutable byte string that compares by content. */
@@ -64,6 +65,13 @@ public final class Bytes {
       joined.put(part);
     }
     return joined.array();
+  }
+
+  /** The same for byte strings. */
+  public static byte[] concat(List<Bytes> parts) {
+    byte[][] arrays = new byte[parts.size()][];
+    Arrays.setAll(arrays, i -> parts.get(i).content);
+    return concat(arrays);
   }
 
   public int length() {

@@ -63,6 +63,14 @@ public final class Text {
 
   /** Escapes whatever could start a new line, drive a terminal or reorder the text around it. */
   public static String printable(String text) {
+    int plain = 0;
+    while (plain < text.length() && text.charAt(plain) >= ' ' && text.charAt(plain) <= '~') {
+      plain++;
+    }
+    return plain == text.length() ? text : escaped(text);
+  }
+
+  private static String escaped(String text) {
     var safe = new StringBuilder(text.length());
     for (int c : text.codePoints().toArray()) {
       switch (Character.getType(c)) {
