@@ -67,11 +67,12 @@ class GoLogsIT {
       assertThat(published.signers(List.of(node.key))).hasSize(1);
       assertThat(api.log(log).path("size").asLong()).isEqualTo(300);
 
-      api =
-          node.start(
-              "logs: [{ origin: %s, key: '%s', type: tiles, url: '%s', poll: 50ms }]"
-                  .formatted(log.origin(), log.keys().get(0), server.url()));
       for (int[] step : new int[][] {{65_700, 66_000}, {4_500, 70_500}}) {
+        // A node that has just started knows no hashes, so its first proof needs every level.
+        api =
+            node.start(
+                "logs: [{ origin: %s, key: '%s', type: tiles, url: '%s', poll: 50ms }]"
+                    .formatted(log.origin(), log.keys().get(0), server.url()));
         processes.run(peers, "tessera", files, GoTools.signerKey(log.origin(), key), step[0]);
         api.awaitSize(log, step[1]);
       }
