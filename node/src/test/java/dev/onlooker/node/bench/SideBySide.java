@@ -11,7 +11,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
@@ -46,7 +45,7 @@ final class SideBySide {
     var race = new SideBySide();
     servers.forEach(
         server ->
-            race.benches.put(server, rig.warm(server, fleet, ours.contains(server) ? 50 : 2)));
+            race.benches.put(server, rig.warm(server, fleet, ours.contains(server) ? 60 : 2)));
     race.compare(ours);
     System.out.printf(
         "the second member verified %,.0f heads%n",
@@ -66,20 +65,22 @@ final class SideBySide {
   }
 
   private void compare(List<Server> ours) throws Exception {
+    // A shared machine's speed drifts, so the bare cost is taken between the runs.
+    var bareRuns = new ArrayList<Double>();
     Map<Server, List<Rig.Measured>> top =
         rounds(
             "64 connections",
-            (server, bench) -> Rig.flatOut(server, bench, Rig.CONNECTIONS, SECONDS));
-    double alone = bareMicros(1);
-    double crowded = bareMicros(Runtime.getRuntime().availableProcessors());
-    System.out.printf(
-        "one bare verify and sign: %.0f us on an idle machine, %.0f us with every core busy%n",
-        alone, crowded);
+            (server, bench) -> {
+              bareRuns.add(bareMicros());
+              return Rig.flatOut(server, bench, Rig.CONNECTIONS, SECONDS);
+            });
+    double bare = Rig.median(bareRuns, micros -> micros);
+    System.out.printf("one bare verify and sign: %.0f us%n", bare);
     for (Server server : ours) {
       double cpu = Rig.median(top.get(server), Rig.Measured::cpu).cpu();
-      System.out.printf(
-          "%s: CPU is %.2f and %.2f times those%n", server.name(), cpu / alone, cpu / crowded);
+      System.out.printf("%s: CPU is %.2f times that%n", server.name(), cpu / bare);
     }
+
     ToDoubleFunction<Server> rate =
         server -> Rig.median(top.get(server), run -> run.result().perSecond()).result().perSecond();
     Server rival =
@@ -134,34 +135,17 @@ final class SideBySide {
   }
 
   /** The CPU time of the two operations that no witness can do without, once they are compiled. */
-  private static double bareMicros(int threads) {
-    return Stream.generate(
-            () ->
-                CompletableFuture.supplyAsync(
-                    SideBySide::bareMicros, task -> new Thread(task).start()))
-        .limit(threads)
-        .toList()
-        .stream()
-        .mapToDouble(CompletableFuture::join)
-        .average()
-        .orElseThrow();
-  }
-
   private static double bareMicros() {
     SigningKey key = SigningKey.generate();
     byte[] message = new byte[100];
     ThreadMXBean threads = ManagementFactory.getThreadMXBean();
     int count = 10_000;
-    var took = new ArrayList<Long>();
-    for (int round = 0; round < 5; round++) {
-      long before = threads.getCurrentThreadCpuTime();
-      for (int i = 0; i < count; i++) {
-        if (!key.publicKey().verify(message, key.sign(message))) {
-          throw new IllegalStateException("a signature does not verify");
-        }
+    long before = threads.getCurrentThreadCpuTime();
+    for (int i = 0; i < count; i++) {
+      if (!key.publicKey().verify(message, key.sign(message))) {
+        throw new IllegalStateException("a signature does not verify");
       }
-      took.add(threads.getCurrentThreadCpuTime() - before);
     }
-    return (double) Rig.median(took, nanos -> nanos) / 1e3 / count;
+    return (double) (threads.getCurrentThreadCpuTime() - before) / 1e3 / count;
   }
 }
