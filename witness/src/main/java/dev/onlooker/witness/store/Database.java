@@ -3,9 +3,7 @@ package dev.onlooker.witness.store;
 import dev.onlooker.witness.StoreException;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -23,7 +21,8 @@ import java.util.function.Consumer;
  * sees committed data only.
  */
 public final class Database implements AutoCloseable {
-  private static final int MAX_GROUP = 1024;
+
+  private static final Duration LONGEST_WAIT_FOR_COMPANY = Duration.ofMillis(5);
   private static final int MAX_WAITING_READS = 10_000;
 
   /** Statements to run on one of the database's threads. */
@@ -52,8 +51,7 @@ public final class Database implements AutoCloseable {
   private final Optional<Checkpointer> checkpointer;
   private final ExecutorService readThread;
   private final Thread writeThread;
-  private final Deque<Write<?>> waiting = new ArrayDeque<>();
-  private boolean closed;
+  private final WriteQueue<Write<?>> waiting = new WriteQueue<>(LONGEST_WAIT_FOR_COMPANY);
   private volatile boolean guest;
   private volatile CommitListener listener = (writes, took) -> {};
 
@@ -157,14 +155,9 @@ public final class Database implements AutoCloseable {
   /** The same. {@code onCommit} runs on the writer's thread, in commit order, and must not fail. */
   public <T> CompletableFuture<T> write(Work<T> work, Consumer<T> onCommit) {
     var write = new Write<>(work, onCommit, new CompletableFuture<>());
-    synchronized (waiting) {
-      if (closed) {
-        return CompletableFuture.failedFuture(new StoreException(backend + " is closed"));
-      }
-      waiting.add(write);
-      waiting.notifyAll();
-    }
-    return write.result;
+    return waiting.add(write)
+        ? write.result
+        : CompletableFuture.failedFuture(new StoreException(backend + " is closed"));
   }
 
   public <T> CompletableFuture<T> read(Work<T> work) {
@@ -197,27 +190,11 @@ public final class Database implements AutoCloseable {
   }
 
   private void writeUntilClosed() {
-    for (List<Write<?>> group = nextGroup(); !group.isEmpty(); group = nextGroup()) {
+    for (List<Write<?>> group = waiting.nextGroup();
+        !group.isEmpty();
+        group = waiting.nextGroup()) {
       commit(group);
     }
-  }
-
-  /** Waits for work. Empty once the database is closed and nothing is left. */
-  private List<Write<?>> nextGroup() {
-    var group = new ArrayList<Write<?>>();
-    synchronized (waiting) {
-      while (waiting.isEmpty() && !closed) {
-        try {
-          waiting.wait();
-        } catch (InterruptedException e) {
-          closed = true;
-        }
-      }
-      while (!waiting.isEmpty() && group.size() < MAX_GROUP) {
-        group.add(waiting.remove());
-      }
-    }
-    return group;
   }
 
   private void commit(List<Write<?>> group) {
@@ -254,10 +231,7 @@ public final class Database implements AutoCloseable {
   /** Finishes the work that is waiting, then disconnects. */
   @Override
   public void close() {
-    synchronized (waiting) {
-      closed = true;
-      waiting.notifyAll();
-    }
+    waiting.close();
     try {
       writeThread.join();
       readThread.shutdown();
