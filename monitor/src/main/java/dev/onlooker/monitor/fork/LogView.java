@@ -6,10 +6,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -18,14 +15,14 @@ import org.jspecify.annotations.Nullable;
  * placed on that branch. It does no I/O, and is not safe for use by several threads.
  */
 final class LogView {
-  private static final int MAX_BRANCH = 64;
+
   private static final int MAX_SUSPECTS = 32;
   private static final int MAX_POLLS_BETWEEN_TRIES = 16;
 
   /** One failure may be this node's own, as when it was frozen with a request under way. */
   private static final int FAILURES_TO_WARN = 2;
 
-  private static final int OVERHEAD_PER_HEAD = 400;
+  private static final int OVERHEAD = 400;
 
   /** A suspect to check against our head, and against our nearest head below it, if any. */
   record Question(Sighting suspect, Sighting ours, @Nullable Sighting below) {}
@@ -49,31 +46,23 @@ final class LogView {
     }
   }
 
-  /** Recent heads that we cosigned, or proved to be prefixes of one. The largest is ours. */
-  private final NavigableMap<Long, Sighting> branch = new TreeMap<>();
+  private final OurBranch branch = new OurBranch();
 
   /** Oldest first. */
   private final List<Suspect> suspects = new ArrayList<>(0);
 
-  private int branchWeight;
-
   boolean knowsOurHead() {
-    return !branch.isEmpty();
+    return branch.ours().isPresent();
   }
 
   Optional<Sighting> onBranchAt(long size) {
-    return Optional.ofNullable(branch.get(size));
+    return branch.at(size);
   }
 
   /** Takes a head that is on our branch. Returns evidence if a suspect differs at its size. */
   Optional<Evidence> addToBranch(Sighting ours) {
-    long before = branch.isEmpty() ? 0 : branch.lastKey();
-    if (branch.putIfAbsent(ours.size(), ours) == null) {
-      branchWeight += weightOf(ours);
-    }
-    if (branch.size() > MAX_BRANCH) {
-      branchWeight -= weightOf(branch.pollFirstEntry().getValue());
-    }
+    long before = branch.ours().map(Sighting::size).orElse(0L);
+    branch.add(ours);
     suspects.removeIf(suspect -> suspect.is(ours));
     for (Suspect suspect : suspects) {
       // We have just overtaken it, so the log can now prove it one way or the other.
@@ -91,9 +80,9 @@ final class LogView {
    * @param urgent ask the log about it at once, even if it is ahead of ours
    */
   Optional<Evidence> addSuspect(Sighting seen, boolean urgent) {
-    Sighting ours = branch.get(seen.size());
-    if (ours != null) {
-      return Evidence.of(ours, seen, null);
+    Optional<Sighting> ours = branch.at(seen.size());
+    if (ours.isPresent()) {
+      return Evidence.of(ours.get(), seen, null);
     }
     Optional<Suspect> known = suspects.stream().filter(suspect -> suspect.is(seen)).findAny();
     if (known.isPresent()) {
@@ -104,7 +93,7 @@ final class LogView {
     }
     Optional<Evidence> conflict = conflictAmongSuspects(seen);
     // A head ahead of ours is most often just newer, and our next poll will overtake it.
-    boolean ahead = branch.isEmpty() || seen.size() > branch.lastKey();
+    boolean ahead = branch.ours().map(last -> seen.size() > last.size()).orElse(true);
     suspects.add(new Suspect(seen, ahead && !urgent ? 1 : 0));
     if (suspects.size() > MAX_SUSPECTS) {
       dropOneOfTheNoisiest();
@@ -139,21 +128,17 @@ final class LogView {
 
   /** The next suspect that is due. If it stays unsettled, each try waits longer than the last. */
   Optional<Question> nextQuestion() {
-    if (branch.isEmpty()) {
+    if (!knowsOurHead()) {
       return Optional.empty();
     }
-    Sighting ours = branch.lastEntry().getValue();
+    Sighting ours = branch.ours().orElseThrow();
     for (Suspect suspect : suspects) {
       long size = suspect.sighting.size();
       if (suspect.pollsToWait == 0 && size > 0 && ours.size() > 0 && size != ours.size()) {
         suspect.tries++;
         suspect.pollsToWait = Math.min(suspect.tries, MAX_POLLS_BETWEEN_TRIES);
-        Map.Entry<Long, Sighting> below = branch.lowerEntry(size);
-        return Optional.of(
-            new Question(
-                suspect.sighting,
-                ours,
-                below == null || below.getKey() == 0 ? null : below.getValue()));
+        Optional<Sighting> below = branch.nearestBelow(size).filter(head -> head.size() > 0);
+        return Optional.of(new Question(suspect.sighting, ours, below.orElse(null)));
       }
     }
     return Optional.empty();
@@ -212,14 +197,10 @@ final class LogView {
 
   /** Roughly the bytes of memory that this view holds. */
   int weight() {
-    int weight = OVERHEAD_PER_HEAD + branchWeight;
+    int weight = OVERHEAD + branch.weight();
     for (Suspect suspect : suspects) {
-      weight += weightOf(suspect.sighting);
+      weight += suspect.sighting.weight();
     }
     return weight;
-  }
-
-  private static int weightOf(Sighting sighting) {
-    return OVERHEAD_PER_HEAD + 2 * sighting.head().signed().length();
   }
 }
