@@ -17,8 +17,8 @@ import java.util.stream.Stream;
 
 /** Onlooker, with a second member to gossip with, against its peers. They take turns, in rounds. */
 final class SideBySide {
-  private static final int ROUNDS = 3;
-  private static final int SECONDS = 6;
+  private static final int ROUNDS = 5;
+  private static final int SECONDS = 5;
 
   private final Map<Server, Bench> benches = new LinkedHashMap<>();
 
