@@ -140,6 +140,7 @@
                  every event loop, so their number is fixed. -->
             <argLine>-XX:ActiveProcessorCount=2 -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.util.concurrent.ForkJoinPool.common.parallelism=4 -Donlooker.fork=$${surefire.forkNumber}</argLine>
             <forkCount>2</forkCount>
+            <runOrder>alphabetical</runOrder>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <systemPropertyVariables>
               <onlooker.root>${maven.multiModuleProjectDirectory}</onlooker.root>

@@ -186,6 +186,13 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <executions>
+          <!-- These mostly wait, for polls and for clusters to form. -->
+          <execution>
+            <id>default-test</id>
+            <configuration>
+              <forkCount>3</forkCount>
+            </configuration>
+          </execution>
           <!-- Classes named *IT run the packaged jar, as a user would. -->
           <execution>
             <id>jar-tests</id>
