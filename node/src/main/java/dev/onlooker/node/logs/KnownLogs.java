@@ -9,9 +9,7 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -20,7 +18,55 @@ import java.util.function.Predicate;
 
 /** Every log that the node knows now, by origin and by ID. Readers never wait for a change. */
 public final class KnownLogs {
-  private record Snapshot(NavigableMap<String, KnownLog> byOrigin, Map<String, KnownLog> byId) {}
+  private record Snapshot(Map<String, KnownLog> byOrigin, Sorted inOrder, Sorted byId) {
+    static Snapshot of(Map<String, KnownLog> byOrigin) {
+      return new Snapshot(
+          byOrigin,
+          new Sorted(byOrigin.values(), KnownLog::origin),
+          new Sorted(byOrigin.values(), known -> known.log().id()));
+    }
+  }
+
+  /** Logs in the order of a key. The keys are not kept: IDs would take a fifth more memory. */
+  private static final class Sorted {
+    final List<KnownLog> logs;
+    private final Function<KnownLog, String> keyOf;
+
+    Sorted(Collection<KnownLog> all, Function<KnownLog, String> keyOf) {
+      this.keyOf = keyOf;
+      this.logs =
+          all.stream()
+              .map(log -> Map.entry(keyOf.apply(log), log))
+              .sorted(Map.Entry.comparingByKey())
+              .map(Map.Entry::getValue)
+              .toList();
+    }
+
+    List<KnownLog> after(String key) {
+      return logs.subList(countUpTo(key), logs.size());
+    }
+
+    Optional<KnownLog> at(String key) {
+      int count = countUpTo(key);
+      return count == 0
+          ? Optional.empty()
+          : Optional.of(logs.get(count - 1)).filter(log -> keyOf.apply(log).equals(key));
+    }
+
+    private int countUpTo(String key) {
+      int from = 0;
+      int to = logs.size();
+      while (from < to) {
+        int middle = (from + to) >>> 1;
+        if (keyOf.apply(logs.get(middle)).compareTo(key) <= 0) {
+          from = middle + 1;
+        } else {
+          to = middle;
+        }
+      }
+      return from;
+    }
+  }
 
   private final Function<LogConfig, KnownLog> opener;
   private final Predicate<KnownLog> shown;
@@ -31,7 +77,7 @@ public final class KnownLogs {
     this(
         opener,
         log -> true,
-        new AtomicReference<>(new Snapshot(new TreeMap<>(), Map.of())),
+        new AtomicReference<>(Snapshot.of(Map.of())),
         new CopyOnWriteArrayList<>());
   }
 
@@ -57,7 +103,7 @@ public final class KnownLogs {
 
   /** A log whose settings have not changed stays the same object, and so keeps its polls' state. */
   public synchronized void replace(Collection<LogConfig> configs) {
-    var next = new Snapshot(new TreeMap<>(), new HashMap<>());
+    var next = new HashMap<String, KnownLog>();
     var added = new ArrayList<KnownLog>();
     for (LogConfig config : configs) {
       KnownLog known = now().byOrigin.get(config.origin());
@@ -65,17 +111,16 @@ public final class KnownLogs {
         known = opener.apply(config);
         added.add(known);
       }
-      next.byOrigin.put(known.origin(), known);
-      next.byId.put(known.log().id(), known);
+      next.put(known.origin(), known);
     }
-    now.set(next);
+    now.set(Snapshot.of(next));
     listeners.forEach(listener -> listener.accept(added));
   }
 
   /** Tells the listener of every log now, and then of those that each change adds or alters. */
   public synchronized void follow(Consumer<List<KnownLog>> listener) {
     listeners.add(listener);
-    listener.accept(List.copyOf(now().byOrigin.values()));
+    listener.accept(now().inOrder.logs);
   }
 
   /** Empty also for a log that is disabled. */
@@ -87,13 +132,13 @@ public final class KnownLogs {
 
   /** Finds disabled logs too. */
   public Optional<KnownLog> withId(String id) {
-    return Optional.ofNullable(now().byId.get(id)).filter(shown);
+    return now().byId.at(id).filter(shown);
   }
 
   /** Up to {@code limit} logs, in order, whose origins come after the one given. */
   public List<KnownLog> after(String origin, int limit) {
     var page = new ArrayList<KnownLog>();
-    Iterator<KnownLog> rest = now().byOrigin.tailMap(origin, false).values().iterator();
+    Iterator<KnownLog> rest = now().inOrder.after(origin).iterator();
     while (rest.hasNext() && page.size() < limit) {
       Optional.of(rest.next()).filter(shown).ifPresent(page::add);
     }
@@ -101,7 +146,7 @@ public final class KnownLogs {
   }
 
   public int size() {
-    return now().byId.size();
+    return now().byOrigin.size();
   }
 
   boolean shows(KnownLog log) {
