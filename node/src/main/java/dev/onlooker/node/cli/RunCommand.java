@@ -16,6 +16,8 @@ import picocli.CommandLine.Option;
 
 @Command(name = "run", description = "Run a node until SIGTERM or Ctrl-C. SIGHUP reloads its logs.")
 final class RunCommand implements Callable<Integer> {
+  private static final long SMALL_HEAP = 64 << 20;
+
   @Mixin private ConfigOption config;
 
   @Option(
@@ -40,10 +42,18 @@ final class RunCommand implements Callable<Integer> {
                 .onFailure(e -> log.error("not reloaded: {}", Failures.unwrap(e).getMessage())));
     try (Node node = Node.start(config::read, Clock.systemUTC())) {
       started.complete(node);
+      giveMemoryBack();
 
       stop.join();
     }
     log.info("stopped");
     return Main.OK;
+  }
+
+  /** Most of a small node's heap is what starting left behind. A large one is spared the pause. */
+  private static void giveMemoryBack() {
+    if (Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory() < SMALL_HEAP) {
+      System.gc();
+    }
   }
 }
