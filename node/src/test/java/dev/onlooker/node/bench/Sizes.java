@@ -3,11 +3,13 @@ package dev.onlooker.node.bench;
 import dev.onlooker.node.Home;
 import dev.onlooker.witness.store.Postgres;
 import dev.onlooker.witness.store.StoreMove;
+import java.io.IOException;
 import java.net.URI;
 
 /** What one node costs, from idle to 400,000 logs, and with each way to sign and to store. */
 record Sizes(Rig rig) {
   private static final int WARM_SECONDS = 30;
+  private static final int MANY = 400_000;
 
   void idle() throws Exception {
     rig.fleet(100);
@@ -21,14 +23,27 @@ record Sizes(Rig rig) {
     }
   }
 
+  /** The small node is timed before and after the large one, since the machine's speed drifts. */
   void many() throws Exception {
-    double few = rateAt(Rig.LOGS);
     for (int logs : new int[] {100_000, 200_000}) {
       rig.fleet(logs);
       startTwice(logs).close();
     }
-    System.out.printf(
-        "400,000 logs run at %.0f%% of the rate of 1,000%n", 100 * rateAt(400_000) / few);
+    Fleet small = rig.fleet(Rig.LOGS);
+    try (Server few = startTwice(Rig.LOGS)) {
+      Bench onFew = rig.warm(few, small, WARM_SECONDS);
+      Fleet large = rig.fleet(MANY);
+      try (Server many = startTwice(MANY)) {
+        Bench onMany = rig.warm(many, large, WARM_SECONDS);
+        double before = rateOf(few, onFew, MANY / 2);
+        // Every log is cosigned once, so that no cache can hide their number.
+        double rate = rateOf(many, onMany, MANY);
+        double after = rateOf(few, onFew, MANY / 2);
+        System.out.printf(
+            "400,000 logs run at %.0f%% of the rate of 1,000%n",
+            100 * rate / ((before + after) / 2));
+      }
+    }
   }
 
   private Server startTwice(int logs) throws Exception {
@@ -41,18 +56,10 @@ record Sizes(Rig rig) {
     return again;
   }
 
-  /** Every log is cosigned once in the run, so that no cache can hide their number. */
-  private double rateAt(int logs) throws Exception {
-    Fleet fleet = rig.fleet(logs);
-    try (Server node = startTwice(logs)) {
-      Rig.Measured run =
-          Rig.measure(
-              node,
-              rig.warm(node, fleet, logs == Rig.LOGS ? WARM_SECONDS : 0),
-              Load.flatOut(Rig.CONNECTIONS, 400_000));
-      System.out.printf("%,d logs: %s, %d MB resident%n", logs, run, node.resident());
-      return run.result().perSecond();
-    }
+  private static double rateOf(Server node, Bench bench, int requests) throws IOException {
+    Rig.Measured run = Rig.measure(node, bench, Load.flatOut(Rig.CONNECTIONS, requests));
+    System.out.printf("%-8s %s, %d MB resident%n", node.name(), run, node.resident());
+    return run.result().perSecond();
   }
 
   /** {@code postgres} is the URL of an empty database, or null. */
