@@ -119,6 +119,9 @@ final class Scan {
     if (flaw.isEmpty() && leaves.firstChange().isPresent() && verified > start) {
       return read(start, 0, false);
     }
+    if (hasNewFileChanged()) {
+      return Optional.of(new Unusable("a file of the trail was begun while it was read"));
+    }
     return flaw.or(() -> rewriting(leaves))
         .or(
             () -> {
@@ -126,6 +129,19 @@ final class Scan {
               store.putPass(origin, newFiles, pass.walk.tips());
               return Optional.of(new Whole(leaves.size(), pass.walk.caveats()));
             });
+  }
+
+  /**
+   * Records attested from a file that is stored under another first leaf, or none, would have no
+   * place in the next pass, which would then accuse the trail.
+   */
+  private boolean hasNewFileChanged() throws IOException {
+    for (File file : files) {
+      if (file.start.isEmpty() && !First.leafOf(file.input, spec.type()).equals(file.first)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private Optional<Result> rewriting(Leaves leaves) {
