@@ -17,8 +17,8 @@ import java.util.List;
 import java.util.Optional;
 
 /** The sample trails, and one pass over any bytes. */
-final class Samples {
-  static final Path FOLDER =
+public final class Samples {
+  public static final Path FOLDER =
       Path.of(System.getProperty("onlooker.root"), "monitor/src/test/resources/trails");
 
   record Outcome(TrailType type, TreeState head, Walk walk) {
@@ -37,11 +37,11 @@ final class Samples {
     }
   }
 
-  static List<String> lines(String name) {
+  public static List<String> lines(String name) {
     return new ArrayList<>(new String(bytes(name), UTF_8).lines().toList());
   }
 
-  static byte[] joined(List<String> lines) {
+  public static byte[] joined(List<String> lines) {
     return (String.join("\n", lines) + "\n").getBytes(UTF_8);
   }
 
