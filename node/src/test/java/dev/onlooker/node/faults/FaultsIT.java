@@ -227,19 +227,23 @@ class FaultsIT {
                     Checker.Rule.NO_KEY_COSIGNS_A_FORK, Checker.Rule.NO_ANSWERED_HEAD_IS_LOST));
   }
 
-  /** Compiles the store's source with one line added, and returns the folder of the classes. */
+  /**
+   * Compiles the store's source with one line added, and returns the folder of the classes. Only a
+   * yes or no, as to a compare-and-set, comes early: an early migration could stop the start.
+   */
   private Path answeringBeforeCommitting() throws IOException {
-    String commit = "writer.run(\"COMMIT\");";
+    String staging = "T value = work.run(sql);";
     String source =
         Files.readString(
             Vectors.PROJECT.resolve(
                 "witness/src/main/java/dev/onlooker/witness/store/Database.java"));
-    assertThat(source).containsOnlyOnce(commit);
+    assertThat(source).containsOnlyOnce(staging);
     Path classes = Files.createDirectory(temp.resolve("classes"));
     Path broken =
         Files.writeString(
             classes.resolve("Database.java"),
-            source.replace(commit, "answers.forEach(staged -> staged.answer.run());" + commit));
+            source.replace(
+                staging, staging + "if (value instanceof Boolean) result.complete(value);"));
     assertThat(
             ToolProvider.getSystemJavaCompiler()
                 .run(
