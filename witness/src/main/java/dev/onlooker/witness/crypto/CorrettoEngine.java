@@ -12,14 +12,24 @@ import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
 /** AWS-LC through the Amazon Corretto Crypto Provider, which is never installed JVM-wide. */
 final class CorrettoEngine implements Engine {
 
+  /** Corretto throws on a longer one, and a trail's record may be longer. */
+  private static final int LONGEST_MESSAGE = 1 << 20;
+
+  private static final Engine FOR_LONG_MESSAGES = new BouncyCastleEngine();
+
   private static final byte[] NEUTRAL_POINT = Arrays.copyOf(new byte[] {1}, 32);
 
   private final Provider provider;
+
+  /** Finding the algorithm anew for each signature is a measurable share of a request's cost. */
+  private final Supplier<Signature> ed25519 =
+      ThreadLocal.withInitial(() -> signature("Ed25519"))::get;
 
   private CorrettoEngine(Provider provider) {
     this.provider = provider;
@@ -48,19 +58,21 @@ final class CorrettoEngine implements Engine {
 
   @Override
   public Verifier ed25519Verifier(PublicKey key) {
-    Verifier verifier = verifier("Ed25519", "Ed25519", key);
+    Verifier verifier = verifier("Ed25519", ed25519, key);
     // The neutral point is the one R that Corretto accepts and the BouncyCastle engine does not.
     return (message, signature) ->
-        !Arrays.equals(signature, 0, 32, NEUTRAL_POINT, 0, 32)
-            && verifier.verify(message, signature);
+        message.length > LONGEST_MESSAGE
+            ? FOR_LONG_MESSAGES.ed25519Verifier(key).verify(message, signature)
+            : !Arrays.equals(signature, 0, 32, NEUTRAL_POINT, 0, 32)
+                && verifier.verify(message, signature);
   }
 
   @Override
   public Verifier ecdsaVerifier(PublicKey key) {
-    return verifier("EC", "NONEwithECDSA", key);
+    return verifier("EC", () -> signature("NONEwithECDSA"), key);
   }
 
-  private Verifier verifier(String keyType, String algorithm, PublicKey key) {
+  private Verifier verifier(String keyType, Supplier<Signature> checks, PublicKey key) {
     java.security.PublicKey converted =
         infallibly(
             () ->
@@ -69,7 +81,7 @@ final class CorrettoEngine implements Engine {
     return (input, signature) ->
         infallibly(
             () -> {
-              Signature check = Signature.getInstance(algorithm, provider);
+              Signature check = checks.get();
               check.initVerify(converted);
               check.update(input);
               try {
@@ -86,13 +98,19 @@ final class CorrettoEngine implements Engine {
     PrivateKey key =
         infallibly(() -> KeyFactory.getInstance("Ed25519", provider).generatePrivate(encoded));
     return message ->
-        infallibly(
-            () -> {
-              Signature signer = Signature.getInstance("Ed25519", provider);
-              signer.initSign(key);
-              signer.update(message);
-              return signer.sign();
-            });
+        message.length > LONGEST_MESSAGE
+            ? FOR_LONG_MESSAGES.ed25519Signer(seed).apply(message)
+            : infallibly(
+                () -> {
+                  Signature signer = ed25519.get();
+                  signer.initSign(key);
+                  signer.update(message);
+                  return signer.sign();
+                });
+  }
+
+  private Signature signature(String algorithm) {
+    return infallibly(() -> Signature.getInstance(algorithm, provider));
   }
 
   private interface Operation<T> {

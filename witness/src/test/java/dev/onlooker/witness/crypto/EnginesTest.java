@@ -9,6 +9,7 @@ import dev.onlooker.witness.wire.MalformedException;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.security.Signature;
+import java.security.interfaces.EdECPrivateKey;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -16,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvFileSource;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class EnginesTest {
   private static List<Engine> engines() {
@@ -72,6 +74,25 @@ class EnginesTest {
         assertThat(key.verify(message, altered)).isFalse();
         assertThat(key.verify(message, Arrays.copyOf(signature, i))).isFalse();
       }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1 << 20, (1 << 20) + 1, 16 << 20})
+  void bothSignAndVerifyAMessageAsLongAsATrailsRecord(int length) throws Exception {
+    KeyPair pair = KeyPairGenerator.getInstance("Ed25519").generateKeyPair();
+    byte[] seed = ((EdECPrivateKey) pair.getPrivate()).getBytes().orElseThrow();
+    byte[] message = new byte[length];
+    var jdk = Signature.getInstance("Ed25519");
+    jdk.initSign(pair.getPrivate());
+    jdk.update(message);
+    byte[] signature = jdk.sign();
+
+    for (Engine engine : engines()) {
+      PublicKey key = PublicKey.fromSpki(pair.getPublic().getEncoded()).on(engine);
+      assertThat(engine.ed25519Signer(seed).apply(message)).isEqualTo(signature);
+      assertThat(key.verify(message, signature)).isTrue();
+      assertThat(key.verify(new byte[length + 1], signature)).isFalse();
     }
   }
 
