@@ -17,8 +17,6 @@ import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.store.Database;
 import io.vertx.core.VerticleBase;
 import io.vertx.core.Vertx;
-import io.vertx.core.VertxOptions;
-import io.vertx.core.file.FileSystemOptions;
 import java.net.URI;
 import java.time.Clock;
 import java.util.ArrayDeque;
@@ -164,12 +162,7 @@ public final class Node implements AutoCloseable {
 
   /** A Vert.x that leaves no cache folder behind. */
   public static Vertx newVertx() {
-    return Vertx.vertx(
-        new VertxOptions()
-            .setFileSystemOptions(
-                new FileSystemOptions()
-                    .setClassPathResolvingEnabled(false)
-                    .setFileCachingEnabled(false)));
+    return Threads.start();
   }
 
   /** Completes once the cluster, if any, is joined. */

@@ -1,0 +1,33 @@
+package dev.onlooker.node;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.vertx.core.Vertx;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+
+class ThreadsTest {
+  @Test
+  void workThatOutlastsTheNodeEndsWithoutAStackTrace() throws Exception {
+    Vertx vertx = Threads.start();
+    var worker = new CompletableFuture<Thread>();
+    var closed = new CompletableFuture<Boolean>();
+    var uncaught = new CompletableFuture<Throwable>();
+    vertx
+        .executeBlocking(
+            () -> {
+              Thread.currentThread().setUncaughtExceptionHandler((on, e) -> uncaught.complete(e));
+              worker.complete(Thread.currentThread());
+              return closed.join();
+            },
+            false)
+        .onSuccess(result -> {});
+
+    Thread working = worker.join();
+    vertx.close().await();
+    closed.complete(true);
+    working.join();
+
+    assertThat(uncaught).isNotDone();
+  }
+}
