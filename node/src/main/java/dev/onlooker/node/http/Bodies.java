@@ -15,8 +15,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a request's body as bytes, whatever its content type claims, within limits. */
 final class Bodies {
-  private static final Duration DEADLINE = Duration.ofSeconds(30);
-
   /** What one event loop may hold of bodies that are still arriving. */
   private static final int MAX_HELD = 16 << 20;
 
@@ -35,11 +33,20 @@ final class Bodies {
     return ON_THIS_LOOP.get().new Arriving(call).begin();
   }
 
+  /** Ends this event loop's bodies that have been arriving for too long. */
+  static void endOlderThan(Duration allowed) {
+    long now = System.nanoTime();
+    ON_THIS_LOOP.get().arriving.stream()
+        .takeWhile(body -> now - body.since > allowed.toNanos())
+        .toList()
+        .forEach(body -> body.cutOff(new Refusal(408, "the body took too long to arrive")));
+  }
+
   private final class Arriving {
     private final RoutingContext call;
     private final Promise<byte[]> whole = Promise.promise();
+    private final long since = System.nanoTime();
     private Buffer body = Buffer.buffer();
-    private long deadline;
 
     Arriving(RoutingContext call) {
       this.call = call;
@@ -48,11 +55,6 @@ final class Bodies {
     Future<byte[]> begin() {
       HttpServerRequest request = call.request();
       arriving.add(this);
-      deadline =
-          call.vertx()
-              .setTimer(
-                  DEADLINE.toMillis(),
-                  id -> cutOff(new Refusal(408, "the body took too long to arrive")));
       request
           .handler(this::take)
           .exceptionHandler(
@@ -96,7 +98,6 @@ final class Bodies {
     private Buffer release() {
       Buffer taken = body;
       if (arriving.remove(this)) {
-        call.vertx().cancelTimer(deadline);
         held -= OVERHEAD + taken.length();
         body = Buffer.buffer(0);
       }

@@ -13,9 +13,11 @@ final class Connections {
   /**
    * @param first how long a new connection has for the headers of its first request
    * @param next how long it then has from each request to the next
+   * @param body how long a request's body has to arrive
    */
-  record Bounds(int most, Duration first, Duration next) {
-    static final Bounds USUAL = new Bounds(8192, Duration.ofSeconds(20), Duration.ofMinutes(2));
+  record Bounds(int most, Duration first, Duration next, Duration body) {
+    static final Bounds USUAL =
+        new Bounds(8192, Duration.ofSeconds(20), Duration.ofMinutes(2), Duration.ofSeconds(30));
   }
 
   private final Bounds bounds;

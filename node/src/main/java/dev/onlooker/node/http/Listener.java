@@ -142,7 +142,12 @@ public final class Listener implements AutoCloseable {
         router.errorHandler(status, Answers::failure);
       }
       var connections = new Connections(bounds);
-      vertx.setPeriodic(BETWEEN_SWEEPS.toMillis(), id -> connections.endTheQuiet());
+      vertx.setPeriodic(
+          BETWEEN_SWEEPS.toMillis(),
+          id -> {
+            connections.endTheQuiet();
+            Bodies.endOlderThan(bounds.body());
+          });
       Handler<HttpConnection> keeper = onLink == null ? connections::opened : onLink;
       server = vertx.createHttpServer(options);
       return server

@@ -175,6 +175,28 @@ class OverloadTest {
   }
 
   @Test
+  void aBodyThatTakesTooLongIsCutOff() throws Exception {
+    Vertx vertx = Node.newVertx();
+    try {
+      Routes reading =
+          router -> router.post().handler(call -> Bodies.read(call).onFailure(call::fail));
+      Duration hour = Duration.ofHours(1);
+      URI url =
+          new Listener(vertx, new Address("127.0.0.1", 0), List.of(reading))
+              .within(new Connections.Bounds(3, hour, hour, Duration.ofMillis(1)))
+              .start(1)
+              .await()
+              .url();
+      Socket dripping = connect(url, post(100) + "old");
+
+      assertThat(statusFrom(dripping)).isEqualTo(408);
+      assertThat(dripping.getInputStream().read()).isNegative();
+    } finally {
+      vertx.close().await();
+    }
+  }
+
+  @Test
   void aCompressedBodyIsNotUnpacked() throws Exception {
     var packed = new ByteArrayOutputStream();
     try (var gzip = new GZIPOutputStream(packed)) {
@@ -199,7 +221,9 @@ class OverloadTest {
     try {
       URI url =
           new Listener(vertx, new Address("127.0.0.1", 0), List.of())
-              .within(new Connections.Bounds(3, Duration.ofSeconds(2), Duration.ofHours(1)))
+              .within(
+                  new Connections.Bounds(
+                      3, Duration.ofSeconds(2), Duration.ofHours(1), Duration.ofHours(1)))
               .start(1)
               .await()
               .url();
