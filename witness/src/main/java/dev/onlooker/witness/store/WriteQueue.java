@@ -50,7 +50,6 @@ final class WriteQueue<T> {
       while (!closed && waiting.size() < wanted && waitUntil - System.nanoTime() > 0) {
         TimeUnit.NANOSECONDS.timedWait(this, waitUntil - System.nanoTime());
       }
-
     } catch (InterruptedException e) {
       closed = true;
     }
@@ -58,10 +57,16 @@ final class WriteQueue<T> {
     while (!waiting.isEmpty() && group.size() < LARGEST_GROUP) {
       group.add(waiting.remove());
     }
-    wanted =
-        group.size() < SMALLEST_WORTH_A_WAIT ? 1 : Math.min(group.size(), LARGEST_WORTH_A_WAIT);
+    wanted = aimAfter(group.size(), wanted);
     waitUntil = System.nanoTime() + patience;
     return group;
+  }
+
+  /** One short group, as after a pause, lowers the aim only a little. */
+  static int aimAfter(int size, int aim) {
+    return size < SMALLEST_WORTH_A_WAIT
+        ? 1
+        : Math.min(Math.max(size, aim - 1), LARGEST_WORTH_A_WAIT);
   }
 
   synchronized void close() {

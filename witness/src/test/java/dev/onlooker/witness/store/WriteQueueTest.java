@@ -49,6 +49,12 @@ class WriteQueueTest {
   }
 
   @Test
+  void aShortGroupLowersTheAimALittleAndAQuietStoreEndsIt() {
+    assertThat(WriteQueue.aimAfter(10, 32)).isEqualTo(31);
+    assertThat(WriteQueue.aimAfter(7, 32)).isEqualTo(1);
+  }
+
+  @Test
   void aWriteThatGetsNoCompanyGoesAlone() {
     WriteQueue<Integer> queue = afterAGroupOf(20, Duration.ofMillis(20));
     queue.add(1);
