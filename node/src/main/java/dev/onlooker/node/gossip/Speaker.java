@@ -5,14 +5,18 @@ import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.HeadStore;
 import dev.onlooker.witness.wire.Bytes;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Says what this node knows of a log. It blocks on the store. */
@@ -25,6 +29,7 @@ public record Speaker(
     Alerts alerts) {
   static final int BYTES_PER_MESSAGE = 1 << 20;
 
+  private static final int LOGS_AT_ONCE = 16;
   private static final int UNSETTLED_PER_LOG = 8;
   private static final int BYTES_PER_LOG = 2 << 20;
 
@@ -35,11 +40,11 @@ public record Speaker(
     }
     inBatches(
         round.evidence(),
-        this::evidenceOf,
+        origins -> origins.stream().map(this::evidenceOf).toList(),
         items -> send.accept(new Message(name, false, List.of(), items)));
     inBatches(
         round.heads(),
-        this::headsOf,
+        this::headsOfEach,
         items -> send.accept(new Message(name, false, items, List.of())));
   }
 
@@ -58,8 +63,22 @@ public record Speaker(
 
   /** Our head, those of the witnesses that we know, and those that we could not place. */
   List<Message.Item> headsOf(String origin) {
+    return headsOf(origin, store.latest(origin).join());
+  }
+
+  /** Asks the store for all before it waits for any, which wakes each thread once. */
+  private List<List<Message.Item>> headsOfEach(List<String> origins) {
+    List<CompletableFuture<Optional<CosignedHead>>> ours =
+        origins.stream().map(store::latest).toList();
+    CompletableFuture.allOf(ours.toArray(CompletableFuture[]::new)).join();
+    return IntStream.range(0, origins.size())
+        .mapToObj(i -> headsOf(origins.get(i), ours.get(i).join()))
+        .toList();
+  }
+
+  private List<Message.Item> headsOf(String origin, Optional<CosignedHead> ours) {
     var heads = new ArrayList<Bytes>();
-    store.latest(origin).join().ifPresent(head -> heads.add(Bytes.of(head.published())));
+    ours.ifPresent(head -> heads.add(Bytes.of(head.published())));
     logs.withOrigin(origin)
         .ifPresent(
             known -> {
@@ -87,18 +106,21 @@ public record Speaker(
 
   private static void inBatches(
       Set<String> origins,
-      Function<String, List<Message.Item>> itemsOf,
+      Function<List<String>, List<List<Message.Item>>> itemsOfEach,
       Consumer<List<Message.Item>> send) {
     var batch = new ArrayList<Message.Item>();
     int bytes = 0;
-    for (String origin : origins) {
-      List<Message.Item> items = itemsOf.apply(origin);
-      batch.addAll(items);
-      bytes += bytesIn(items);
-      if (bytes > BYTES_PER_MESSAGE) {
-        send.accept(List.copyOf(batch));
-        batch.clear();
-        bytes = 0;
+    List<String> all = List.copyOf(origins);
+    for (int from = 0; from < all.size(); from += LOGS_AT_ONCE) {
+      for (List<Message.Item> items :
+          itemsOfEach.apply(all.subList(from, Math.min(all.size(), from + LOGS_AT_ONCE)))) {
+        batch.addAll(items);
+        bytes += bytesIn(items);
+        if (bytes > BYTES_PER_MESSAGE) {
+          send.accept(List.copyOf(batch));
+          batch.clear();
+          bytes = 0;
+        }
       }
     }
     if (!batch.isEmpty()) {
