@@ -6,7 +6,6 @@ import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.note.Cosignatures;
 import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
-import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.MalformedException;
 import java.util.ArrayList;
@@ -51,9 +50,7 @@ public final class Attested {
         Cosignatures.find(note, witness)
             .ifPresent(
                 line ->
-                    found.add(
-                        new Cosignature(
-                            witness, Bytes.utf8(line.toString()), Cosignatures.timeOf(line))));
+                    found.add(new Cosignature(witness, line.bytes(), Cosignatures.timeOf(line))));
       }
       return new Attested(head, found);
     }

@@ -113,7 +113,7 @@ public final class Cosigner {
       Bytes signature =
           agtp
               ? CountersignedHead.countersign(head.signed(), head.origin(), name, key, time)
-              : Bytes.utf8(Cosignatures.sign(head.noteText(), name, key, time).toString());
+              : Cosignatures.sign(head.noteText(), name, key, time).bytes();
       made.add(new Cosignature(verifier(key), signature, time));
     }
     return made;

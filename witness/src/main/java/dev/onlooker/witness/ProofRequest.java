@@ -28,22 +28,24 @@ record ProofRequest(List<String> header, List<Hash> proof, Note note) {
               ? "the request has CRLF line endings; the protocol and the signature need LF"
               : "the request has no blank line before its checkpoint");
     }
-    int most = headerLines + Limits.PROOF_LINES;
-    List<String> lines = List.of(raw.substring(keyword.length(), blank).split("\n", most + 1));
-    if (lines.size() > most) {
-      throw new MalformedException(
-          "the proof is over the limit of " + Limits.PROOF_LINES + " lines");
+    var header = new ArrayList<String>(headerLines);
+    var proof = new ArrayList<Hash>(Limits.PROOF_LINES);
+    for (int start = keyword.length(); start <= blank; ) {
+      int end = raw.indexOf('\n', start);
+      if (header.size() < headerLines) {
+        header.add(raw.substring(start, end));
+      } else if (proof.size() < Limits.PROOF_LINES) {
+        proof.add(Hash.fromBase64(Arrays.copyOfRange(body, start, end), "a proof line"));
+      } else {
+        throw new MalformedException(
+            "the proof is over the limit of " + Limits.PROOF_LINES + " lines");
+      }
+      start = end + 1;
     }
-    if (lines.size() < headerLines) {
+    if (header.size() < headerLines) {
       throw new MalformedException("the request lacks a line before its proof");
     }
-    var proof = new ArrayList<Hash>();
-    for (String line : lines.subList(headerLines, lines.size())) {
-      proof.add(Hash.fromBase64(line, "a proof line"));
-    }
     return new ProofRequest(
-        lines.subList(0, headerLines),
-        proof,
-        Note.parse(Arrays.copyOfRange(body, blank + 2, body.length)));
+        header, proof, Note.parse(Arrays.copyOfRange(body, blank + 2, body.length)));
   }
 }

@@ -1,5 +1,7 @@
 package dev.onlooker.witness.merkle;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import java.nio.ByteBuffer;
@@ -57,17 +59,25 @@ public final class Hash {
     return of(Bytes.fromBase64(text, what), what);
   }
 
+  /** The same for ASCII text. A proof has dozens, so a good one makes no string. */
+  public static Hash fromBase64(byte[] text, String what) throws MalformedException {
+    try {
+      byte[] decoded = Base64.getDecoder().decode(text);
+      if (text.length % 4 == 0 && decoded.length == LENGTH) {
+        return new Hash(decoded);
+      }
+    } catch (IllegalArgumentException e) {
+      // Worded below.
+    }
+    return fromBase64(new String(text, ISO_8859_1), what);
+  }
+
   public static Hash leaf(byte[] entry) {
     return sha256(LEAF_PREFIX, entry);
   }
 
   public static Hash node(Hash left, Hash right) {
-    return sha256(
-        ByteBuffer.allocate(1 + 2 * LENGTH)
-            .put(NODE_PREFIX)
-            .put(left.bytes)
-            .put(right.bytes)
-            .array());
+    return sha256(NODE_PREFIX, left.bytes, right.bytes);
   }
 
   public static Hash sha256(byte[]... parts) {

@@ -2,6 +2,7 @@ package dev.onlooker.witness.merkle;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 
 /**
@@ -57,17 +58,24 @@ record Span(long start, long end) {
 
   /** The nodes that prove this aligned span to be part of a tree. A prefix is the usual case. */
   List<Span> pathWithin(long size) {
-    var path = new ArrayDeque<Span>();
-    Span node = new Span(0, size);
-    while (node.end != end || node.start < start) {
-      boolean goLeft = end <= node.left().end;
-      path.addFirst(goLeft ? node.right() : node.left());
-      node = goLeft ? node.left() : node.right();
+    var path = new ArrayList<Span>(Long.SIZE - Long.numberOfLeadingZeros(size) + 1);
+    long from = 0;
+    long to = size;
+    while (to != end || from < start) {
+      long middle = new Span(from, to).left().end;
+      if (end <= middle) {
+        path.add(new Span(middle, to));
+        to = middle;
+      } else {
+        path.add(new Span(from, middle));
+        from = middle;
+      }
     }
     // A node that is the whole span is left out, since the verifier holds that root.
-    if (node.start > start) {
-      path.addFirst(node);
+    if (from > start) {
+      path.add(new Span(from, to));
     }
-    return List.copyOf(path);
+    Collections.reverse(path);
+    return path;
   }
 }

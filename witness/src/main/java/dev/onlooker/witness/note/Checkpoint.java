@@ -21,7 +21,7 @@ public record Checkpoint(String origin, TreeState state, List<String> extensions
   }
 
   static Checkpoint parse(String text) throws MalformedException {
-    List<String> lines = text.lines().toList();
+    List<String> lines = Text.lines(text, Integer.MAX_VALUE);
     if (lines.size() < 3) {
       throw new MalformedException("a checkpoint needs three lines: origin, size and root hash");
     }

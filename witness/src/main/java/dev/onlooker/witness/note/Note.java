@@ -11,6 +11,7 @@ import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -47,9 +48,8 @@ public record Note(String text, List<SignatureLine> signatures) {
     if (!note.endsWith("\n")) {
       throw new MalformedException("the note's last line does not end with a newline");
     }
-    String[] lines =
-        note.substring(blank + 2, note.length() - 1).split("\n", Limits.SIGNATURE_LINES + 1);
-    if (lines.length > Limits.SIGNATURE_LINES) {
+    List<String> lines = Text.lines(note.substring(blank + 2), Limits.SIGNATURE_LINES + 1);
+    if (lines.size() > Limits.SIGNATURE_LINES) {
       throw new MalformedException(
           "the note is over the limit of " + Limits.SIGNATURE_LINES + " signature lines");
     }
@@ -82,14 +82,13 @@ public record Note(String text, List<SignatureLine> signatures) {
 
   /** This note with only the lines that {@link #signers} found. */
   public Note signedBy(Map<NoteKey, SignatureLine> signers) {
-    return new Note(text, List.copyOf(new LinkedHashSet<>(signers.values())));
+    return new Note(text, distinct(signers.values()));
   }
 
   /** Like {@link #verify}, but says which key made which line. */
   public Map<NoteKey, SignatureLine> signers(List<NoteKey> keys) throws BadSignatureException {
-
     var verified = new LinkedHashMap<NoteKey, SignatureLine>();
-    for (SignatureLine line : new LinkedHashSet<>(signatures)) {
+    for (SignatureLine line : distinct(signatures)) {
       for (NoteKey key : keys) {
         if (!key.isClaimedBy(line)) {
           continue;
@@ -115,9 +114,13 @@ public record Note(String text, List<SignatureLine> signatures) {
     return verified;
   }
 
+  private static List<SignatureLine> distinct(Collection<SignatureLine> lines) {
+    return List.copyOf(lines.size() < 2 ? lines : new LinkedHashSet<>(lines));
+  }
+
   public Bytes bytes() {
-    var note = new StringBuilder(text).append('\n');
-    signatures.forEach(note::append);
-    return Bytes.utf8(note.toString());
+    var lines = new ArrayList<Bytes>(signatures.size());
+    signatures.forEach(line -> lines.add(line.bytes()));
+    return Bytes.join(text.getBytes(UTF_8), new byte[] {'\n'}, Bytes.concat(lines));
   }
 }

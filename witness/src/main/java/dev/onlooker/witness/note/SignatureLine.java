@@ -1,5 +1,7 @@
 package dev.onlooker.witness.note;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
@@ -44,10 +46,20 @@ public record SignatureLine(String name, int keyId, Bytes signature) {
   }
 
   /** The line as a note holds it, newline included. */
-  @Override
-  public String toString() {
+  public Bytes bytes() {
     ByteBuffer bytes = ByteBuffer.allocate(Integer.BYTES + signature.length());
     bytes.putInt(keyId).put(signature.toArray());
-    return DASH + name + " " + Base64.getEncoder().encodeToString(bytes.array()) + "\n";
+    return Bytes.join(
+        DASH.getBytes(UTF_8),
+        name.getBytes(UTF_8),
+        new byte[] {' '},
+        Base64.getEncoder().encode(bytes.array()),
+        new byte[] {'\n'});
+  }
+
+  /** The same as text. */
+  @Override
+  public String toString() {
+    return new String(bytes().toArray(), UTF_8);
   }
 }

@@ -54,6 +54,11 @@ public final class Bytes {
     }
   }
 
+  /** The arrays end to end. */
+  public static Bytes join(byte[]... parts) {
+    return new Bytes(concat(parts));
+  }
+
   /** Joins arrays end to end. */
   public static byte[] concat(byte[]... parts) {
     int length = 0;

@@ -10,17 +10,21 @@ import java.nio.charset.Charset;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.format.DateTimeParseException;
-import java.util.regex.Pattern;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Reads text from strangers strictly, and shows it harmlessly. */
 public final class Text {
   private static final int QUOTED_LENGTH = 120;
-  private static final Pattern DECIMAL = Pattern.compile("0|[1-9][0-9]*+");
 
   private Text() {}
 
   /** Decodes UTF-8, refusing what a lenient decoder would replace. */
   public static String utf8(byte[] bytes, String what) throws MalformedException {
+    String lenient = new String(bytes, UTF_8);
+    if (lenient.indexOf('\uFFFD') < 0) {
+      return lenient;
+    }
     try {
       return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (CharacterCodingException e) {
@@ -28,9 +32,25 @@ public final class Text {
     }
   }
 
+  /** The first {@code most} lines. Only LF ends one, and the last needs none. */
+  public static List<String> lines(String text, int most) {
+    var lines = new ArrayList<String>();
+    for (int start = 0; start < text.length() && lines.size() < most; ) {
+      int newline = text.indexOf('\n', start);
+      int end = newline < 0 ? text.length() : newline;
+      lines.add(text.substring(start, end));
+      start = end + 1;
+    }
+    return lines;
+  }
+
   /** Parses a tree size: a decimal up to 2^63 - 1, with no sign and no leading zero. */
   public static long size(String text, String what) throws MalformedException {
-    if (!DECIMAL.matcher(text).matches()) {
+    boolean plain = text.length() == 1 || (text.length() > 1 && text.charAt(0) != '0');
+    for (int i = 0; i < text.length() && plain; i++) {
+      plain = text.charAt(i) >= '0' && text.charAt(i) <= '9';
+    }
+    if (!plain) {
       throw new MalformedException(what + " is not a plain decimal number: " + quote(text));
     }
     try {
