@@ -103,6 +103,7 @@ paths:
       operationId: addLog
       tags: [admin]
       summary: Add a log
+      description: 409 if the configuration file has it, or its key is taken.
       security: &token [{ token: [] }]
       requestBody:
         required: true
@@ -198,7 +199,9 @@ paths:
       operationId: reportHead
       tags: [reading]
       summary: Report a signed head
-      description: On the admin listener it needs the token.
+      description: >-
+        Takes a checkpoint, an AGTP head or an AGTP receipt, with any cosignatures. 400 or 403 if it
+        does not verify, and 429 past limits.reportsPerSecond. On the admin listener it needs the token.
       requestBody: { required: true, content: { text/plain: {}, application/cbor: {} } }
       responses:
         "202": { description: It verifies and will be compared }
@@ -224,6 +227,7 @@ paths:
       operationId: check
       tags: [reading]
       summary: A verdict on a checkpoint or an evidence file
+      description: It stores nothing, and needs no token.
       parameters:
         - { name: key, in: query, description: Keys to use in place of the node's own for that log, schema: *strings }
       requestBody: { required: true, content: { text/plain: {}, application/json: {} } }
@@ -331,7 +335,13 @@ paths:
                       properties: { name: { type: string }, waiting: { type: integer }, lastError: *maybeString }
         default: *problem
   /v1/reload:
-    post: { operationId: reload, tags: [admin], summary: Read the logs and lists again, security: *token, responses: *done }
+    post:
+      operationId: reload
+      tags: [admin]
+      summary: Read the logs, the lists and the top-level settings for logs again
+      description: 400 for a mistake in the file, and nothing changes.
+      security: *token
+      responses: *done
   /v1/token:
     post: { operationId: tryToken, tags: [admin], summary: Try the token and change nothing, security: *token, responses: *done }
 
@@ -340,6 +350,9 @@ paths:
       operationId: getGossip
       tags: [reading]
       summary: New heads and evidence, for peers
+      description: >-
+        With no cursor, or one from before a restart, the feed starts with every log. A page has at
+        most 256 logs and about 1 MiB.
       parameters:
         - { name: since, in: query, description: The last answer's next, schema: { type: string } }
         - { name: wait, in: query, description: Seconds to wait for news (60 at most), schema: { type: integer, minimum: 0, default: 25 } }
@@ -363,7 +376,7 @@ paths:
                       properties: { origin: { type: string }, content: &base64 { type: string, contentEncoding: base64 } }
                   evidence: *items
                   next: { type: string }
-                  more: { type: boolean }
+                  more: { type: boolean, description: Whether another page is ready }
         default: *problem
   /v1/peers:
     get:
@@ -426,7 +439,12 @@ paths:
   /healthz:
     get: { operationId: getHealth, tags: [reading], summary: 200 while the process answers, responses: *text }
   /readyz:
-    get: { operationId: getReadiness, tags: [reading], summary: 200 once the store is open and the cluster joined, responses: *text }
+    get:
+      operationId: getReadiness
+      tags: [reading]
+      summary: 200 once the store is open and the cluster joined, and while a PostgreSQL store answers
+      description: A member that finds no other forms a cluster of one, and is ready.
+      responses: *text
   /metrics:
     get: { operationId: getMetrics, tags: [reading], summary: Prometheus metrics; on the admin listener if there is one, responses: *text }
   /openapi.json:
@@ -451,6 +469,7 @@ components:
   requestBodies:
     Text: { required: true, content: { text/plain: { schema: { type: string } } } }
     Remark:
+      description: The answer is 409 if there is nothing to do.
       required: true
       content:
         application/json:
@@ -489,6 +508,7 @@ components:
   schemas:
     LogStatus:
       type: string
+      description: A log is waiting until it is first cosigned, and failing if its last poll failed.
       enum: [split-view, trail-broken, trail-rewritten, store-behind, halted, failing, waiting, ok, disabled]
     AlertKind:
       type: string
@@ -500,6 +520,9 @@ components:
       properties: { size: *size, root: *base64 }
     Log:
       type: object
+      description: >-
+        Its size and root are the cosigned ones, or the empty tree's before the first cosignature.
+        cosignedAt is null for an imported head that came without a time.
       required: [origin, id, size, root, status, halted, keys, openAlerts]
       properties:
         origin: { type: string }
@@ -507,7 +530,7 @@ components:
         size: *size
         root: *base64
         status: { $ref: "#/components/schemas/LogStatus" }
-        halted: { type: boolean }
+        halted: { type: boolean, description: Whether onFork has stopped it }
         keys: *strings
         type: { type: string }
         url: { type: string }
@@ -515,7 +538,10 @@ components:
         notProven: *strings
         private: { type: boolean }
         cosignedAt: *maybeTime
-        trustedOnFirstUse: { type: object, properties: { size: *size, at: *maybeTime } }
+        trustedOnFirstUse:
+          type: object
+          description: The first head with any entries, which there was nothing to check against
+          properties: { size: *size, at: *maybeTime }
         failingSince: *time
         lastError: { type: string }
         recentErrors: *strings
