@@ -20,11 +20,20 @@ final class Checkpointer {
   /** Each pass copies what was written during the one before, and so is shorter. */
   private static final int PASSES = 4;
 
+  /**
+   * After this many small commits in a row there is time to spare, so it copies the little that
+   * there is. A large copy holds up the writer's own syncs.
+   */
+  private static final int SMALL_COMMITS = 16;
+
+  private static final int SMALL_GROUP = 8;
+
   private final Sql own;
   private final ExecutorService thread;
   private CompletableFuture<Void> copied = CompletableFuture.completedFuture(null);
   private boolean copying;
   private int writes;
+  private int smallCommits;
   private long since = System.nanoTime();
 
   Checkpointer(Backend backend, ThreadFactory threads) {
@@ -35,6 +44,7 @@ final class Checkpointer {
   /** Call it on the writer's thread, between transactions. */
   void committed(int more, Sql writer) {
     writes += more;
+    smallCommits = more < SMALL_GROUP ? smallCommits + 1 : 0;
     if (copying && copied.isDone()) {
       // The log starts again only if nothing is written during the last pass, so the writer runs
       // it.
@@ -45,6 +55,9 @@ final class Checkpointer {
       copying = true;
       writes = 0;
       since = System.nanoTime();
+    } else if (smallCommits >= SMALL_COMMITS && copied.isDone()) {
+      copied = CompletableFuture.runAsync(() -> checkpoint(own, 1), thread);
+      smallCommits = 0;
     }
   }
 

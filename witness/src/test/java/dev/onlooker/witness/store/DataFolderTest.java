@@ -127,6 +127,19 @@ class DataFolderTest {
     }
   }
 
+  @Test
+  void underALightLoadTheLogIsCopiedIntoTheMainFileAsItGoes() throws Exception {
+    try (DataFolder data = DataFolder.open(folder)) {
+      Database database = data.database();
+      database.write(sql -> sql.update("CREATE TABLE t AS SELECT zeroblob(1000000) AS c")).join();
+      for (int i = 0; i < 40; i++) {
+        database.write(sql -> sql.update("INSERT INTO t VALUES (1)")).join();
+      }
+
+      await().until(() -> Files.size(folder.resolve("store.db")) > 1_000_000);
+    }
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {0, 17 << 20})
   void refusesAStoreWhoseIndexHasLostAHeadAndLeavesItAsItIs(int ballast) throws Exception {
