@@ -78,6 +78,8 @@ class WarningKindsTest {
     Api api = follow("grace: 10m");
     SampleLog impostor = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 0);
     showHead(() -> impostor.sign(log.treeOf("").stateAt(9)));
+    // The first failure also tries the other types of log, and those requests look like polls.
+    api.awaitError(log.log(), "check the key");
     assertThat(firesAndResolves(api, "bad-signature", this::mend).path("recentErrors").toString())
         .contains("check the key");
   }
