@@ -132,6 +132,12 @@ class WarningKindsTest {
         (path, request) -> !LogServer.isHead(path) && LogServer.reply(request, 500, new byte[0]);
     api.post("/v1/logs/" + log.log().id() + "/heads", log.sign(log.treeOf("").stateAt(5)).toArray())
         .join();
+    // Grace runs from the second refusal, and the node asks one question at a time.
+    Api.eventually(
+        () ->
+            assertThat(server.requests)
+                .filteredOn(path -> !LogServer.isHead(path))
+                .hasSizeGreaterThan(2));
     JsonNode alert =
         firesAndResolves(
             api,
