@@ -186,11 +186,13 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <executions>
-          <!-- These mostly wait, for polls and for clusters to form. -->
+          <!-- These often wait, for polls and for clusters to form. In this order the longest
+               start early. -->
           <execution>
             <id>default-test</id>
             <configuration>
-              <forkCount>3</forkCount>
+              <forkCount>4</forkCount>
+              <runOrder>reversealphabetical</runOrder>
             </configuration>
           </execution>
           <!-- Classes named *IT run the packaged jar, as a user would. -->

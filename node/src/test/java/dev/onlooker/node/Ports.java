@@ -11,8 +11,8 @@ public final class Ports {
   private static final AtomicInteger NEXT =
       new AtomicInteger(
           20_000
-              + Integer.parseInt(System.getProperty("onlooker.fork", "1")) % 3 * 4000
-              + (int) (ProcessHandle.current().pid() % 15) * 200);
+              + Integer.parseInt(System.getProperty("onlooker.fork", "1")) % 4 * 3000
+              + (int) (ProcessHandle.current().pid() % 15) * 100);
 
   private Ports() {}
 
