@@ -112,6 +112,11 @@ public final class Database implements AutoCloseable {
    * @param versions the statements that make each version from the one before; only ever add to it
    */
   public void migrate(String component, List<List<String>> versions) {
+    migrate(component, versions, versions.size());
+  }
+
+  /** The same, but a guest takes the tables as they are from version {@code enoughForGuests} on. */
+  void migrate(String component, List<List<String>> versions, int enoughForGuests) {
     await(
         write(
             sql -> {
@@ -130,9 +135,12 @@ public final class Database implements AutoCloseable {
                     "%s has version %d of its %s, and this release knows %d; run the newer release"
                         .formatted(backend, found, component, versions.size()));
               }
-              if (guest && found < versions.size()) {
+              if (guest && found < enoughForGuests) {
                 throw new StoreException(
                     backend + " is not up to date; start the node once with this release");
+              }
+              if (guest) {
+                return 0;
               }
               for (List<String> version : versions.subList(found, versions.size())) {
                 for (String statement : version) {

@@ -152,7 +152,7 @@ final class HeadTable {
   }
 
   /** Each item follows its length, in four bytes. */
-  private static byte[] pack(List<Bytes> items) {
+  static byte[] pack(List<Bytes> items) {
     int length = 0;
     for (Bytes item : items) {
       length += Integer.BYTES + item.length();
@@ -162,7 +162,7 @@ final class HeadTable {
     return packed.array();
   }
 
-  private static List<Bytes> unpack(byte[] packed) {
+  static List<Bytes> unpack(byte[] packed) {
     var items = new ArrayList<Bytes>();
     for (ByteBuffer rest = ByteBuffer.wrap(packed); rest.hasRemaining(); ) {
       byte[] item = new byte[rest.getInt()];

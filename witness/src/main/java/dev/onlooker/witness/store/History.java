@@ -2,6 +2,7 @@ package dev.onlooker.witness.store;
 
 import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.wire.Bytes;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -10,6 +11,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
@@ -34,7 +36,19 @@ public final class History {
                 PRIMARY KEY (origin, size, day)
               ) STRICT\
               """,
-              "CREATE INDEX history_by_day ON history (day)"));
+              "CREATE INDEX history_by_day ON history (day)"),
+          List.of("ALTER TABLE history ADD COLUMN ends BLOB"));
+
+  private static final String EXPIRED =
+      "SELECT origin, size, day FROM history WHERE day < ? LIMIT 1000";
+
+  /** The logs that are about to lose one of their last few steps. */
+  private static final String QUIET =
+      """
+      SELECT DISTINCT origin FROM history AS old WHERE (origin, size, day) IN (%s) AND length(proof) > 0
+      AND NOT EXISTS (SELECT 1 FROM history WHERE origin = old.origin AND size > old.size AND length(proof) > 0 LIMIT 1 OFFSET %d)\
+      """
+          .formatted(EXPIRED, RecentSteps.KEPT - 1);
 
   /** Where an entry stands among those of its log. */
   public record Place(long size, long day) {}
@@ -53,19 +67,22 @@ public final class History {
   /** Blocks while it brings its table up to date. */
   public History(Database database) {
     this.database = database;
-    database.migrate("history", SCHEMA);
+    // A guest only exports, and the first version has all that a package needs.
+    database.migrate("history", SCHEMA, 1);
+    database.migrate("recent-steps", RecentSteps.SCHEMA, 0);
   }
 
-  void add(Sql sql, CosignedHead head, List<Hash> proof) throws SQLException {
+  void add(Sql sql, TreeState older, List<Hash> proof, CosignedHead head) throws SQLException {
     long time = head.cosignedAt().getEpochSecond();
     sql.update(
-        "INSERT INTO history VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+        "INSERT INTO history VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
         head.origin(),
         head.state().size(),
         time / DAY,
         time,
         head.published(),
-        Hash.join(proof));
+        Hash.join(proof),
+        StepRow.endsOf(older, head.state()));
   }
 
   /**
@@ -157,13 +174,32 @@ public final class History {
     return new Place(row.getLong("size"), row.getLong("day"));
   }
 
-  /** Drops some entries of the days that ended before {@code time}, and says how many. */
+  /**
+   * Drops some entries of the days that ended before {@code time}, and says how many. A log's last
+   * few steps move to {@link RecentSteps}, since they can still prove a fork.
+   */
   public CompletableFuture<Integer> prune(Instant time) {
+    long day = time.getEpochSecond() / DAY;
     return database.write(
-        sql ->
-            sql.update(
-                "DELETE FROM history WHERE (origin, size, day) IN (SELECT origin, size, day FROM"
-                    + " history WHERE day < ? LIMIT 1000)",
-                time.getEpochSecond() / DAY));
+        sql -> {
+          for (String origin : sql.all(QUIET, row -> row.getString(1), day)) {
+            keepLastSteps(sql, origin);
+          }
+          return sql.update(
+              "DELETE FROM history WHERE (origin, size, day) IN (" + EXPIRED + ")", day);
+        });
+  }
+
+  private static void keepLastSteps(Sql sql, String origin) throws SQLException {
+    var steps = new TreeMap<Long, StepRow>();
+    RecentSteps.of(sql, origin).forEach(step -> steps.put(step.size(), step));
+    sql.all(
+            "SELECT * FROM history WHERE origin = ? AND length(proof) > 0 ORDER BY size DESC LIMIT"
+                + " ?",
+            StepRow::inHistory,
+            origin,
+            RecentSteps.KEPT)
+        .forEach(step -> steps.put(step.size(), step));
+    RecentSteps.replace(sql, origin, steps.values());
   }
 }

@@ -51,12 +51,16 @@ public final class SqlHeadStore implements HeadStore {
     this(database, maxWaiting, Optional.empty());
   }
 
-  /** The same, with a history that takes each head in the commit that stores it. */
+  /**
+   * The same, with a history that takes each head in the commit that stores it. With none, the last
+   * few steps of each log are kept.
+   */
   public SqlHeadStore(Database database, int maxWaiting, Optional<History> history) {
     this.history = history;
     this.database = database;
     this.room = new Semaphore(maxWaiting);
     database.migrate("heads", HeadTable.SCHEMA);
+    database.migrate("recent-steps", RecentSteps.SCHEMA, 0);
   }
 
   @Override
@@ -117,7 +121,10 @@ public final class SqlHeadStore implements HeadStore {
             sql -> {
               boolean replaced = HeadTable.compareAndSet(sql, expected, next);
               if (replaced && history.isPresent()) {
-                history.get().add(sql, next, proof);
+                history.get().add(sql, expected.state(), proof, next);
+              } else if (replaced && !proof.isEmpty()) {
+                // A first head needs no row: it is in the heads, and then in its next step.
+                RecentSteps.add(sql, next.origin(), StepRow.of(expected.state(), proof, next));
               }
               return replaced;
             },

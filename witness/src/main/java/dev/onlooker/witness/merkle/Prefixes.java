@@ -1,0 +1,146 @@
+package dev.onlooker.witness.merkle;
+
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The sizes at which a consistency proof fixes a tree's root: its known prefixes. Holding one means
+ * that the proof has been verified.
+ *
+ * <p>The nodes of a proof cover the tree's leaves with no gap and no overlap. So the root is known
+ * wherever one of them ends, and so is the proof from there to the whole tree. A proof from 100 to
+ * 110 fixes the roots at 64, 96, 100, 104 and 110. A tree with no proof fixes only its own.
+ */
+public final class Prefixes {
+  private final TreeState older;
+  private final List<Hash> proof;
+  private final TreeState tree;
+
+  /** Where each node ends, left to right, and its hash. */
+  private final long[] ends;
+
+  private final Hash[] nodes;
+
+  /** Filled when asked for: most comparisons need one root of the dozens. */
+  private final @Nullable Hash[] roots;
+
+  private Prefixes(TreeState older, List<Hash> proof, TreeState tree, long[] ends, Hash[] nodes) {
+    this.older = older;
+    this.proof = List.copyOf(proof);
+    this.tree = tree;
+    this.ends = ends;
+    this.nodes = nodes;
+    this.roots = new Hash[ends.length];
+    roots[ends.length - 1] = tree.root();
+  }
+
+  /** A tree that came with no proof. */
+  public static Prefixes of(TreeState tree) {
+    return new Prefixes(tree, List.of(), tree, new long[] {tree.size()}, new Hash[] {tree.root()});
+  }
+
+  /** Empty unless {@code proof} leads from {@code older}, which has leaves, to {@code tree}. */
+  public static Optional<Prefixes> of(TreeState older, List<Hash> proof, TreeState tree) {
+    if (!Proofs.verifyConsistency(older, tree, proof)) {
+      return Optional.empty();
+    }
+    List<Span> path = Span.consistencyPath(older.size(), tree.size());
+    // A proof leaves the older root out where that is a node by itself.
+    int omitted = path.isEmpty() || Proofs.omitsPrefixRoot(older.size()) ? 1 : 0;
+    long[] ends = new long[omitted + path.size()];
+    Hash[] nodes = new Hash[ends.length];
+    ends[0] = older.size();
+    nodes[0] = older.root();
+    List<Integer> leftToRight =
+        IntStream.range(0, path.size())
+            .boxed()
+            .sorted(Comparator.comparingLong(i -> path.get(i).start()))
+            .toList();
+    for (int i = 0; i < path.size(); i++) {
+      ends[omitted + i] = path.get(leftToRight.get(i)).end();
+      nodes[omitted + i] = proof.get(leftToRight.get(i));
+    }
+    return Optional.of(new Prefixes(older, proof, tree, ends, nodes));
+  }
+
+  /** Where the proof starts. With no proof, that is the tree itself. */
+  public TreeState older() {
+    return older;
+  }
+
+  public List<Hash> proof() {
+    return proof;
+  }
+
+  public TreeState tree() {
+    return tree;
+  }
+
+  /** The sizes whose roots are known, smallest first. The last is the tree's own. */
+  public long[] sizes() {
+    return ends.clone();
+  }
+
+  public boolean knows(long size) {
+    return Arrays.binarySearch(ends, size) >= 0;
+  }
+
+  /** The largest known size that is at most {@code size}; -1 if there is none. */
+  public long floor(long size) {
+    int found = Arrays.binarySearch(ends, size);
+    int at = found >= 0 ? found : -found - 2;
+    return at < 0 ? -1 : ends[at];
+  }
+
+  /** The tree at a size that it {@link #knows}. */
+  public TreeState at(long size) {
+    int at = indexOf(size);
+    Hash root = roots[at];
+    if (root == null) {
+      root = hash(new Span(0, size));
+      roots[at] = root;
+    }
+    return new TreeState(size, root);
+  }
+
+  /** The consistency proof to the whole tree from a size that it {@link #knows}. */
+  public List<Hash> proofFrom(long size) {
+    return indexOf(size) == ends.length - 1
+        ? List.of()
+        : Span.consistencyPath(size, tree.size()).stream().map(this::hash).toList();
+  }
+
+  private int indexOf(long size) {
+    int at = Arrays.binarySearch(ends, size);
+    if (at < 0) {
+      throw new IllegalArgumentException("the proof does not fix the root at size " + size);
+    }
+    return at;
+  }
+
+  private Hash hash(Span span) {
+    int at = indexOf(span.end());
+    return span.start() == (at == 0 ? 0 : ends[at - 1])
+        ? nodes[at]
+        : Hash.node(hash(span.left()), hash(span.right()));
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Prefixes that && tree.equals(that.tree) && older.equals(that.older);
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * tree.hashCode() + older.hashCode();
+  }
+
+  @Override
+  public String toString() {
+    return tree + " with the roots at " + Arrays.toString(ends);
+  }
+}
