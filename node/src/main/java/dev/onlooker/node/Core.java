@@ -22,7 +22,6 @@ import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.logs.LogGauges;
 import dev.onlooker.node.logs.PrivateLogs;
-import dev.onlooker.node.logs.StoredVantage;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.node.telemetry.Telemetry;
 import dev.onlooker.witness.Cosigner;
@@ -118,9 +117,8 @@ final class Core {
     catalog = new Catalog(config, configuration, database, logs, fetcher);
     toStop.push(catalog::close);
     catalog.start();
-    detector =
-        new ForkDetector(
-            new StoredVantage(config.name(), store, database.isShared(), logs), alerts);
+    alerts.onFork(this::haltIfAsked);
+    detector = new Detection(config.name(), database, store, logs, alerts).detector;
     quorums = new Quorums(config.policy(), warnings, clock);
     ledger =
         new Ledger(
@@ -129,17 +127,10 @@ final class Core {
             database,
             store,
             quorums,
-            new Conduct(witness, store, alerts, clock));
-    alerts.onFork(this::haltIfAsked);
-    alerts.onResolved(this::startAfresh);
+            new Conduct(witness, store, alerts, clock),
+            detector);
     alerts.onFired(alert -> logs.withOrigin(alert.origin()).ifPresent(ledger::forked));
-    logs.follow(
-        changed ->
-            changed.forEach(
-                log -> {
-                  detector.forget(log.log());
-                  ledger.forget(log);
-                }));
+    logs.follow(changed -> changed.forEach(ledger::forget));
     census = new Census(logs, store, alerts);
     measure();
     tick();
@@ -171,13 +162,6 @@ final class Core {
       store.halt(sql, origin);
     }
     return halts;
-  }
-
-  /** Once an operator has closed a fork, the heads in memory must not reopen it by themselves. */
-  private void startAfresh(Alert resolved) {
-    if (resolved.kind() == Alert.Kind.SPLIT_VIEW) {
-      logs.withOrigin(resolved.origin()).ifPresent(log -> detector.forget(log.log()));
-    }
   }
 
   /** Whether a shared store answered when it was last asked. */

@@ -2,6 +2,8 @@ package dev.onlooker.node;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.onlooker.monitor.fork.Arrival;
+import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.node.config.Address;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.gossip.Agenda;
@@ -21,6 +23,7 @@ import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -74,11 +77,27 @@ final class Network implements AutoCloseable {
                         shares,
                         members,
                         core.metrics));
-    core.alerts.onFired(
-        alert -> {
-          feed.changed(alert.origin());
-          cluster.ifPresent(joined -> agenda.evidenceFound(alert));
+    core.alerts.onFired(alert -> evidenceFound(alert.origin()));
+    core.detector.listen(
+        new ForkDetector.Listener() {
+          @Override
+          public void newSteps(String origin, Set<String> channels) {
+            feed.changed(origin);
+            if (cluster.isPresent() && !channels.equals(Set.of(Arrival.CLUSTER))) {
+              agenda.stepsAdded();
+            }
+          }
+
+          @Override
+          public void forkWaits(String origin) {
+            evidenceFound(origin);
+          }
         });
+  }
+
+  private void evidenceFound(String origin) {
+    feed.changed(origin);
+    cluster.ifPresent(joined -> agenda.evidenceFound(origin));
   }
 
   private Hearer hearer(Consumer<String> onNews) {

@@ -6,6 +6,7 @@ import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.Version;
 import dev.onlooker.node.http.Routes;
 import dev.onlooker.node.logs.ClockCheck;
+import dev.onlooker.node.logs.ForkTimer;
 import dev.onlooker.node.logs.Intake;
 import dev.onlooker.node.poll.Faults;
 import dev.onlooker.node.poll.Freshness;
@@ -110,6 +111,15 @@ public final class Node implements AutoCloseable {
             core.logs,
             new Poll(core.store, intake, clock, core.telemetry.tracing),
             health,
+            network.shares::owns));
+    deploy(
+        new ForkTimer(
+            core.logs,
+            core.detector,
+            core.alerts,
+            core.warnings,
+            clock,
+            core.data.database().isShared(),
             network.shares::owns));
     deploy(new Chores(core, network.shares::owns));
     couriers.forEach(this::deploy);

@@ -200,11 +200,13 @@ paths:
       tags: [reading]
       summary: Report a signed head
       description: >-
-        Takes a checkpoint, an AGTP head or an AGTP receipt, with any cosignatures. 400 or 403 if it
-        does not verify, and 429 past limits.reportsPerSecond. On the admin listener it needs the token.
+        Takes a checkpoint, an AGTP head or an AGTP receipt, with any cosignatures. With the body of
+        a push, it takes the proof too. 400 or 403 if the head does not verify. 429 past
+        limits.reportsPerSecond, or if too many reported heads of the log are unsettled. On the admin
+        listener it needs the token.
       requestBody: { required: true, content: { text/plain: {}, application/cbor: {} } }
       responses:
-        "202": { description: It verifies and will be compared }
+        "202": { description: "It verifies, has been compared, and is on disk unless it is settled" }
         default: *problem
   /v1/logs/{log}/disable:
     parameters: *log
@@ -373,7 +375,13 @@ paths:
                     items:
                       type: object
                       required: [origin, content]
-                      properties: { origin: { type: string }, content: &base64 { type: string, contentEncoding: base64 } }
+                      properties:
+                        origin: { type: string }
+                        content: &base64 { type: string, contentEncoding: base64 }
+                        oldSize: { type: string, description: "Of a head that comes as a step, in decimal" }
+                        oldRoot: *base64
+                        proof: { type: string, contentEncoding: base64, description: Its hashes end to end }
+                        witness: { type: string, description: Whose own head it is said to be }
                   evidence: *items
                   next: { type: string }
                   more: { type: boolean, description: Whether another page is ready }
@@ -567,7 +575,18 @@ components:
     Cosignature:
       type: object
       required: [name, key, cosignedAt]
-      properties: { name: { type: string }, key: { type: string }, cosignedAt: *time, size: *size, root: *base64 }
+      properties:
+        name: { type: string }
+        key: { type: string }
+        cosignedAt: *time
+        size: *size
+        root: *base64
+        relation:
+          type: string
+          enum: [same-head, agreed, another-branch, not-comparable]
+          description: Of the witness's head to the branch that this node cosigns
+        agreedUpTo: { type: integer, format: int64, description: The largest size at which both are proven to be the same }
+        partedBy: { type: integer, format: int64, description: The smallest size at which they are proven to differ }
     Alert:
       type: object
       required: [id, kind, severity, state, origin, log, summary, action, since, firedAt, recentErrors]
@@ -603,12 +622,14 @@ components:
       type: object
       required: [format, kind, origin, heads]
       properties:
-        format: { const: onlooker-evidence/1 }
+        format: { type: string, enum: [onlooker-evidence/1, onlooker-evidence/2] }
         kind: { type: string, enum: [split-view, witness-equivocation] }
         origin: { type: string }
         summary: { type: string }
         basis: { const: attested }
         witness: { type: string }
+        size: *size
+        parted: &parted { type: object, required: [after, by], properties: { after: *size, by: *size } }
         heads:
           type: array
           minItems: 2
@@ -623,8 +644,11 @@ components:
               root: *base64
               seenBy: { type: string }
               seenAt: *time
+              prefixRoot: *base64
+              proof: &proof { type: array, items: *base64 }
+              from: { type: object, properties: { size: *size, prefixRoot: *base64, proof: *proof } }
         prefixRoot: *base64
-        proof: { type: array, items: *base64 }
+        proof: *proof
     Verdict:
       type: object
       required: [verified]
@@ -641,5 +665,8 @@ components:
         ours: { $ref: "#/components/schemas/Tree" }
         relation: { type: string, enum: [same, conflict, smaller, larger], description: Of the checkpoint to ours }
         summary: { type: string }
-        heads: { type: array, items: { $ref: "#/components/schemas/Tree" } }
+        heads:
+          type: array
+          items: { type: object, required: [size, root], properties: { size: *size, root: *base64, prefixRoot: *base64 } }
         prefixRoot: *base64
+        parted: *parted

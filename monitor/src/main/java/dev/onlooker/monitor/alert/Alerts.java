@@ -7,6 +7,7 @@ import dev.onlooker.monitor.fork.EquivocationFile;
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
+import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.Sealer;
 import dev.onlooker.witness.merkle.Hash;
@@ -20,6 +21,7 @@ import java.sql.SQLException;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,6 +34,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -67,6 +70,10 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
 
   private final Map<Slot, Alert> open = new ConcurrentHashMap<>();
   private final Set<String> resolving = ConcurrentHashMap.newKeySet();
+
+  /** The origin and the witness of each equivocation that is open or waiting. */
+  private final Set<List<String>> accused = ConcurrentHashMap.newKeySet();
+
   private volatile Consequence onFork = (sql, origin) -> false;
   private volatile boolean closed;
 
@@ -78,7 +85,9 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     this.lives = new Lives(new Journal(sealer, clock), routes);
     this.copies = new EvidenceFolder(evidenceFolder);
     this.clock = clock;
+    database.migrate("waiting-equivocations", WaitingEquivocations.SCHEMA);
     Database.await(sync());
+    fireWaiting();
   }
 
   public Records records() {
@@ -136,41 +145,105 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
 
   @Override
   public void add(Evidence evidence) {
-    accuse(Alert.Kind.SPLIT_VIEW, evidence, "", evidence.summary(), EvidenceFile.write(evidence));
+    var unused = report(evidence);
   }
 
+  @Override
+  public CompletableFuture<Boolean> report(Evidence evidence) {
+    return fire(
+        finding(Alert.Kind.SPLIT_VIEW, evidence.log().origin(), evidence.summary()),
+        idsOf("", evidence),
+        Optional.of(EvidenceFile.write(evidence)));
+  }
+
+  /** If the log's open alert accuses another witness, this one's fires once that is resolved. */
   public void add(Equivocation proof) {
-    accuse(
-        Alert.Kind.WITNESS_EQUIVOCATION,
-        proof.fork(),
-        proof.witness().publicKey() + "\n",
-        proof.summary(),
-        EquivocationFile.write(proof));
+    String origin = proof.fork().log().origin();
+    String witness = proof.witness().toString();
+    var accusation = List.of(origin, witness);
+    if (!accused.add(accusation)) {
+      return;
+    }
+    List<String> ids = idsOf(proof.witness().publicKey() + "\n", proof.fork());
+    String file = EquivocationFile.write(proof);
+    Finding finding = finding(Alert.Kind.WITNESS_EQUIVOCATION, origin, proof.summary());
+    var waiting =
+        new WaitingEquivocations.Waiting(origin, witness, ids.get(0), proof.summary(), file);
+    var unused =
+        fire(finding, ids, Optional.of(file))
+            .thenAccept(
+                stored -> {
+                  if (!stored) {
+                    persist(
+                        finding, sql -> WaitingEquivocations.add(sql, waiting), n -> fireWaiting());
+                  } else if (open(finding.kind(), origin)
+                      .filter(it -> it.id().equals(ids.get(0)))
+                      .isEmpty()) {
+                    accused.remove(accusation);
+                  }
+                });
   }
 
-  /** The same two heads give the same ID on every node, so a pager can merge their alerts. */
-  private void accuse(Alert.Kind kind, Evidence fork, String accused, String summary, String file) {
-    fire(
-        new Finding(kind, fork.log().origin(), summary, clock.instant(), List.of()),
-        accused + fork.smaller().head() + "\n" + fork.larger().head(),
-        Optional.of(file));
+  private void fireWaiting() {
+    var unused =
+        database.write(WaitingEquivocations::unfired).thenAccept(all -> all.forEach(this::fire));
+  }
+
+  private void fire(WaitingEquivocations.Waiting next) {
+    var unused =
+        fire(
+            finding(Alert.Kind.WITNESS_EQUIVOCATION, next.origin(), next.summary()),
+            List.of(next.id()),
+            Optional.of(next.evidence()));
+  }
+
+  private Finding finding(Alert.Kind kind, String origin, String summary) {
+    return new Finding(kind, origin, summary, clock.instant(), List.of());
+  }
+
+  /**
+   * The same two heads give the same ID on every node, so a pager can merge their alerts. That is
+   * the first one here. The second is what 0.1 may have stored for two heads of one size.
+   */
+  private static List<String> idsOf(String accused, Evidence fork) {
+    List<Head> heads =
+        Stream.of(fork.smaller().head(), fork.larger().head())
+            .sorted(Comparator.comparingLong(Head::size).thenComparing(head -> head.root().hex()))
+            .toList();
+    return List.of(
+        idOf(accused + heads.get(0) + "\n" + heads.get(1)),
+        idOf(accused + heads.get(1) + "\n" + heads.get(0)));
+  }
+
+  private static String idOf(String seed) {
+    return Hash.sha256(seed.getBytes(UTF_8)).hex().substring(0, 24);
   }
 
   /** Raises an alert that has no evidence, unless the log has one of that kind open. */
   public void raise(Finding finding) {
     if (!taken.contains(new Slot(finding.kind(), finding.origin()))) {
-      fire(finding, UUID.randomUUID().toString(), Optional.empty());
+      var unused = fire(finding, List.of(idOf(UUID.randomUUID().toString())), Optional.empty());
     }
   }
 
-  private void fire(Finding finding, String seed, Optional<String> evidence) {
+  private enum Firing {
+    FIRED,
+    /** An operator has resolved this very evidence, or another replica was first with it. */
+    KNOWN,
+    /** Another replica has opened an alert of this kind. */
+    BLOCKED
+  }
+
+  /** Says whether the store has an alert with one of these IDs afterwards. */
+  private CompletableFuture<Boolean> fire(
+      Finding finding, List<String> ids, Optional<String> evidence) {
     var slot = new Slot(finding.kind(), finding.origin());
     if (!taken.add(slot)) {
-      return;
+      return CompletableFuture.completedFuture(false);
     }
     var alert =
         new Alert(
-            Hash.sha256(seed.getBytes(UTF_8)).hex().substring(0, 24),
+            ids.get(0),
             finding.kind(),
             Alert.State.FIRED,
             finding.origin(),
@@ -182,26 +255,36 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
                 .toList(),
             Optional.empty(),
             Optional.empty());
+    var stored = new CompletableFuture<Boolean>();
     persist(
-        alert,
-        sql -> {
-          if (!lives.fire(sql, alert, evidence)) {
-            return false;
-          }
-          if (alert.kind() == Alert.Kind.SPLIT_VIEW && onFork.halt(sql, alert.origin())) {
-            lives.journal().add(sql, alert.id(), "halted", Json.object());
-          }
-          evidence.ifPresent(file -> copies.save(alert, file));
-          return true;
-        },
-        fired -> {
-          if (fired) {
+        finding,
+        sql -> insert(sql, alert, ids, evidence),
+        firing -> {
+          if (firing == Firing.FIRED) {
             announce(alert);
           } else if (!open.containsKey(slot)) {
-            // An operator has resolved this very evidence, or another replica was first.
             taken.remove(slot);
           }
+          stored.complete(firing != Firing.BLOCKED);
         });
+    return stored;
+  }
+
+  private Firing insert(Sql sql, Alert alert, List<String> ids, Optional<String> evidence)
+      throws SQLException {
+    for (String id : ids) {
+      if (AlertTable.withId(sql, id, false).isPresent()) {
+        return Firing.KNOWN;
+      }
+    }
+    if (!lives.fire(sql, alert, evidence)) {
+      return Firing.BLOCKED;
+    }
+    if (alert.kind() == Alert.Kind.SPLIT_VIEW && onFork.halt(sql, alert.origin())) {
+      lives.journal().add(sql, alert.id(), "halted", Json.object());
+    }
+    evidence.ifPresent(file -> copies.save(alert, file));
+    return Firing.FIRED;
   }
 
   /** Resolves the log's alert of a kind, if it has one open. */
@@ -209,7 +292,9 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     Alert alert = open.get(new Slot(kind, origin));
     if (alert != null && !kind.isProven() && resolving.add(alert.id())) {
       persist(
-          alert, sql -> lives.resolve(sql, alert, now(), Json.object()), resolved -> forget(alert));
+          finding(kind, origin, alert.summary()),
+          sql -> lives.resolve(sql, alert, now(), Json.object()),
+          resolved -> forget(alert));
     }
   }
 
@@ -228,11 +313,15 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
       LOG.info(
           "{}: {} alert {} is resolved", alert.origin(), Alert.nameOf(alert.kind()), alert.id());
       whenResolved.forEach(listener -> listener.accept(alert));
+      if (alert.kind() == Alert.Kind.WITNESS_EQUIVOCATION) {
+        accused.removeIf(accusation -> accusation.get(0).equals(alert.origin()));
+        fireWaiting();
+      }
     }
   }
 
   /** A fork may never be seen again, so this keeps trying until the store takes it. */
-  private <T> void persist(Alert alert, Database.Work<T> change, Consumer<T> then) {
+  private <T> void persist(Finding alert, Database.Work<T> change, Consumer<T> then) {
     var unused =
         database
             .write(change, then)

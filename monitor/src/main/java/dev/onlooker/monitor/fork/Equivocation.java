@@ -2,6 +2,7 @@ package dev.onlooker.monitor.fork;
 
 import dev.onlooker.monitor.source.Prefix;
 import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.note.NoteKey;
 import java.util.List;
 import java.util.Optional;
@@ -27,20 +28,40 @@ public final class Equivocation {
    */
   public static Optional<Equivocation> of(
       NoteKey witness, Attested smaller, Attested larger, @Nullable Prefix prefix) {
+    return Evidence.of(
+            new Sighting(smaller.head(), null, null),
+            new Sighting(larger.head(), null, null),
+            prefix)
+        .flatMap(fork -> of(witness, fork, smaller, larger));
+  }
+
+  /** The same for two heads in any order, each with the roots that are known under it. */
+  public static Optional<Equivocation> between(
+      NoteKey witness, Attested one, Prefixes underOne, Attested other, Prefixes underOther) {
+    if (!underOne.tree().equals(one.head().state())
+        || !underOther.tree().equals(other.head().state())) {
+      return Optional.empty();
+    }
+    return Evidence.between(
+            new Evidence.Side(new Sighting(one.head(), null, null), underOne),
+            new Evidence.Side(new Sighting(other.head(), null, null), underOther))
+        .flatMap(fork -> of(witness, fork, one, other));
+  }
+
+  /** {@code one} and {@code other} are the fork's heads, in any order. */
+  static Optional<Equivocation> of(NoteKey witness, Evidence fork, Attested one, Attested other) {
+    boolean inOrder = fork.smaller().head().state().equals(one.head().state());
     List<Attested> heads =
-        Stream.of(smaller, larger)
+        (inOrder ? Stream.of(one, other) : Stream.of(other, one))
             .map(
                 head ->
                     head.only(
                         cosignature ->
                             cosignature.witness().publicKey().equals(witness.publicKey())))
             .toList();
-    return Evidence.of(
-            new Sighting(smaller.head(), null, null),
-            new Sighting(larger.head(), null, null),
-            prefix)
-        .filter(fork -> heads.stream().noneMatch(head -> head.cosignatures().isEmpty()))
-        .map(fork -> new Equivocation(fork, witness, heads));
+    return heads.stream().anyMatch(head -> head.cosignatures().isEmpty())
+        ? Optional.empty()
+        : Optional.of(new Equivocation(fork, witness, heads));
   }
 
   public Evidence fork() {

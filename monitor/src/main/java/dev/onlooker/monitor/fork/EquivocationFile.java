@@ -1,7 +1,6 @@
 package dev.onlooker.monitor.fork;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.onlooker.monitor.source.Prefix;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
@@ -58,9 +57,9 @@ public final class EquivocationFile {
   private static Equivocation verify(ObjectNode json, Log log, List<NoteKey> witnesses)
       throws MalformedException, BadSignatureException {
     List<Attested> heads = EvidenceFile.heads(json, log, witnesses);
-    Prefix prefix = EvidenceFile.conflict(json, heads).prefix().orElse(null);
+    Evidence fork = EvidenceFile.conflict(json, heads);
     return witnesses.stream()
-        .flatMap(witness -> Equivocation.of(witness, heads.get(0), heads.get(1), prefix).stream())
+        .flatMap(witness -> Equivocation.of(witness, fork, heads.get(0), heads.get(1)).stream())
         .findFirst()
         .orElseThrow(
             () -> new BadSignatureException("no witness whose key was given cosigned both heads"));

@@ -1,39 +1,45 @@
 package dev.onlooker.monitor.fork;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.source.LogSource;
-import dev.onlooker.monitor.source.Prefix;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.Proofs;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.store.Database;
 import io.vertx.core.Future;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.Function;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.function.Supplier;
 
 /**
- * Tries every head that this node hears of against the branch that it cosigns. Heads of one size
- * are compared at once. For the rest it asks the log, one question at a time, how the larger tree
- * begins. It never blocks, and is safe for use by several threads.
+ * Finds split views. It compares every step that this node hears of with those that it cosigned,
+ * and with each other, and it keeps each one until it is evidence or is proven to lie on our
+ * branch. It needs no help from the log, but asks one that can be asked.
+ *
+ * <p>{@link Comparison} is the decision, and {@link Placement} applies it. A method blocks only if
+ * it says so, and all are safe for use by several threads.
  */
 public final class ForkDetector {
-  private static final Logger LOG = LoggerFactory.getLogger(ForkDetector.class);
-  private static final long MAX_MEMORY = 64L << 20;
+  private static final int STEPS_PER_REVIEW = 64;
+  private static final int MAX_UNAWAITED = 4096;
+  private static final int MAX_UNAWAITED_PER_LOG = 32;
+  private static final int ROWS_AT_ONCE = 1024;
 
   /** What this node knows of a log, and whom it can ask. */
   public interface Vantage {
-    /** The head that this node last cosigned. */
+    /** The head that this node last cosigned. A detector with a store reads it there. */
     Future<Optional<Sighting>> ourHead(Log log);
 
     /** Empty for a log that only pushes. */
@@ -47,48 +53,149 @@ public final class ForkDetector {
 
   /** Where evidence goes. */
   public interface Findings {
-    /** Whether a split view of this log is already proven, so that there is nothing left to ask. */
+    /** Whether the log has a split view open, so that further evidence must wait. */
     boolean hasSplitView(Log log);
 
     void add(Evidence evidence);
+
+    /** The same, and says whether an alert for these heads is now on disk, open or resolved. */
+    default CompletableFuture<Boolean> report(Evidence evidence) {
+      add(evidence);
+      return completedFuture(true);
+    }
   }
 
-  private final Vantage vantage;
-  private final Findings findings;
-  private final Set<String> asking = ConcurrentHashMap.newKeySet();
-  private final Cache<String, LogView> views =
-      Caffeine.newBuilder()
-          .executor(Runnable::run)
-          .maximumWeight(MAX_MEMORY)
-          .weigher((String origin, LogView view) -> view.weight())
-          .build();
+  /** Hears of what a review has stored. It must not block. */
+  public interface Listener {
+    /** There are new steps for {@link #stepsAfter}, which came by these channels. */
+    default void newSteps(String origin, Set<String> channels) {}
 
+    /** There is new {@link #waitingEvidence}. */
+    default void forkWaits(String origin) {}
+
+    /**
+     * Two steps conflict, whether or not their fork is new.
+     *
+     * @param offOurBranch the heads that are proven to conflict with what this node cosigned
+     */
+    default void conflict(Log log, Step one, Step other, Set<TreeState> offOurBranch) {}
+  }
+
+  /**
+   * What became of some steps.
+   *
+   * @param isNews one was not held before, and is now
+   * @param isKept each is on disk or settled; if not, one was compared but found no room
+   */
+  public record Taken(boolean isNews, boolean isKept) {}
+
+  /** A step to pass on, and how it came here. {@code witness} is as in {@link Arrival}. */
+  public record Told(long id, String origin, Step step, String channel, String witness) {}
+
+  /** Some steps to pass on, where to go on from, and whether there may be more. */
+  public record Page(List<Told> steps, long last, boolean more) {}
+
+  private final Vantage vantage;
+  private final StepStore store;
+  private final Reviewer reviewer;
+  private final AtomicInteger unawaited = new AtomicInteger();
+  private volatile long seenUpTo;
+
+  /** A detector that knows only what it is told, and keeps that in bounded memory. */
   public ForkDetector(Vantage vantage, Findings findings) {
+    this(vantage, findings, new MemoryStepStore(), new CallerExecutor());
+  }
+
+  /**
+   * A detector that reads the witness's history, and keeps what it hears beside it. Blocks while it
+   * brings its tables up to date.
+   *
+   * @param name who saw our own heads
+   * @param executor runs one task at a time, and may block
+   */
+  public ForkDetector(
+      Vantage vantage, Findings findings, Database database, String name, Executor executor) {
+    this(vantage, findings, new SqlStepStore(database, name), executor);
+  }
+
+  ForkDetector(Vantage vantage, Findings findings, StepStore store, Executor executor) {
     this.vantage = vantage;
-    this.findings = findings;
+    this.store = store;
+    this.reviewer = new Reviewer(vantage, findings, store, executor);
+    this.seenUpTo = store.lastId();
+    store.unfinished().forEach(origin -> reviewer.watches.put(origin, new Watch(true)));
+  }
+
+  public void listen(Listener listener) {
+    reviewer.listeners.add(listener);
   }
 
   /** This node has cosigned a head. */
   public void cosigned(Sighting ours) {
-    update(ours.head().log(), view -> view.addToBranch(ours));
+    cosigned(ours.head().log(), () -> Step.of(ours), 0, List.of());
+  }
+
+  /** The same with its proof. {@code head} is asked only if there is something to compare. */
+  public void cosigned(Log log, Supplier<Step> head, long oldSize, List<Hash> proof) {
+    if (store instanceof MemoryStepStore memory) {
+      memory.cosigned(log.origin(), head.get(), proof);
+    }
+    Watch watch = reviewer.watches.get(log.origin());
+    if (watch == null) {
+      return;
+    }
+    Step bare = head.get();
+    Optional<Step> step =
+        Proofs.prefixRoot(oldSize, bare.head(), proof)
+            .flatMap(root -> bare.from(new TreeState(oldSize, root), proof));
+    if (step.isEmpty() && !proof.isEmpty()) {
+      // The proof leaves the old root out, but the store has it.
+      watch.spoil();
+    }
+    if (watch.cosigned(step.orElse(bare))) {
+      reviewer.request(log, review -> {});
+    }
   }
 
   /** Someone has seen a head that this node has not cosigned. Says whether it was new to us. */
   public Future<Boolean> sighted(Sighting seen) {
-    Log log = seen.head().log();
-    return loadOurHead(log)
-        .otherwiseEmpty()
-        .map(
-            loaded -> {
-              var news = new AtomicBoolean();
-              update(
-                  log,
-                  view -> {
-                    news.set(view.isNews(seen));
-                    return view.addSuspect(seen, false);
-                  });
-              return news.get();
-            });
+    var arrival = new Arrival(Step.of(seen), String.valueOf(seen.seenBy()));
+    return Future.fromCompletionStage(heard(seen.head().log(), List.of(arrival)))
+        .map(Taken::isNews);
+  }
+
+  /** Takes steps from outside. Completes once they are compared, and what is kept is on disk. */
+  public CompletableFuture<Taken> heard(Log log, List<Arrival> arrivals) {
+    CompletableFuture<Taken> all = completedFuture(new Taken(false, true));
+    for (int from = 0; from < arrivals.size(); from += STEPS_PER_REVIEW) {
+      List<Arrival> some =
+          arrivals.subList(from, Math.min(arrivals.size(), from + STEPS_PER_REVIEW));
+      all =
+          all.thenCompose(
+              before ->
+                  submit(log, review -> some.forEach(review::take))
+                      .thenApply(
+                          now ->
+                              new Taken(before.isNews || now.isNews, before.isKept && now.isKept)));
+    }
+    return all;
+  }
+
+  /** The same for a head with a proof from {@code oldSize}. A proof that fails is ignored. */
+  public CompletableFuture<Taken> heard(Log log, Arrival head, long oldSize, List<Hash> proof) {
+    return submit(log, review -> review.take(head, oldSize, proof));
+  }
+
+  /** The same where nobody waits, so that under a flood it is dropped and not queued. */
+  public void heardInPassing(Log log, Arrival head, long oldSize, List<Hash> proof) {
+    Watch watch = reviewer.watches.get(log.origin());
+    if (unawaited.get() < MAX_UNAWAITED
+        && (watch == null || watch.waiting() < MAX_UNAWAITED_PER_LOG)) {
+      unawaited.incrementAndGet();
+      var unused =
+          heard(log, head, oldSize, proof)
+              .whenComplete((taken, failure) -> unawaited.decrementAndGet());
+    }
   }
 
   /**
@@ -96,160 +203,144 @@ public final class ForkDetector {
    * another branch often gives the fork away by itself.
    */
   public Future<Void> refused(Sighting seen, long oldSize, List<Hash> proof) {
-    Log log = seen.head().log();
-    Optional<Prefix> prefix =
-        Proofs.prefixRoot(oldSize, seen.head().state(), proof).map(root -> new Prefix(root, proof));
-    return loadOurHead(log)
-        .andThen(
-            loaded ->
-                update(
-                    log,
-                    view -> {
-                      Optional<Sighting> old = view.onBranchAt(oldSize);
-                      return old.flatMap(
-                              ours -> prefix.flatMap(found -> Evidence.of(ours, seen, found)))
-                          .or(() -> view.addSuspect(seen, oldSize > 0 && old.isPresent()));
-                    }));
+    var arrival = new Arrival(Step.of(seen), String.valueOf(seen.seenBy()));
+    return Future.fromCompletionStage(heard(seen.head().log(), arrival, oldSize, proof)).mapEmpty();
   }
 
-  /** The log has answered a poll, so it is worth asking again about what is still unsettled. */
+  /** Takes evidence that was found elsewhere. It is reported unless its fork has been. */
+  public CompletableFuture<Taken> proven(Evidence evidence) {
+    return submit(evidence.log(), review -> review.take(evidence));
+  }
+
+  /** A poll interval has passed, so it is worth asking again about what is still unsettled. */
   public void polled(Log log) {
-    update(
-        log,
-        view -> {
-          view.polled();
-          return Optional.empty();
-        });
+    Watch watch = reviewer.watches.get(log.origin());
+    if (watch != null && watch.nextRound()) {
+      reviewer.request(log, review -> {});
+    }
   }
 
-  /**
-   * Drops what is held of a log whose keys may have changed: evidence must verify under today's.
-   */
+  /** The log's keys or source may have changed, so all that is held of it is looked at again. */
   public void forget(Log log) {
-    views.invalidate(log.origin());
+    Watch watch = reviewer.watches.get(log.origin());
+    if (watch != null) {
+      watch.spoil();
+    }
   }
 
-  /** The newest heads that are not known to be on our branch: someone else may prove them. */
+  /** The log's split view has been resolved, so a fork that waited can be reported. */
+  public void resolved(Log log) {
+    forget(log);
+    reviewer.request(log, review -> {});
+  }
+
+  /** The origins of the logs that have unsettled heads, or evidence waiting. */
+  public Set<String> unfinished() {
+    return Set.copyOf(reviewer.watches.keySet());
+  }
+
+  /** Reviews a log that is overdue, as after a start or a failure, and says whether it was. */
+  public boolean catchUp(Log log) {
+    Watch watch = reviewer.watches.get(log.origin());
+    boolean overdue = watch != null && watch.isStale();
+    if (overdue) {
+      reviewer.request(log, review -> {});
+    }
+    return overdue;
+  }
+
+  /** Takes up the steps that other replicas have stored. Blocks. */
+  public void sync(Function<String, Optional<Log>> logs) {
+    for (StepStore.Row row : store.after(seenUpTo, ROWS_AT_ONCE)) {
+      seenUpTo = row.held().id();
+      if (row.held().isOpen()) {
+        logs.apply(row.origin()).ifPresent(reviewer::requestOnce);
+      }
+    }
+  }
+
+  /** The newest heads that are not known to be on our branch, two from each observer. Blocks. */
   public List<Head> unsettled(Log log, int most) {
-    return views.asMap().containsKey(log.origin())
-        ? withView(log, view -> view.newestSuspects(most))
-        : List.of();
+    var newest = new ArrayList<Head>();
+    var taken = new HashMap<String, Integer>();
+    List<HeldStep> held = store.load(log).held();
+    for (int i = held.size() - 1; i >= 0 && newest.size() < most; i--) {
+      HeldStep step = held.get(i);
+      if (step.isUnsettled() && taken.merge(step.lane().channel(), 1, Integer::sum) <= 2) {
+        step.step().open(log).ifPresent(seen -> newest.add(seen.head()));
+      }
+    }
+    return newest;
   }
 
   /** The head that has waited longest for the log to link it to ours. */
   public Optional<Sighting> oldestUnproven(Log log) {
-    return views.asMap().containsKey(log.origin())
-        ? withView(log, LogView::oldestUnproven)
-        : Optional.empty();
+    return Optional.ofNullable(reviewer.watches.get(log.origin())).flatMap(Watch::unproven);
   }
 
-  /** After a restart, or once memory ran short, our head is in the store only. */
-  private Future<Void> loadOurHead(Log log) {
-    if (!vantage.isShared() && withView(log, LogView::knowsOurHead)) {
-      return Future.succeededFuture();
+  /** How each of some heads compares with our branch, by all that is stored. Blocks. */
+  public List<Comparison> compare(Log log, List<Head> heads) {
+    var review = new Review(store, log, false);
+    return heads.stream().map(review::placeOf).toList();
+  }
+
+  /** The roots that are known under a head that this node cosigned. */
+  public CompletableFuture<Prefixes> ourStepTo(Log log, TreeState head) {
+    return store
+        .ourStepFrom(log, head.size())
+        .thenApply(
+            step ->
+                step.map(Step::prefixes)
+                    .filter(known -> known.tree().equals(head))
+                    .orElseGet(() -> Prefixes.of(head)));
+  }
+
+  /**
+   * The steps of all logs that others should hear of, in the order that they came to be so. Start
+   * from 0, and go on from each page's {@code last}. Blocks.
+   */
+  public Page stepsAfter(long last, int most) {
+    List<StepStore.Row> rows = store.after(last, most);
+    return new Page(
+        rows.stream()
+            .filter(row -> row.held().told())
+            .filter(row -> row.held().lane().ofWitness() || !row.held().isProven())
+            .map(
+                row ->
+                    new Told(
+                        row.held().id(),
+                        row.origin(),
+                        row.held().step(),
+                        row.held().lane().channel(),
+                        row.held().lane().witness()))
+            .toList(),
+        rows.isEmpty() ? last : rows.get(rows.size() - 1).held().id(),
+        rows.size() == most);
+  }
+
+  /** Evidence of forks that wait for the log's open alert to be resolved. Blocks. */
+  public List<Evidence> waitingEvidence(Log log) {
+    return store.load(log).forks().stream()
+        .filter(fork -> fork.status() == Fork.Status.WAITING)
+        .flatMap(fork -> fork.evidence(log).stream())
+        .toList();
+  }
+
+  /** With no store of the witness's to read, our head must be asked for. */
+  private CompletableFuture<Taken> submit(Log log, Consumer<Review> input) {
+    if (store instanceof MemoryStepStore memory
+        && (vantage.isShared() || !memory.knowsOurHead(log.origin()))) {
+      return vantage
+          .ourHead(log)
+          .otherwise(Optional.empty())
+          .toCompletionStage()
+          .toCompletableFuture()
+          .thenCompose(
+              ours -> {
+                ours.ifPresent(this::cosigned);
+                return reviewer.submit(log, input);
+              });
     }
-    return vantage.ourHead(log).onSuccess(ours -> ours.ifPresent(this::cosigned)).mapEmpty();
-  }
-
-  private void update(Log log, Function<LogView, Optional<Evidence>> change) {
-    if (!findings.hasSplitView(log)) {
-      withView(log, change).ifPresentOrElse(findings::add, () -> askNext(log));
-    }
-  }
-
-  private void askNext(Log log) {
-    Optional<LogSource> source = vantage.source(log);
-    if (source.isEmpty() || findings.hasSplitView(log)) {
-      return;
-    }
-    // Under the view's lock, so that a suspect added while an answer arrives is not overlooked.
-    withView(
-            log,
-            view ->
-                asking.contains(log.origin())
-                    ? Optional.<LogView.Question>empty()
-                    : view.nextQuestion().filter(question -> asking.add(log.origin())))
-        .ifPresent(
-            question ->
-                ask(source.get(), question)
-                    .onFailure(e -> unanswered(question.suspect(), e))
-                    .onComplete(
-                        answered -> {
-                          asking.remove(log.origin());
-                          askNext(log);
-                        }));
-  }
-
-  private void unanswered(Sighting suspect, Throwable why) {
-    LOG.debug("{}: unsettled: {}", suspect.head(), why.getMessage());
-    withView(
-        suspect.head().log(),
-        view -> {
-          view.unanswered(suspect);
-          return true;
-        });
-  }
-
-  private Future<?> ask(LogSource source, LogView.Question question) {
-    Sighting suspect = question.suspect();
-    if (suspect.size() > question.ours().size()) {
-      // Even if it extends our head, it stays a suspect: our next head may be on another branch.
-      return extendsIt(source, question.ours(), suspect)
-          .onSuccess(
-              proven ->
-                  withView(
-                      suspect.head().log(),
-                      view -> {
-                        view.provenAhead(suspect);
-                        return proven;
-                      }));
-    }
-    Sighting below = question.below();
-    return extendsIt(source, suspect, question.ours())
-        .onSuccess(
-            isPrefix -> {
-              if (isPrefix) {
-                update(
-                    suspect.head().log(),
-                    view -> {
-                      view.clear(suspect);
-                      return Optional.empty();
-                    });
-              }
-            })
-        // A log that has left our branch cannot prove our head, but it can prove the suspect.
-        .recover(e -> below == null ? Future.failedFuture(e) : extendsIt(source, below, suspect));
-  }
-
-  /** True if {@code larger} provably extends {@code smaller}, false if provably not, else fails. */
-  private Future<Boolean> extendsIt(LogSource source, Sighting smaller, Sighting larger) {
-    return source
-        .prefix(smaller.head().state(), larger.head())
-        .map(
-            prefix -> {
-              if (Proofs.verifyConsistency(
-                  smaller.head().state(), larger.head().state(), prefix.proof())) {
-                return true;
-              }
-              findings.add(
-                  Evidence.of(smaller, larger, prefix)
-                      .orElseThrow(() -> new FetchException("the log's proof does not verify")));
-              return false;
-            });
-  }
-
-  /** Runs an action with a log's view locked, then weighs the view again. */
-  private <T> T withView(Log log, Function<LogView, T> action) {
-    var result = new AtomicReference<T>();
-    views
-        .asMap()
-        .compute(
-            log.origin(),
-            (origin, known) -> {
-              LogView view = known == null ? new LogView() : known;
-              result.set(action.apply(view));
-              return view;
-            });
-    return requireNonNull(result.get());
+    return reviewer.submit(log, input);
   }
 }

@@ -4,19 +4,25 @@ import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.alert.Finding;
 import dev.onlooker.monitor.fork.Equivocation;
+import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
+import dev.onlooker.monitor.fork.Step;
 import dev.onlooker.monitor.source.Prefix;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.HeadStore;
 import dev.onlooker.witness.Witness;
 import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
 import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Holds each witness, this one too, to what it has cosigned. */
@@ -61,8 +67,12 @@ public record Conduct(Witness witness, HeadStore store, Alerts alerts, Clock clo
    * Heads of different sizes take a proof from the log, which is worth asking for only after a
    * fork.
    */
-  void examine(KnownLog log, Cosigned heads) {
-    heads.newPairs(true).forEach(pair -> judge(heads, pair, null));
+  void examine(KnownLog log, Cosigned heads, Consumer<Evidence> onFork) {
+    BiConsumer<Cosigned.Pair, @Nullable Prefix> judge =
+        (pair, prefix) ->
+            Equivocation.of(pair.witness(), pair.smaller(), pair.larger(), prefix)
+                .ifPresent(proof -> accuse(proof, heads::isOurs, onFork));
+    heads.newPairs(true).forEach(pair -> judge.accept(pair, null));
     Optional<Alert> fork = alerts.open(Alert.Kind.SPLIT_VIEW, log.origin());
     if (fork.isEmpty()) {
       return;
@@ -71,37 +81,44 @@ public record Conduct(Witness witness, HeadStore store, Alerts alerts, Clock clo
       Future.fromCompletionStage(alerts.records().evidence(fork.get().id()))
           .onSuccess(
               file ->
-                  file.flatMap(text -> prefixIn(text, log))
-                      .ifPresent(prefix -> judge(heads, pair, prefix)));
+                  file.flatMap(text -> between(pair, text, log))
+                      .ifPresent(proof -> accuse(proof, heads::isOurs, onFork)));
       if (pair.smaller().head().size() > 0) {
         log.source()
             .ifPresent(
                 source ->
                     source
                         .prefix(pair.smaller().head().state(), pair.larger().head())
-                        .onSuccess(prefix -> judge(heads, pair, prefix)));
+                        .onSuccess(prefix -> judge.accept(pair, prefix)));
       }
     }
   }
 
-  private static Optional<Prefix> prefixIn(String evidence, KnownLog log) {
+  /** Proof, if the pair's heads are those of the evidence. */
+  private static Optional<Equivocation> between(Cosigned.Pair pair, String evidence, KnownLog log) {
     try {
-      return EvidenceFile.verify(evidence, log.log()).prefix();
+      List<Step> steps = EvidenceFile.verify(evidence, log.log()).steps();
+      Prefixes smaller = steps.get(0).prefixes();
+      return Equivocation.between(
+          pair.witness(),
+          pair.smaller(),
+          smaller.tree().equals(pair.smaller().head().state())
+              ? smaller
+              : Prefixes.of(pair.smaller().head().state()),
+          pair.larger(),
+          steps.get(1).prefixes());
     } catch (MalformedException | BadSignatureException keyNoLongerTrusted) {
       return Optional.empty();
     }
   }
 
-  private void judge(Cosigned heads, Cosigned.Pair pair, @Nullable Prefix prefix) {
-    Equivocation.of(pair.witness(), pair.smaller(), pair.larger(), prefix)
-        .ifPresent(
-            proof -> {
-              alerts.add(proof.fork());
-              alerts.add(proof);
-              // If the witness is this one, the head that it did not know of must stop it.
-              proof.heads().stream()
-                  .filter(head -> !heads.isOurs(head))
-                  .forEach(head -> Future.fromCompletionStage(recall(head, true)));
-            });
+  /** {@code isOurs} says whether this node is known to have cosigned a head from this store. */
+  void accuse(Equivocation proof, Predicate<Attested> isOurs, Consumer<Evidence> onFork) {
+    onFork.accept(proof.fork());
+    alerts.add(proof);
+    // If the witness is this one, the head that it did not know of must stop it.
+    proof.heads().stream()
+        .filter(isOurs.negate())
+        .forEach(head -> Future.fromCompletionStage(recall(head, true)));
   }
 }

@@ -16,7 +16,6 @@ import java.util.Set;
  */
 final class Cosigned {
   private static final int MAX_HEADS = 32;
-  private static final int MAX_PAIRS = 256;
   private static final int OVERHEAD = 400;
 
   /** Two heads that one witness cosigned, the smaller first. */
@@ -53,18 +52,23 @@ final class Cosigned {
     if (local) {
       ours.add(seen.head().state());
     }
-    trim();
+    trim(merged);
     // Only a witness's latest head is passed on, so only that can be news.
     return new Added(
         merged, !advanced.isEmpty() || (fresher && latest().contains(merged)), advanced);
   }
 
-  /** Drops the smallest head that is no witness's latest. */
-  private void trim() {
+  /** Drops the smallest head that is no witness's latest, and has had its turn to be compared. */
+  private void trim(Attested newest) {
     if (heads.size() > MAX_HEADS) {
       List<Attested> latest = latest();
-      heads.stream().filter(head -> !latest.contains(head)).findFirst().ifPresent(heads::remove);
-      ours.retainAll(heads.stream().map(head -> head.head().state()).toList());
+      heads.stream()
+          .filter(head -> !latest.contains(head) && !head.equals(newest))
+          .findFirst()
+          .ifPresent(heads::remove);
+      List<TreeState> kept = heads.stream().map(head -> head.head().state()).toList();
+      ours.retainAll(kept);
+      asked.removeIf(pair -> !kept.containsAll(pair.subList(1, 3)));
     }
   }
 
@@ -90,7 +94,7 @@ final class Cosigned {
     var pairs = new ArrayList<Pair>();
     for (NoteKey witness : witnesses()) {
       List<Attested> signed = heads.stream().filter(head -> head.by(witness).isPresent()).toList();
-      for (int i = 1; i < signed.size() && asked.size() < MAX_PAIRS; i++) {
+      for (int i = 1; i < signed.size(); i++) {
         TreeState smaller = signed.get(i - 1).head().state();
         TreeState larger = signed.get(i).head().state();
         if (!smaller.equals(larger)

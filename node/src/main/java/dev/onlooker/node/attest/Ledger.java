@@ -2,14 +2,20 @@ package dev.onlooker.node.attest;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.onlooker.monitor.fork.Comparison;
+import dev.onlooker.monitor.fork.Evidence;
+import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.Cosignature;
 import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.HeadStore;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.crypto.PublicKey;
+import dev.onlooker.witness.merkle.Prefixes;
+import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.wire.MalformedException;
@@ -18,6 +24,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -26,6 +33,10 @@ import java.util.stream.Stream;
 public final class Ledger {
   private static final long MAX_MEMORY = 64L << 20;
 
+  /** A witness's latest head, and how it compares with the branch that this node cosigns. */
+  public record Position(Attested head, boolean isOurHead, Comparison againstOurs) {}
+
+  private final Optional<ForkDetector> detector;
   private final List<NoteKey> ownKeys;
   private final List<NoteKey> witnesses;
   private final HeadStore store;
@@ -46,6 +57,31 @@ public final class Ledger {
       HeadStore store,
       Quorums quorums,
       Conduct conduct) {
+    this(ownKeys, others, database, store, quorums, conduct, Optional.empty());
+  }
+
+  /** The same, with a detector whose steps can show that a witness cosigned two branches. */
+  public Ledger(
+      List<NoteKey> ownKeys,
+      List<NoteKey> others,
+      Database database,
+      HeadStore store,
+      Quorums quorums,
+      Conduct conduct,
+      ForkDetector detector) {
+    this(ownKeys, others, database, store, quorums, conduct, Optional.of(detector));
+    detector.listen(new Equivocations(witnesses, byOrigin::getIfPresent, conduct));
+  }
+
+  private Ledger(
+      List<NoteKey> ownKeys,
+      List<NoteKey> others,
+      Database database,
+      HeadStore store,
+      Quorums quorums,
+      Conduct conduct,
+      Optional<ForkDetector> detector) {
+    this.detector = detector;
     var byKey = new LinkedHashMap<PublicKey, NoteKey>();
     Stream.concat(ownKeys.stream(), others.stream())
         .forEach(key -> byKey.putIfAbsent(key.publicKey(), key));
@@ -59,6 +95,29 @@ public final class Ledger {
 
   public List<NoteKey> witnesses() {
     return witnesses;
+  }
+
+  /** The first key on a head that is not this witness's own. */
+  public Optional<NoteKey> otherWitnessOn(Attested head) {
+    return head.cosignatures().stream()
+        .map(Cosignature::witness)
+        .filter(key -> !ownKeys.contains(key))
+        .findFirst();
+  }
+
+  /** Whether others may know this witness by that name. */
+  public boolean isOwnName(String name) {
+    return ownKeys.stream()
+        .anyMatch(key -> key.label().equals(name) || key.name().equals(Optional.of(name)));
+  }
+
+  /** The detector reports it, so that it knows its fork from a second one. */
+  private void proven(Evidence fork) {
+    detector.ifPresentOrElse(
+        known -> {
+          var unused = known.proven(fork);
+        },
+        () -> conduct.alerts().add(fork));
   }
 
   private boolean isAlone() {
@@ -115,7 +174,7 @@ public final class Ledger {
   /** A log's fork has been proven, so it is time to ask whether any witness cosigned both sides. */
   public void forked(KnownLog log) {
     Optional.ofNullable(byOrigin.getIfPresent(log.origin()))
-        .ifPresent(heads -> conduct.examine(log, heads));
+        .ifPresent(heads -> conduct.examine(log, heads, this::proven));
   }
 
   /** Drops what is held of a log whose keys may have changed. */
@@ -137,6 +196,25 @@ public final class Ledger {
                 .flatMap(ours -> reopen(log, ours.published()))
                 .stream(),
             latest(log).stream())
+        .toList();
+  }
+
+  /** Those heads, each compared with our branch. Blocks. */
+  public List<Position> positions(KnownLog log) {
+    List<Attested> heads = withOurs(log);
+    TreeState ours = store.state(log.origin()).join();
+    List<Comparison> places =
+        detector
+            .map(known -> known.compare(log.log(), heads.stream().map(Attested::head).toList()))
+            .orElseGet(
+                () ->
+                    heads.stream()
+                        .map(it -> Comparison.of(Prefixes.of(it.head().state()), Prefixes.of(ours)))
+                        .toList());
+    return IntStream.range(0, heads.size())
+        .mapToObj(
+            i ->
+                new Position(heads.get(i), heads.get(i).head().state().equals(ours), places.get(i)))
         .toList();
   }
 
@@ -175,7 +253,7 @@ public final class Ledger {
     // Putting it back weighs it again.
     byOrigin.put(log.origin(), heads);
     quorums.observe(log, added.merged());
-    conduct.examine(log, heads);
+    conduct.examine(log, heads, this::proven);
     return added;
   }
 

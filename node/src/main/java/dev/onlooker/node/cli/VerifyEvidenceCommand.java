@@ -1,11 +1,11 @@
 package dev.onlooker.node.cli;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.fork.Equivocation;
 import dev.onlooker.monitor.fork.EquivocationFile;
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
+import dev.onlooker.monitor.source.Prefix;
 import dev.onlooker.node.config.TextFile;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.crypto.BadSignatureException;
@@ -79,10 +79,9 @@ final class VerifyEvidenceCommand extends Verification {
             .put(
                 "finding",
                 evidence.log().observed() && kind.equals("split-view") ? "attested" : "proof");
-    ArrayNode heads = json.putArray("heads");
-    describe(evidence.smaller().head(), heads.addObject());
-    describe(evidence.larger().head(), heads.addObject());
-    evidence.prefix().ifPresent(prefix -> json.put("prefixRoot", prefix.root().base64()));
+    EvidenceFile.describe(evidence, json);
+    describe(evidence.smaller().head(), (ObjectNode) json.at("/heads/0"));
+    describe(evidence.larger().head(), (ObjectNode) json.at("/heads/1"));
     return json;
   }
 
@@ -91,22 +90,19 @@ final class VerifyEvidenceCommand extends Verification {
     List<Head> heads = List.of(evidence.smaller().head(), evidence.larger().head());
     heads.forEach(head -> lines.add("  size " + head.size() + ", root " + head.root()));
     lines.add("");
-    evidence
-        .prefix()
-        .ifPresentOrElse(
-            prefix -> {
-              lines.add(
-                  "The proof shows that at size "
-                      + heads.get(0).size()
-                      + " the larger tree had the root "
-                      + prefix.root()
-                      + ",");
-              lines.add("so it does not begin with the entries of the smaller tree.");
-            },
-            () ->
-                lines.add(
-                    "They have the same size and different roots, so they hold different"
-                        + " entries."));
+    List<Prefix> prefixes = evidence.prefixes();
+    if (!evidence.isFirstFormat()) {
+      lines.add("The proofs show that at size " + evidence.size() + " they had different roots:");
+      prefixes.forEach(prefix -> lines.add("  " + prefix.root()));
+    } else if (evidence.prefix().isPresent()) {
+      lines.add(
+          "The proof shows that at size %d the larger tree had the root %s,"
+              .formatted(evidence.size(), prefixes.get(1).root()));
+      lines.add("so it does not begin with the entries of the smaller tree.");
+    } else {
+      lines.add("They have the same size and different roots, so they hold different entries.");
+    }
+    lines.add(evidence.parting());
     lines.add(conclusion);
     if (!heads.stream().allMatch(Head::namesItsLog)) {
       lines.add("");

@@ -28,8 +28,16 @@ public final class Agenda {
 
   private static final long SHORTEST_REST = TimeUnit.MILLISECONDS.toNanos(25);
 
+  /** Which of the steps that this member holds are to go out. */
+  enum Steps {
+    NONE,
+    NEW,
+    ALL
+  }
+
   /** The logs whose heads go out in one round, and those whose evidence does, if they have any. */
-  record Round(boolean hello, boolean heartbeat, Set<String> heads, Set<String> evidence) {}
+  record Round(
+      boolean hello, boolean heartbeat, Set<String> heads, Set<String> evidence, Steps steps) {}
 
   private final KnownLogs logs;
   private final Set<String> newHeads = new LinkedHashSet<>();
@@ -38,6 +46,7 @@ public final class Agenda {
   private int leftToSweep;
   private int nudges;
   private long restUntil = System.nanoTime();
+  private Steps steps = Steps.NONE;
   private boolean hello;
   private boolean heartbeat;
 
@@ -52,14 +61,32 @@ public final class Agenda {
   }
 
   public synchronized void evidenceFound(Alert alert) {
-    newEvidence.add(alert.origin());
+    evidenceFound(alert.origin());
+  }
+
+  public synchronized void evidenceFound(String origin) {
+    newEvidence.add(origin);
     notifyAll();
+  }
+
+  /** The fork detector has steps to pass on. */
+  public synchronized void stepsAdded() {
+    if (steps == Steps.NONE) {
+      steps = Steps.NEW;
+      notifyAll();
+    }
+  }
+
+  /** Steps that were passed on cost their hearers as much as logs' heads. */
+  synchronized void restFor(int stepsSaid) {
+    restUntil += stepsSaid * REST_PER_LOG;
   }
 
   /** Tells the others everything and, if {@code ask} is set, asks the same of them. */
   synchronized void catchUp(boolean ask) {
     hello |= ask;
     heartbeat = true;
+    steps = Steps.ALL;
     leftToSweep = logs.size();
     notifyAll();
   }
@@ -77,16 +104,21 @@ public final class Agenda {
    * Waits until there is something to say. Only evidence cuts the rest between two rounds short.
    */
   synchronized Round next() throws InterruptedException {
-    while (!heartbeat && newHeads.isEmpty() && newEvidence.isEmpty() && leftToSweep == 0) {
+    while (!heartbeat
+        && newHeads.isEmpty()
+        && newEvidence.isEmpty()
+        && leftToSweep == 0
+        && steps == Steps.NONE) {
       wait();
     }
     while (restUntil - System.nanoTime() > 0) {
       if (!newEvidence.isEmpty()) {
-        return new Round(false, false, Set.of(), take(newEvidence));
+        return new Round(false, false, Set.of(), take(newEvidence), Steps.NONE);
       }
       TimeUnit.NANOSECONDS.timedWait(this, restUntil - System.nanoTime());
     }
-    var round = new Round(hello, heartbeat, take(newHeads), take(newEvidence));
+    var round = new Round(hello, heartbeat, take(newHeads), take(newEvidence), steps);
+    steps = Steps.NONE;
     hello = false;
     heartbeat = false;
     for (int i = 0; i < LOGS_PER_ROUND && leftToSweep > 0; i++, leftToSweep--) {

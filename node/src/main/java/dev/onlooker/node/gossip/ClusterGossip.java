@@ -46,6 +46,7 @@ public final class ClusterGossip implements AutoCloseable {
   private final Consumer<Duration> lag;
   private final Agenda agenda;
   private final Speaker speaker;
+  private final StepRelay relay;
   private final Hearer hearer;
   private final Consumer<Outcome> outcomes;
   private final CompletableFuture<Void> firstJoin = new CompletableFuture<>();
@@ -68,6 +69,7 @@ public final class ClusterGossip implements AutoCloseable {
     this.cluster = cluster;
     this.agenda = agenda;
     this.speaker = speaker;
+    this.relay = new StepRelay(speaker, agenda);
     this.hearer = hearer;
     this.outcomes =
         metrics.outcomes(
@@ -208,12 +210,13 @@ public final class ClusterGossip implements AutoCloseable {
       return;
     }
     try {
-      speaker.say(
-          round,
+      Consumer<Message> send =
           message -> {
             topic.publish(message.encode());
             outcomes.accept(Outcome.SENT);
-          });
+          };
+      speaker.say(round, send);
+      relay.say(round, send);
     } catch (RuntimeException e) {
       outcomes.accept(Outcome.FAILED);
       LOG.debug("gossip failed, and will be repeated: {}", e.toString());

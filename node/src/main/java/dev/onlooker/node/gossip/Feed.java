@@ -28,15 +28,19 @@ import java.util.regex.Pattern;
  * What peers read at {@code /v1/gossip}. A reader first goes through all the logs, then follows the
  * changes since it began. A log has one place among the changes, however often it has changed.
  *
- * <p>A cursor is {@code RUN-CHANGE}, with {@code -LOG} while it is going through the logs. One from
- * another run of the node starts again, so nothing needs to be stored.
+ * <p>Beside those, it reads each step that the fork detector holds, once.
+ *
+ * <p>A cursor is {@code RUN-CHANGE}, with {@code -LOG} while it is going through the logs. Then
+ * comes {@code ~STEP}, with a dot while more steps are waiting. One from another run of the node
+ * starts again, so nothing needs to be stored.
  */
 public final class Feed implements AutoCloseable {
   private static final int LOGS_PER_PAGE = 256;
   private static final int MAX_WAITING = 1024;
 
   private final String run = HexFormat.of().toHexDigits(new SecureRandom().nextLong());
-  private final Pattern cursors = Pattern.compile(run + "-([0-9]{1,18})(?:-(\\p{XDigit}{64}))?");
+  private final Pattern cursors =
+      Pattern.compile(run + "-([0-9]{1,18})(?:-(\\p{XDigit}{64}))?(?:~([0-9]{1,18})(\\.)?)?");
   private final KnownLogs logs;
   private final NavigableMap<Long, String> changes = new TreeMap<>();
   private final Map<String, Long> lastChangeOf = new HashMap<>();
@@ -49,7 +53,7 @@ public final class Feed implements AutoCloseable {
   private boolean closed;
 
   /** A log to speak of, and the cursor that comes after it. */
-  private record Step(String origin, String cursor) {}
+  private record Turn(String origin, String cursor) {}
 
   public Feed(KnownLogs logs) {
     this.logs = logs;
@@ -71,7 +75,9 @@ public final class Feed implements AutoCloseable {
 
   /** Completes when there is something after the cursor, or after {@code patience}. */
   public synchronized CompletableFuture<Boolean> awaitNews(String cursor, Duration patience) {
-    if (closed || !cursor.equals(cursorAt(latest)) || waiting.size() == MAX_WAITING) {
+    if (closed
+        || !cursor.replaceFirst("~[0-9]{1,18}$", "").equals(cursorAt(latest))
+        || waiting.size() == MAX_WAITING) {
       return completedFuture(true);
     }
     var reader = new CompletableFuture<Boolean>();
@@ -88,49 +94,59 @@ public final class Feed implements AutoCloseable {
 
   /** The page after a cursor. Blocks on the store. */
   public ObjectNode page(String cursor, Speaker speaker) {
-    Deque<Step> steps = stepsAfter(cursor);
-    boolean full = steps.size() > LOGS_PER_PAGE;
+    Deque<Turn> turns = turnsAfter(cursor);
+    boolean full = turns.size() > LOGS_PER_PAGE;
     var page = new Message(speaker.name(), false, new ArrayList<>(), new ArrayList<>());
-    String next = cursor;
-    int bytes = 0;
+    Matcher parts = cursors.matcher(cursor);
+    Speaker.Steps held =
+        speaker.stepsAfter(
+            parts.matches() && parts.group(3) != null ? Long.parseLong(parts.group(3)) : 0,
+            told -> logs.withOrigin(told.origin()).isPresent());
+    page.heads().addAll(held.items());
+    String next = cursor.replaceFirst("~.*", "");
+    int bytes = Speaker.bytesIn(held.items());
     for (int taken = 0;
-        taken < LOGS_PER_PAGE && bytes <= Speaker.BYTES_PER_MESSAGE && !steps.isEmpty();
+        taken < LOGS_PER_PAGE
+            && (taken == 0 || bytes <= Speaker.BYTES_PER_MESSAGE)
+            && !turns.isEmpty();
         taken++) {
-      Step step = steps.remove();
-      boolean shown = logs.withId(Log.idOf(step.origin)).isPresent();
-      List<Message.Item> heads = shown ? speaker.headsOf(step.origin) : List.of();
-      List<Message.Item> evidence = shown ? speaker.evidenceOf(step.origin) : List.of();
+      Turn turn = turns.remove();
+      boolean shown = logs.withId(Log.idOf(turn.origin)).isPresent();
+      List<Message.Item> heads = shown ? speaker.headsOf(turn.origin) : List.of();
+      List<Message.Item> evidence = shown ? speaker.evidenceOf(turn.origin) : List.of();
       page.heads().addAll(heads);
       page.evidence().addAll(evidence);
       bytes += Speaker.bytesIn(heads) + Speaker.bytesIn(evidence);
-      next = step.cursor;
+      next = turn.cursor;
     }
-    return page.toJson().put("next", next).put("more", full || !steps.isEmpty());
+    return page.toJson()
+        .put("next", next + "~" + held.last() + (held.more() ? "." : ""))
+        .put("more", full || !turns.isEmpty() || held.more());
   }
 
   /** One more than a page, if there are that many. */
-  private synchronized Deque<Step> stepsAfter(String cursor) {
+  private synchronized Deque<Turn> turnsAfter(String cursor) {
     read = true;
     Matcher parts = cursors.matcher(cursor);
     boolean known = parts.matches() && Long.parseLong(parts.group(1)) <= latest;
     long since = known ? Long.parseLong(parts.group(1)) : latest;
-    var steps = new ArrayDeque<Step>();
+    var turns = new ArrayDeque<Turn>();
     if (known && parts.group(2) == null) {
       Iterator<Map.Entry<Long, String>> rest = changes.tailMap(since, false).entrySet().iterator();
-      while (rest.hasNext() && steps.size() <= LOGS_PER_PAGE) {
+      while (rest.hasNext() && turns.size() <= LOGS_PER_PAGE) {
         Map.Entry<Long, String> change = rest.next();
-        steps.add(new Step(change.getValue(), cursorAt(change.getKey())));
+        turns.add(new Turn(change.getValue(), cursorAt(change.getKey())));
       }
-      return steps;
+      return turns;
     }
     String after = known ? logs.withId(parts.group(2)).map(KnownLog::origin).orElse("") : "";
     logs.after(after, LOGS_PER_PAGE + 1)
-        .forEach(log -> steps.add(new Step(log.origin(), cursorAt(since) + "-" + log.log().id())));
-    if (steps.size() <= LOGS_PER_PAGE) {
-      // No log has the empty origin, so this step only ends the round.
-      steps.add(new Step("", cursorAt(since)));
+        .forEach(log -> turns.add(new Turn(log.origin(), cursorAt(since) + "-" + log.log().id())));
+    if (turns.size() <= LOGS_PER_PAGE) {
+      // No log has the empty origin, so this turn only ends the round.
+      turns.add(new Turn("", cursorAt(since)));
     }
-    return steps;
+    return turns;
   }
 
   private String cursorAt(long change) {

@@ -1,11 +1,14 @@
 package dev.onlooker.node.gossip;
 
-import dev.onlooker.monitor.alert.Alert;
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.fork.Arrival;
+import dev.onlooker.monitor.fork.Equivocation;
 import dev.onlooker.monitor.fork.EquivocationFile;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
-import dev.onlooker.monitor.fork.Sighting;
+import dev.onlooker.monitor.fork.Step;
 import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
@@ -13,10 +16,19 @@ import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -44,6 +56,14 @@ public final class Hearer {
   private final Consumer<Outcome> outcomes;
   private final Consumer<String> onNews;
 
+  /** Evidence is said again whenever its log is spoken of, so what was taken is remembered. */
+  private final Cache<Hash, Boolean> knownEvidence =
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .maximumSize(4096)
+          .expireAfterWrite(Duration.ofMinutes(10))
+          .build();
+
   /** {@code onNews} hears of each log of which there is something new to pass on. */
   public Hearer(
       KnownLogs logs,
@@ -70,7 +90,7 @@ public final class Hearer {
   Optional<Message> hear(byte[] bytes) {
     try {
       Message message = Message.from(Message.parse(bytes));
-      hear(message, message.from());
+      hear(message, message.from(), Arrival.CLUSTER);
       return Optional.of(message);
     } catch (MalformedException e) {
       outcomes.accept(rejected("a message", e));
@@ -80,30 +100,70 @@ public final class Hearer {
     return Optional.empty();
   }
 
-  /** Heads come first: with them in hand, evidence also shows who cosigned both sides. */
-  void hear(Message message, String from) {
-    message.heads().forEach(item -> outcomes.accept(head(item, from)));
+  /**
+   * Heads come first: with them in hand, evidence also shows who cosigned both sides.
+   *
+   * @param channel as in {@link Arrival}
+   */
+  void hear(Message message, String from, String channel) {
+    var byLog = new LinkedHashMap<Log, List<Arrival>>();
+    List<Outcome> heads =
+        message.heads().stream().map(item -> head(item, from, channel, byLog)).toList();
+    byLog.entrySet().stream()
+        .map(log -> take(log.getKey(), log.getValue(), from))
+        .toList()
+        .forEach(CompletableFuture::join);
+    heads.forEach(outcomes);
     message.evidence().forEach(item -> outcomes.accept(evidence(item)));
   }
 
-  /** Takes one head, with whatever cosignatures it has. */
-  public void hear(KnownLog log, byte[] content, String from)
-      throws MalformedException, BadSignatureException {
-    Attested seen = Attested.open(log.log(), content, ledger.witnesses());
-    boolean newCosignature = ledger.heard(log, seen, clock.instant());
-    boolean newHead = detector.sighted(new Sighting(seen.head(), from, clock.instant())).await();
-    // Passing on only what was new to us is what keeps gossip from going round for ever.
-    if (newCosignature || newHead) {
-      onNews.accept(log.origin());
-    }
+  private CompletableFuture<?> take(Log log, List<Arrival> arrivals, String from) {
+    // A head that comes both bare and with its proof is then held once.
+    arrivals.sort(Comparator.comparing(arrival -> arrival.step().prefixes().proof().isEmpty()));
+    return detector
+        .heard(log, arrivals)
+        .thenAccept(
+            taken -> {
+              if (!taken.isKept()) {
+                LOG.debug("{}: no room for more unsettled heads from {}", log.origin(), from);
+              }
+            });
   }
 
-  private Outcome head(Message.Item item, String from) {
+  /** Takes one head that anyone has reported, with whatever cosignatures it has. */
+  public void hear(KnownLog log, byte[] content, String from)
+      throws MalformedException, BadSignatureException {
+    hear(log, content, from, 0, List.of());
+  }
+
+  /**
+   * The same with a proof from {@code oldSize}. Says whether the head is now on disk or settled. If
+   * not, it was compared with all that is stored, but found no room.
+   */
+  public boolean hear(KnownLog log, byte[] content, String from, long oldSize, List<Hash> proof)
+      throws MalformedException, BadSignatureException {
+    var arrival = new Arrival(Step.of(open(log, content), from, clock.instant()), Arrival.REPORTS);
+    return detector.heard(log.log(), arrival, oldSize, proof).join().isKept();
+  }
+
+  private Attested open(KnownLog log, byte[] content)
+      throws MalformedException, BadSignatureException {
+    Attested seen = Attested.open(log.log(), content, ledger.witnesses());
+    // Passing on only what was new to us is what keeps gossip from going round for ever.
+    if (ledger.heard(log, seen, clock.instant())) {
+      onNews.accept(log.origin());
+    }
+    return seen;
+  }
+
+  private Outcome head(
+      Message.Item item, String from, String channel, Map<Log, List<Arrival>> byLog) {
     Optional<KnownLog> log = logs.withOrigin(item.origin());
     Outcome outcome = Outcome.IGNORED;
     try {
       if (log.isPresent()) {
-        hear(log.get(), item.content().toArray(), from);
+        Arrival arrival = arrival(item, open(log.get(), item.content().toArray()), from, channel);
+        byLog.computeIfAbsent(log.get().log(), same -> new ArrayList<>()).add(arrival);
         return Outcome.VERIFIED;
       }
     } catch (MalformedException | BadSignatureException e) {
@@ -113,24 +173,45 @@ public final class Hearer {
     return outcome;
   }
 
+  /** Whose step it is decides only where it is kept, so a sender's word will do for that. */
+  private Arrival arrival(Message.Item item, Attested seen, String from, String channel) {
+    Step bare = Step.of(seen, from, clock.instant());
+    Step step = item.step().flatMap(it -> bare.from(it.older(), it.proof())).orElse(bare);
+    Optional<NoteKey> other = ledger.otherWitnessOn(seen);
+    if (other.isPresent()) {
+      return new Arrival(step, channel, Arrival.cosignedBy(other.get()), false);
+    }
+    if (!seen.cosignatures().isEmpty()) {
+      return new Arrival(
+          step, channel, Arrival.cosignedBy(seen.cosignatures().get(0).witness()), true);
+    }
+    if (!item.witness().isEmpty()) {
+      return new Arrival(
+          step, channel, Arrival.claimedFor(item.witness()), ledger.isOwnName(item.witness()));
+    }
+    // A sender that names nobody leaves the cosignatures only on witnesses' own heads.
+    return item.content().length() > seen.head().signed().length()
+        ? new Arrival(step, channel, Arrival.claimedFor(from), false)
+        : new Arrival(step, channel);
+  }
+
   private Outcome evidence(Message.Item item) {
     Optional<Log> log = logs.withOrigin(item.origin()).map(KnownLog::log);
+    Hash id = Hash.sha256(item.content().toArray());
     try {
       String file = Text.utf8(item.content().toArray(), "the evidence");
       boolean ofWitness = EquivocationFile.isOne(file);
-      if (log.isEmpty()
-          || alerts
-              .open(
-                  ofWitness ? Alert.Kind.WITNESS_EQUIVOCATION : Alert.Kind.SPLIT_VIEW,
-                  item.origin())
-              .isPresent()) {
+      if (log.isEmpty() || knownEvidence.getIfPresent(id) != null) {
         return Outcome.IGNORED;
       }
       if (ofWitness) {
-        alerts.add(EquivocationFile.verify(file, log.get(), ledger.witnesses()));
+        Equivocation proof = EquivocationFile.verify(file, log.get(), ledger.witnesses());
+        detector.proven(proof.fork()).join();
+        alerts.add(proof);
       } else {
-        alerts.add(EvidenceFile.verify(file, log.get()));
+        detector.proven(EvidenceFile.verify(file, log.get())).join();
       }
+      knownEvidence.put(id, true);
       return Outcome.VERIFIED;
     } catch (MalformedException | BadSignatureException e) {
       return rejected("evidence about " + item.origin(), e);

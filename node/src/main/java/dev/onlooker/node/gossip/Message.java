@@ -5,12 +5,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * What a node tells members and peers, as JSON. Nothing in it is trusted. Unknown keys are ignored,
@@ -24,8 +26,23 @@ record Message(String from, boolean hello, List<Item> heads, List<Item> evidence
   private static final int MAX_ITEMS = 20_000;
   private static final String FORMAT = "onlooker-gossip/1";
 
-  /** A signed head or an evidence file, and the log that it claims to be about. */
-  record Item(String origin, Bytes content) {}
+  /**
+   * A signed head or an evidence file, and the log that it claims to be about.
+   *
+   * @param witness whose own head it is said to be; empty for one that was only seen
+   */
+  record Item(String origin, Bytes content, Optional<StepJson> step, String witness) {
+    Item(String origin, Bytes content) {
+      this(origin, content, Optional.empty(), "");
+    }
+
+    int bytes() {
+      return origin.length()
+          + content.length()
+          + witness.length()
+          + step.map(it -> (it.proof().size() + 2) * Hash.LENGTH).orElse(0);
+    }
+  }
 
   byte[] encode() {
     return toJson().toString().getBytes(UTF_8);
@@ -58,8 +75,14 @@ record Message(String from, boolean hello, List<Item> heads, List<Item> evidence
   }
 
   private static void write(ArrayNode array, List<Item> items) {
-    items.forEach(
-        item -> array.addObject().put("origin", item.origin).put("content", item.content.base64()));
+    for (Item item : items) {
+      ObjectNode json =
+          array.addObject().put("origin", item.origin).put("content", item.content.base64());
+      item.step.ifPresent(step -> step.addTo(json));
+      if (!item.witness.isEmpty()) {
+        json.put("witness", item.witness);
+      }
+    }
   }
 
   private static List<Item> read(ArrayNode array) throws MalformedException {
@@ -71,7 +94,9 @@ record Message(String from, boolean hello, List<Item> heads, List<Item> evidence
       items.add(
           new Item(
               Json.string(item, "origin"),
-              Bytes.fromBase64(Json.string(item, "content"), "content")));
+              Bytes.fromBase64(Json.string(item, "content"), "content"),
+              StepJson.in(item),
+              item.path("witness").asText("")));
     }
     return items;
   }

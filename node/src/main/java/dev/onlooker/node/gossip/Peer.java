@@ -119,11 +119,15 @@ public final class Peer implements AutoCloseable {
     if (!next.matches("[\\w.~-]{1,200}")) {
       throw new MalformedException("its cursor is not one that can be sent back");
     }
-    hearer.hear(Message.from(json), config.name());
+    hearer.hear(Message.from(json), config.name(), channel());
     cursor = next;
     heard(!json.path("more").asBoolean());
     return Collections.max(
         List.of(BETWEEN_PAGES, Duration.ofNanos(REST_PER_WORK * (System.nanoTime() - started))));
+  }
+
+  private String channel() {
+    return "peer " + config.url();
   }
 
   /** Some witnesses answer every path with their home page. */
@@ -146,7 +150,8 @@ public final class Peer implements AutoCloseable {
                             false,
                             List.of(new Message.Item(log.origin(), Bytes.of(head))),
                             List.of()),
-                        config.name()));
+                        config.name(),
+                        channel()));
         Thread.sleep(BETWEEN_CHECKPOINTS.toMillis());
       }
     }

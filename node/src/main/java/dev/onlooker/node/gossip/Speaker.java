@@ -1,14 +1,20 @@
 package dev.onlooker.node.gossip;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.fork.Arrival;
+import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.HeadStore;
+import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -16,6 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -30,8 +37,11 @@ public record Speaker(
   static final int BYTES_PER_MESSAGE = 1 << 20;
 
   private static final int LOGS_AT_ONCE = 16;
-  private static final int UNSETTLED_PER_LOG = 8;
+  private static final int STEPS_AT_ONCE = 64;
   private static final int BYTES_PER_LOG = 2 << 20;
+
+  /** Some held steps, where to go on from, and whether there may be more. */
+  record Steps(List<Message.Item> items, long last, boolean more) {}
 
   void say(Agenda.Round round, Consumer<Message> send) {
     // Even with nothing to say, a member shows that it is alive.
@@ -48,60 +58,99 @@ public record Speaker(
         items -> send.accept(new Message(name, false, items, List.of())));
   }
 
+  /** That of the log's open alerts, and of the forks that wait behind them. */
   List<Message.Item> evidenceOf(String origin) {
-    return items(
-        origin,
+    Stream<String> open =
         Stream.of(Alert.Kind.SPLIT_VIEW, Alert.Kind.WITNESS_EQUIVOCATION)
-            .flatMap(
-                kind ->
-                    alerts
-                        .open(kind, origin)
-                        .flatMap(alert -> alerts.records().evidence(alert.id()).join())
-                        .stream())
-            .map(Bytes::utf8));
+            .flatMap(kind -> alerts.open(kind, origin).stream())
+            .flatMap(alert -> alerts.records().evidence(alert.id()).join().stream());
+    Stream<String> waiting =
+        alerts
+            .open(Alert.Kind.SPLIT_VIEW, origin)
+            .flatMap(alert -> logs.withOrigin(origin))
+            .stream()
+            .flatMap(log -> detector.waitingEvidence(log.log()).stream())
+            .map(EvidenceFile::write);
+    return fitting(
+        Stream.concat(open, waiting).map(file -> new Message.Item(origin, Bytes.utf8(file))));
   }
 
-  /** Our head, those of the witnesses that we know, and those that we could not place. */
+  /** Our latest step, and the latest heads of the witnesses that we know. */
   List<Message.Item> headsOf(String origin) {
-    return headsOf(origin, store.latest(origin).join());
+    return headsOfEach(List.of(origin)).get(0);
   }
 
   /** Asks the store for all before it waits for any, which wakes each thread once. */
   private List<List<Message.Item>> headsOfEach(List<String> origins) {
-    List<CompletableFuture<Optional<CosignedHead>>> ours =
-        origins.stream().map(store::latest).toList();
+    List<CompletableFuture<Optional<Message.Item>>> ours =
+        origins.stream().map(this::ourStep).toList();
     CompletableFuture.allOf(ours.toArray(CompletableFuture[]::new)).join();
     return IntStream.range(0, origins.size())
-        .mapToObj(i -> headsOf(origins.get(i), ours.get(i).join()))
+        .mapToObj(i -> fitting(Stream.concat(ours.get(i).join().stream(), others(origins.get(i)))))
         .toList();
   }
 
-  private List<Message.Item> headsOf(String origin, Optional<CosignedHead> ours) {
-    var heads = new ArrayList<Bytes>();
-    ours.ifPresent(head -> heads.add(Bytes.of(head.published())));
-    logs.withOrigin(origin)
-        .ifPresent(
-            known -> {
-              ledger.latest(known).forEach(head -> heads.add(Bytes.of(head.published())));
-              detector
-                  .unsettled(known.log(), UNSETTLED_PER_LOG)
-                  .forEach(head -> heads.add(head.signed()));
-            });
-    return items(origin, heads.stream());
+  private CompletableFuture<Optional<Message.Item>> ourStep(String origin) {
+    return store
+        .latest(origin)
+        .thenCompose(
+            ours ->
+                ours.isEmpty()
+                    ? completedFuture(Optional.empty())
+                    : withProof(ours.get()).thenApply(Optional::of));
+  }
+
+  private CompletableFuture<Message.Item> withProof(CosignedHead ours) {
+    return logs.withOrigin(ours.origin())
+        .map(log -> detector.ourStepTo(log.log(), ours.state()).thenApply(StepJson::of))
+        .orElseGet(() -> completedFuture(Optional.empty()))
+        .thenApply(step -> new Message.Item(ours.origin(), Bytes.of(ours.published()), step, name));
+  }
+
+  private Stream<Message.Item> others(String origin) {
+    return logs.withOrigin(origin).stream()
+        .flatMap(log -> ledger.latest(log).stream())
+        .map(
+            head ->
+                new Message.Item(
+                    origin,
+                    Bytes.of(head.published()),
+                    Optional.empty(),
+                    ledger.otherWitnessOn(head).map(NoteKey::label).orElse(name)));
+  }
+
+  /** The steps that this node holds and has not yet said to a reader who is at {@code last}. */
+  Steps stepsAfter(long last, Predicate<ForkDetector.Told> wanted) {
+    ForkDetector.Page page = detector.stepsAfter(last, STEPS_AT_ONCE);
+    var items = new ArrayList<Message.Item>();
+    for (ForkDetector.Told told : page.steps()) {
+      if (bytesIn(items) > BYTES_PER_MESSAGE / 2) {
+        return new Steps(items, told.id() - 1, true);
+      }
+      if (wanted.test(told)) {
+        items.add(
+            new Message.Item(
+                told.origin(),
+                told.step().signed(),
+                StepJson.of(told.step().prefixes()),
+                Arrival.nameOf(told.witness())));
+      }
+    }
+    return new Steps(items, page.last(), page.more());
   }
 
   /** A log with huge heads must not make a message that its readers would refuse whole. */
-  private static List<Message.Item> items(String origin, Stream<Bytes> contents) {
+  private static List<Message.Item> fitting(Stream<Message.Item> items) {
+    var contents = new HashSet<Bytes>();
     var total = new AtomicInteger();
-    return contents
-        .distinct()
-        .takeWhile(content -> total.addAndGet(content.length()) <= BYTES_PER_LOG)
-        .map(content -> new Message.Item(origin, content))
+    return items
+        .filter(item -> contents.add(item.content()))
+        .takeWhile(item -> total.addAndGet(item.bytes()) <= BYTES_PER_LOG)
         .toList();
   }
 
   static int bytesIn(List<Message.Item> items) {
-    return items.stream().mapToInt(item -> item.origin().length() + item.content().length()).sum();
+    return items.stream().mapToInt(Message.Item::bytes).sum();
   }
 
   private static void inBatches(

@@ -99,11 +99,7 @@ public record CheckRoutes(KnownLogs logs, SqlHeadStore store, Ledger ledger) imp
 
   private static ObjectNode describe(Evidence evidence, ObjectNode json) {
     json.put("origin", evidence.log().origin()).put("summary", evidence.summary());
-    ArrayNode heads = json.putArray("heads");
-    Stream.of(evidence.smaller(), evidence.larger())
-        .forEach(seen -> describe(seen.head().state(), heads.addObject()));
-    evidence.prefix().ifPresent(prefix -> json.put("prefixRoot", prefix.root().base64()));
-    return json;
+    return EvidenceFile.describe(evidence, json);
   }
 
   private static ObjectNode describe(TreeState state, ObjectNode json) {

@@ -10,9 +10,7 @@ import dev.onlooker.node.gossip.Peer;
 import dev.onlooker.node.gossip.Speaker;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
-import dev.onlooker.witness.agtp.Receipt;
 import dev.onlooker.witness.crypto.BadSignatureException;
-import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.ext.web.Router;
@@ -96,10 +94,16 @@ public final class GossipRoutes implements Routes, AutoCloseable {
             call::fail);
   }
 
-  private void hear(KnownLog log, byte[] head) {
+  private void hear(KnownLog log, byte[] body) {
     try {
-      // A receipt holds the head that its verifier was shown.
-      hearer.hear(log, Receipt.headIn(head).map(Bytes::toArray).orElse(head), "a public report");
+      Report report = Report.parse(log.log(), body);
+      if (!hearer.hear(
+          log, report.head().toArray(), "a public report", report.oldSize(), report.proof())) {
+        throw new Refusal(
+            429,
+            "the head conflicts with nothing that this node holds, but it was not stored: too many"
+                + " reported heads of this log are still unsettled");
+      }
     } catch (MalformedException | BadSignatureException e) {
       throw new CompletionException(e);
     }

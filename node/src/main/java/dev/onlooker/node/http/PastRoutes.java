@@ -42,7 +42,7 @@ public record PastRoutes(KnownLogs logs, History history, Ledger ledger) impleme
         .executeBlocking(
             () -> {
               ObjectNode json = Json.object();
-              json.putArray("witnesses").addAll(WitnessesJson.latest(ledger.withOurs(log)));
+              json.putArray("witnesses").addAll(WitnessesJson.latest(ledger.positions(log)));
               return json;
             })
         .onComplete(json -> Answers.json(call, json), call::fail);

@@ -1,15 +1,17 @@
 package dev.onlooker.node.logs;
 
+import dev.onlooker.monitor.fork.Arrival;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.monitor.fork.Sighting;
+import dev.onlooker.monitor.fork.Step;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.Verdict;
 import dev.onlooker.witness.Witness;
-import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.crypto.SigningException;
 import dev.onlooker.witness.merkle.Hash;
-import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Failures;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Clock;
@@ -32,26 +34,69 @@ public record Intake(
     Consumer<String> onNews) {
   /** Asks for a cosignature. Call it on an event loop, to which the verdict comes back. */
   public Future<Verdict> offer(KnownLog log, Head head, long oldSize, List<Hash> proof) {
+    return offer(log, head, oldSize, proof, false);
+  }
+
+  /** The same for a head that this node fetched itself. */
+  public Future<Verdict> offerPolled(KnownLog log, Head head, long oldSize, List<Hash> proof) {
+    return offer(log, head, oldSize, proof, true);
+  }
+
+  private Future<Verdict> offer(
+      KnownLog log, Head head, long oldSize, List<Hash> proof, boolean polled) {
     return Future.fromCompletionStage(witness.offer(head, oldSize, proof), Vertx.currentContext())
-        .andThen(
+        .onFailure(
+            failure -> {
+              if (Failures.unwrap(failure) instanceof SigningException && !head.log().observed()) {
+                detector.heardInPassing(
+                    head.log(),
+                    arrival(head, polled ? Arrival.POLLS : Arrival.PUSHES),
+                    oldSize,
+                    proof);
+              }
+            })
+        .compose(
             verdict -> {
-              if (verdict.result() instanceof Verdict.Cosigned cosigned) {
-                detector.cosigned(sighting(head.log().observed() ? asCosigned(cosigned) : head));
+              if (verdict instanceof Verdict.Cosigned cosigned) {
+                detector.cosigned(
+                    head.log(),
+                    () -> Step.of(cosigned.attested(), name, clock.instant()),
+                    oldSize,
+                    proof);
                 onCosigned.accept(log, cosigned.attested());
                 onNews.accept(head.origin());
               } else if (!head.log().observed()) {
-                detector
-                    .refused(sighting(head), oldSize, proof)
-                    .onComplete(taken -> onNews.accept(head.origin()));
+                return refused(verdict, head, oldSize, proof, polled).map(verdict);
               }
+              return Future.succeededFuture(verdict);
             });
   }
 
-  /** Takes a head that is not up for cosigning, such as one that is older than ours. */
+  /**
+   * A log may never again show a head whose proof failed, so that is on disk before the answer. Any
+   * other refusal is a usual step of the protocol, and waits for nothing.
+   */
+  private Future<?> refused(
+      Verdict verdict, Head head, long oldSize, List<Hash> proof, boolean polled) {
+    boolean failed = verdict instanceof Verdict.BadProof || verdict instanceof Verdict.Conflict;
+    Arrival arrival =
+        arrival(head, polled ? Arrival.POLLS : failed ? Arrival.REPORTS : Arrival.PUSHES);
+    if (!failed) {
+      detector.heardInPassing(head.log(), arrival, oldSize, proof);
+      return Future.succeededFuture();
+    }
+    return Future.fromCompletionStage(
+            detector.heard(head.log(), arrival, oldSize, proof), Vertx.currentContext())
+        .otherwiseEmpty();
+  }
+
+  /** Takes a polled head that is not up for cosigning, such as one that is older than ours. */
   public Future<Boolean> notice(Head head) {
     return head.log().observed()
         ? Future.succeededFuture(false)
-        : detector.sighted(sighting(head)).andThen(taken -> onNews.accept(head.origin()));
+        : Future.fromCompletionStage(
+                detector.heard(head.log(), List.of(arrival(head, Arrival.POLLS))))
+            .map(ForkDetector.Taken::isNews);
   }
 
   /** A log has answered a poll. */
@@ -59,16 +104,7 @@ public record Intake(
     detector.polled(log);
   }
 
-  /** A trail's head is of use as evidence only with a witness's signature on it. */
-  private static Head asCosigned(Verdict.Cosigned cosigned) {
-    try {
-      return cosigned.attested().head().log().open(cosigned.head().published());
-    } catch (MalformedException | BadSignatureException e) {
-      throw new IllegalStateException("our own cosignature does not verify", e);
-    }
-  }
-
-  private Sighting sighting(Head head) {
-    return new Sighting(head, name, clock.instant());
+  private Arrival arrival(Head head, String channel) {
+    return new Arrival(Step.of(new Sighting(head, name, clock.instant())), channel);
   }
 }

@@ -6,6 +6,7 @@ import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Finding;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.monitor.fork.Sighting;
 import dev.onlooker.monitor.source.LogSource;
 import dev.onlooker.monitor.trail.follow.Follower;
 import dev.onlooker.monitor.trail.follow.TrailSpec;
@@ -155,6 +156,15 @@ public final class KnownLog {
   public Finding finding(Alert.Kind kind, String summary, Instant since) {
     return new Finding(
         kind, origin(), summary, since, trouble().map(Trouble::errors).orElse(List.of()));
+  }
+
+  /** The finding for a head that nothing links to the branch that this node cosigns. */
+  public Finding unproven(Sighting seen, Instant now) {
+    return finding(
+        Alert.Kind.UNPROVEN,
+        "The log signed size %d with root %s, heard from %s, and does not link it to the branch that this node cosigns."
+            .formatted(seen.head().size(), seen.head().root(), seen.seenBy()),
+        Objects.requireNonNullElse(seen.seenAt(), now));
   }
 
   public Trouble pollFailed(Instant now, String error) {

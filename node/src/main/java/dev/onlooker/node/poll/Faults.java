@@ -6,7 +6,6 @@ import dev.onlooker.monitor.alert.Finding;
 import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fork.ForkDetector;
-import dev.onlooker.monitor.fork.Sighting;
 import dev.onlooker.monitor.trail.follow.Follower;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Head;
@@ -14,7 +13,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 
@@ -93,7 +91,7 @@ public final class Faults {
             Alert.Kind.UNPROVEN,
             log.origin(),
             grace,
-            detector.oldestUnproven(log.log()).map(seen -> unproven(log, seen, now)));
+            detector.oldestUnproven(log.log()).map(seen -> log.unproven(seen, now)));
       }
       warnings.waiting(
           Alert.Kind.ROLLBACK, log.origin(), grace, rollback(log, head.size(), result.ours(), now));
@@ -102,14 +100,6 @@ public final class Faults {
 
   private static Optional<Finding> when(boolean found, Finding finding) {
     return found ? Optional.of(finding) : Optional.empty();
-  }
-
-  private static Finding unproven(KnownLog log, Sighting seen, Instant now) {
-    return log.finding(
-        Alert.Kind.UNPROVEN,
-        "The log signed size %d with root %s, heard from %s, and does not link it to the branch that this node cosigns."
-            .formatted(seen.head().size(), seen.head().root(), seen.seenBy()),
-        Objects.requireNonNullElse(seen.seenAt(), now));
   }
 
   /** A cache that trails the log's pushes is always behind, but it soon reaches any one size. */

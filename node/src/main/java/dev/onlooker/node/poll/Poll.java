@@ -105,7 +105,7 @@ public record Poll(HeadStore store, Intake intake, Clock clock, Tracing tracing)
                 .consistencyProof(from, head)
                 .onFailure(noProof -> intake.notice(head));
     return proof
-        .compose(hashes -> intake.offer(log, head, from, hashes))
+        .compose(hashes -> intake.offerPolled(log, head, from, hashes))
         .compose(
             verdict ->
                 verdict instanceof Verdict.WrongOldSize wrong

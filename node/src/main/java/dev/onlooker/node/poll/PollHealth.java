@@ -89,6 +89,7 @@ public final class PollHealth {
       case BUDGET_BURN ->
           log.config().isMeasured() && log.config().monitoring().objectives().isPresent();
       case STATEMENT_UNPROVABLE -> !log.config().watch().isEmpty();
+      case UNPROVEN -> true;
       default -> log.source().isPresent() || !Faults.KINDS.contains(kind);
     };
   }

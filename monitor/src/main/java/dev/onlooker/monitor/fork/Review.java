@@ -1,0 +1,320 @@
+package dev.onlooker.monitor.fork;
+
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
+
+import dev.onlooker.witness.Head;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.Proofs;
+import dev.onlooker.witness.merkle.TreeState;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * One pass over what is stored of a log and what has just arrived. It reads the store, and works
+ * out what to change in it. It writes nothing, and asks nobody.
+ */
+final class Review {
+  private final Log log;
+  private final StepStore.Contents stored;
+  private final Forks forks;
+  private final List<Placement.Conflict> conflicts = new ArrayList<>();
+  private final List<Step> oursNew = new ArrayList<>();
+  private final Set<TreeState> urgent = new HashSet<>();
+  private final Set<TreeState> offOurBranch = new HashSet<>();
+  private final boolean alertIsOpen;
+  private Optional<Placement.Conflict> shown = Optional.empty();
+  private List<HeldStep> held;
+  private long lastUnstored;
+  private boolean refused;
+
+  final OurBranch branch;
+
+  Review(StepStore store, Log log, boolean alertIsOpen) {
+    this.log = log;
+    this.alertIsOpen = alertIsOpen;
+    this.stored = store.load(log);
+    this.branch = new OurBranch(store, log, stored.ours());
+    this.forks = new Forks(log, stored.forks(), alertIsOpen);
+    this.held = new ArrayList<>(stored.held());
+  }
+
+  /** Takes a step, unless it is held already. */
+  void take(Arrival arrival) {
+    Step step = arrival.step();
+    if (arrival.ours() && isInOurSteps(step)) {
+      return;
+    }
+    boolean ahead = arrival.witness().isEmpty() && branch.size() > 0 && step.size() > branch.size();
+    var next =
+        new HeldStep(
+            --lastUnstored,
+            step,
+            new HeldStep.Lane(arrival.channel(), arrival.witness(), ahead),
+            Comparison.UNKNOWN,
+            arrival.channel().equals(Arrival.EVIDENCE),
+            0,
+            false);
+    if (held.stream().noneMatch(it -> Quota.makesNeedless(it, next))) {
+      held.add(next);
+    }
+  }
+
+  /** The same for a head with a proof that may be of any tree, or of none. */
+  void take(Arrival head, long oldSize, List<Hash> proof) {
+    Step bare = head.step();
+    List<Step> ours = oldSize > 0 ? branch.reaching(oldSize) : List.of();
+    // A proof from a power of two leaves the old root out, so any that we have must be tried.
+    Stream<TreeState> starts =
+        Stream.concat(
+            Proofs.prefixRoot(oldSize, bare.head(), proof).stream()
+                .map(root -> new TreeState(oldSize, root)),
+            Stream.concat(ours.stream(), held.stream().map(HeldStep::step))
+                .map(Step::prefixes)
+                .filter(known -> known.knows(oldSize))
+                .map(known -> known.at(oldSize)));
+    Step step = starts.flatMap(start -> bare.from(start, proof).stream()).findFirst().orElse(bare);
+    if (ours.stream().anyMatch(own -> own.size() == oldSize)) {
+      urgent.add(step.head());
+    }
+    take(new Arrival(step, head.channel(), head.witness(), head.ours()));
+  }
+
+  /** Takes evidence that came ready made. */
+  void take(Evidence evidence) {
+    List<Step> steps = evidence.steps();
+    steps.forEach(step -> take(new Arrival(step, Arrival.EVIDENCE)));
+    shown = Optional.of(new Placement.Conflict(steps.get(0), steps.get(1)));
+  }
+
+  /** Takes a step on our branch that no held step has been compared with. */
+  void takeOurs(Step step) {
+    oursNew.add(step);
+  }
+
+  /**
+   * Compares what has not been compared, and finds the forks.
+   *
+   * @param comparedUpTo the stored steps up to this ID have been compared with all before them
+   */
+  void compare(long comparedUpTo) {
+    Set<TreeState> reportedBefore =
+        held.stream().filter(HeldStep::reported).map(HeldStep::head).collect(toSet());
+    Placement placed =
+        Placement.of(held, it -> !it.isStored() || it.id() > comparedUpTo, branch::near, oursNew);
+    held = new ArrayList<>(placed.held());
+    if (shown.isEmpty() && placed.conflicts().isEmpty()) {
+      return;
+    }
+    forks.update(
+        fork -> {
+          Fork now = describe(fork.one().step(), fork.other().step());
+          return new Fork(
+              fork.one().learning(now.one()), fork.other().learning(now.other()), fork.status());
+        });
+    Predicate<Fork.Side> isOld = side -> side.ours() || reportedBefore.contains(side.step().head());
+    shown.ifPresent(pair -> account(pair, isOld, true));
+    held.stream().filter(it -> it.place().conflicts()).forEach(it -> offOurBranch.add(it.head()));
+    conflicts.addAll(placed.conflicts());
+    // The best evidence first: what released verifiers accept, and then what says most of where.
+    conflicts.sort(
+        Comparator.comparing(
+                (Placement.Conflict it) ->
+                    !Evidence.isFirstFormat(it.one().prefixes(), it.other().prefixes()))
+            .thenComparingLong(it -> it.one().against(it.other()).parted().orElseThrow()));
+    conflicts.forEach(conflict -> account(conflict, isOld, false));
+  }
+
+  private void account(
+      Placement.Conflict conflict, Predicate<Fork.Side> isOld, boolean isEvidence) {
+    Fork pair = describe(conflict.one(), conflict.other());
+    if (forks.take(pair, isOld, isEvidence)) {
+      Stream.of(pair.one(), pair.other()).filter(side -> !side.ours()).forEach(this::report);
+    }
+  }
+
+  private Fork describe(Step one, Step other) {
+    long parted = one.against(other).parted().orElseThrow();
+    return new Fork(side(one, parted), side(other, parted), Fork.Status.WAITING);
+  }
+
+  private Fork.Side side(Step step, long parted) {
+    List<HeldStep> same = withHead(step.head()).toList();
+    boolean ours =
+        oursNew.contains(step)
+            || (same.isEmpty()
+                ? branch.against(step).agreed() >= parted
+                : same.stream().anyMatch(it -> it.place().agreed() >= parted));
+    return new Fork.Side(
+        step,
+        ours,
+        same.stream()
+            .map(HeldStep::lane)
+            .filter(HeldStep.Lane::ofWitness)
+            .map(HeldStep.Lane::witness)
+            .collect(toSet()));
+  }
+
+  private void report(Fork.Side side) {
+    held.replaceAll(it -> it.head().equals(side.step().head()) ? it.asReported() : it);
+  }
+
+  /** How a head compares with our branch, by every step that is stored. */
+  Comparison placeOf(Head head) {
+    Step bare = Step.of(new Sighting(head, null, null));
+    Stream<Comparison> direct =
+        Stream.concat(Stream.of(bare), withHead(bare.head()).map(HeldStep::step))
+            .map(branch::against);
+    Stream<Comparison> throughOthers =
+        held.stream().map(it -> bare.against(it.step()).then(it.place()));
+    return Stream.concat(direct, throughOthers).reduce(Comparison.UNKNOWN, Comparison::and);
+  }
+
+  private Stream<HeldStep> withHead(TreeState head) {
+    return held.stream().filter(it -> it.head().equals(head));
+  }
+
+  /** Notes whether the log gave a proof that would decide a head. */
+  void asked(TreeState head, boolean answered) {
+    held.replaceAll(
+        it ->
+            it.head().equals(head)
+                ? it.withRefusals(
+                    answered ? 0 : Math.min(it.refusals() + 1, Questions.REFUSALS_TO_WARN))
+                : it);
+  }
+
+  void reported(Set<TreeState> heads) {
+    forks.reported(heads);
+  }
+
+  /** Keeps what there is room for, and marks what gossip should now pass on. */
+  StepStore.Changes finish(boolean canAsk) {
+    var kept = new ArrayList<HeldStep>();
+    Set<Long> provenBefore =
+        stored.held().stream().filter(HeldStep::isProven).map(HeldStep::id).collect(toSet());
+    for (HeldStep step : held) {
+      boolean needless =
+          !step.lane().ofWitness()
+              && step.isProven()
+              && !provenBefore.contains(step.id())
+              && isInOurSteps(step.step());
+      if (!needless) {
+        Optional<HeldStep> fits = step.isStored() ? Optional.of(step) : Quota.admit(kept, step);
+        fits.ifPresent(kept::add);
+        refused |= fits.isEmpty();
+      }
+    }
+    held = new ArrayList<>(Quota.trim(kept));
+    for (int i = 0; i < held.size(); i++) {
+      if (!held.get(i).told() && isWorthTelling(held.get(i), canAsk)) {
+        held.set(i, held.get(i).asTold());
+      }
+    }
+    return changes();
+  }
+
+  private boolean isInOurSteps(Step step) {
+    return branch.reaching(step.size()).stream()
+        .anyMatch(ours -> ours.against(step).agreed() == step.size() && step.size() > 0);
+  }
+
+  /**
+   * Each step is told once. A witness's largest step is told even if it agrees with ours, since it
+   * may fix other roots. An old head that the log can settle is not, or two nodes could settle it,
+   * forget it and tell it to each other for ever.
+   */
+  private boolean isWorthTelling(HeldStep step, boolean canAsk) {
+    boolean isLatest =
+        step.lane().ofWitness()
+            && held.stream()
+                .noneMatch(it -> it.lane().equals(step.lane()) && it.size() > step.size());
+    boolean needsHelp =
+        step.isUnsettled() && (!canAsk || step.refusals() > 0 || step.size() > branch.size());
+    return (isLatest || needsHelp)
+        && held.stream()
+            .noneMatch(
+                it ->
+                    it.told()
+                        && it.step().repeats(step.step())
+                        && it.lane().ofWitness() == step.lane().ofWitness());
+  }
+
+  /** A step that is newly told gets a new ID, since readers of the gossip go by that. */
+  private StepStore.Changes changes() {
+    Map<Long, HeldStep> gone =
+        stored.held().stream().collect(toMap(HeldStep::id, Function.identity()));
+    var added = new ArrayList<HeldStep>();
+    var changed = new ArrayList<HeldStep>();
+    for (HeldStep step : held) {
+      HeldStep before = gone.get(step.id());
+      if (before == null || before.told() != step.told()) {
+        added.add(step);
+      } else if (!gone.remove(step.id(), step)) {
+        gone.remove(step.id());
+        changed.add(step);
+      }
+    }
+    List<Fork> now = forks.all();
+    return new StepStore.Changes(
+        List.copyOf(gone.values()),
+        added,
+        changed,
+        now.stream().filter(fork -> !stored.forks().contains(fork)).toList(),
+        stored.forks().stream()
+            .filter(fork -> now.stream().noneMatch(it -> it.heads().equals(fork.heads())))
+            .toList());
+  }
+
+  Log log() {
+    return log;
+  }
+
+  List<HeldStep> held() {
+    return held;
+  }
+
+  List<Fork> waiting() {
+    return forks.waiting();
+  }
+
+  List<Placement.Conflict> conflicts() {
+    return conflicts;
+  }
+
+  Set<TreeState> offOurBranch() {
+    return Collections.unmodifiableSet(offOurBranch);
+  }
+
+  /** Whether a head came with a proof from one of ours, so that asking about it cannot wait. */
+  boolean isUrgent(TreeState head) {
+    return urgent.contains(head);
+  }
+
+  /** Whether it found a fork whose alert cannot fire yet. */
+  boolean holdsBackAFork() {
+    List<Fork> waiting = waiting();
+    return waiting.stream()
+        .skip(alertIsOpen ? 0 : 1)
+        .anyMatch(fork -> stored.forks().stream().noneMatch(it -> it.heads().equals(fork.heads())));
+  }
+
+  /** Whether a step that could still be evidence found no room. */
+  boolean refused() {
+    return refused;
+  }
+
+  long lastStoredId() {
+    return stored.held().stream().mapToLong(HeldStep::id).max().orElse(0);
+  }
+}

@@ -1,0 +1,101 @@
+package dev.onlooker.monitor.fork;
+
+import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.Prefixes;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.MalformedException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A signed head, with the roots that its consistency proof fixes. A bare head is a step that fixes
+ * only its own root.
+ *
+ * <p>Steps are compared by their hashes alone. The signature was checked when the head arrived, and
+ * is checked again, under the keys of that day, before the head goes into evidence.
+ */
+public final class Step {
+  private final Prefixes prefixes;
+  private final Bytes signed;
+  final @Nullable String seenBy;
+  final @Nullable Instant seenAt;
+
+  Step(Prefixes prefixes, Bytes signed, @Nullable String seenBy, @Nullable Instant seenAt) {
+    this.prefixes = prefixes;
+    this.signed = signed;
+    this.seenBy = seenBy;
+    this.seenAt = seenAt;
+  }
+
+  /** A bare head. */
+  public static Step of(Sighting seen) {
+    return new Step(
+        Prefixes.of(seen.head().state()), seen.head().signed(), seen.seenBy(), seen.seenAt());
+  }
+
+  /** The same, keeping its cosignatures. */
+  public static Step of(Attested head, String seenBy, Instant seenAt) {
+    var seen = new Sighting(head.head(), seenBy, seenAt);
+    return new Step(
+        Prefixes.of(head.head().state()), Bytes.of(head.published()), seen.seenBy(), seenAt);
+  }
+
+  /** The step from {@code older} to this head, if {@code proof} leads there. */
+  public Optional<Step> from(TreeState older, List<Hash> proof) {
+    return Prefixes.of(older, proof, head()).map(known -> new Step(known, signed, seenBy, seenAt));
+  }
+
+  public Prefixes prefixes() {
+    return prefixes;
+  }
+
+  /** The head as the log signed it, with any cosignatures that were verified. */
+  public Bytes signed() {
+    return signed;
+  }
+
+  public TreeState head() {
+    return prefixes.tree();
+  }
+
+  long size() {
+    return head().size();
+  }
+
+  Comparison against(Step other) {
+    return Comparison.of(prefixes, other.prefixes);
+  }
+
+  /** Whether it fixes every root that {@code other} does, under the same head. */
+  boolean repeats(Step other) {
+    return head().equals(other.head())
+        && (other.prefixes.proof().isEmpty() || prefixes.equals(other.prefixes));
+  }
+
+  /** Empty if no key that the log has today signed it. */
+  Optional<Sighting> open(Log log) {
+    try {
+      return Optional.of(Attested.open(log, signed.toArray(), List.of()).head())
+          .filter(opened -> opened.state().equals(head()))
+          .map(opened -> new Sighting(opened, seenBy, seenAt));
+    } catch (MalformedException | BadSignatureException keyNoLongerTrusted) {
+      return Optional.empty();
+    }
+  }
+
+  /** Roughly the bytes that it takes to keep. */
+  int weight() {
+    return signed.length() + Hash.LENGTH * prefixes.proof().size();
+  }
+
+  @Override
+  public String toString() {
+    return prefixes.toString();
+  }
+}

@@ -1,0 +1,150 @@
+package dev.onlooker.monitor.fork;
+
+import dev.onlooker.witness.Log;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+
+/**
+ * What memory holds of a log while it has work waiting or steps open: a queue of reviews, and
+ * enough of the last one to tell when another is needed. Losing it loses nothing but time. Safe for
+ * use by several threads.
+ */
+final class Watch {
+  private static final int MAX_OWN_STEPS = 64;
+
+  /** A review that waits its turn. {@code input} gives it what has arrived. */
+  record Task(Log log, Consumer<Review> input, CompletableFuture<ForkDetector.Taken> result) {}
+
+  /** What a review must compare, beyond what it is given. */
+  record Backlog(long comparedUpTo, List<Step> oursNew) {}
+
+  /**
+   * What the last review left.
+   *
+   * @param sizes where a step of ours could tell more of a held one
+   * @param anyHead any new head of ours calls for a review
+   * @param nextRound when a question is due
+   */
+  record Outlook(
+      boolean finished,
+      Set<Long> sizes,
+      boolean anyHead,
+      long nextRound,
+      Optional<Sighting> unproven) {
+    static final Outlook CLEAR =
+        new Outlook(true, Set.of(), false, Long.MAX_VALUE, Optional.empty());
+  }
+
+  /** Only reviews use it, and they run one at a time. */
+  final Questions questions = new Questions();
+
+  private final Deque<Task> tasks = new ArrayDeque<>();
+  private final List<Step> oursNew = new ArrayList<>();
+  private Outlook outlook = Outlook.CLEAR;
+  private long comparedUpTo;
+  private boolean stale;
+  private boolean running;
+  private boolean asking;
+  private boolean reporting;
+  private long round;
+
+  /** {@code stale} is set if the store may hold steps that no review of ours has seen. */
+  Watch(boolean stale) {
+    this.stale = stale;
+    this.comparedUpTo = Long.MAX_VALUE;
+  }
+
+  /** Says whether the caller must start the reviews. */
+  synchronized boolean add(Task task) {
+    tasks.add(task);
+    boolean start = !running;
+    running = true;
+    return start;
+  }
+
+  synchronized int waiting() {
+    return tasks.size();
+  }
+
+  synchronized Optional<Task> next() {
+    running = !tasks.isEmpty();
+    return Optional.ofNullable(tasks.poll());
+  }
+
+  synchronized Backlog backlog() {
+    var backlog = new Backlog(stale ? 0 : comparedUpTo, List.copyOf(oursNew));
+    oursNew.clear();
+    stale = false;
+    return backlog;
+  }
+
+  /** Takes a new step of ours, and says whether a review must be added for it. */
+  synchronized boolean cosigned(Step ours) {
+    boolean matters =
+        running
+            || stale
+            || outlook.anyHead
+            || Arrays.stream(ours.prefixes().sizes()).anyMatch(outlook.sizes::contains);
+    if (matters && oursNew.size() == MAX_OWN_STEPS) {
+      stale = true;
+    } else if (matters) {
+      oursNew.add(ours);
+    }
+    return matters && tasks.isEmpty();
+  }
+
+  /** The next review compares everything again. */
+  synchronized void spoil() {
+    stale = true;
+  }
+
+  synchronized void reviewed(Outlook next, long upTo) {
+    outlook = next;
+    comparedUpTo = upTo;
+  }
+
+  synchronized long round() {
+    return round;
+  }
+
+  /** Starts the next round, and says whether a review must be added for it. */
+  synchronized boolean nextRound() {
+    round++;
+    return tasks.isEmpty() && (stale || (!asking && round >= outlook.nextRound));
+  }
+
+  synchronized boolean isStale() {
+    return stale && !running;
+  }
+
+  synchronized Optional<Sighting> unproven() {
+    return outlook.unproven;
+  }
+
+  synchronized boolean isAsking() {
+    return asking;
+  }
+
+  synchronized void setAsking(boolean now) {
+    asking = now;
+  }
+
+  synchronized boolean isReporting() {
+    return reporting;
+  }
+
+  synchronized void setReporting(boolean now) {
+    reporting = now;
+  }
+
+  synchronized boolean isFinished() {
+    return outlook.finished && !running && !stale && !asking && !reporting;
+  }
+}
