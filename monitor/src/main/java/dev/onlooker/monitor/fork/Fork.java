@@ -3,9 +3,12 @@ package dev.onlooker.monitor.fork;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.merkle.TreeState;
 import java.util.Collections;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /**
  * Two conflicting steps that this node has found or been shown. A forked log yields such a pair at
@@ -27,8 +30,9 @@ record Fork(Side one, Side other, Status status) {
    *
    * @param ours this node's own branch runs through it
    * @param witnesses those whose steps lie on it
+   * @param reach the size of the largest head that is known to lie on it
    */
-  record Side(Step step, boolean ours, Set<String> witnesses) {
+  record Side(Step step, boolean ours, Set<String> witnesses, long reach) {
     /** Whether both are known to lie on one branch, past {@code size}. */
     boolean isWith(Side that, long size) {
       Comparison link = step.against(that.step);
@@ -43,7 +47,7 @@ record Fork(Side one, Side other, Status status) {
     Side learning(Side that) {
       var all = new TreeSet<>(witnesses);
       that.witnesses.stream().takeWhile(name -> all.size() < MAX_WITNESSES).forEach(all::add);
-      return new Side(step, ours || that.ours, all);
+      return new Side(step, ours || that.ours, all, Math.max(reach, that.reach));
     }
   }
 
@@ -63,26 +67,41 @@ record Fork(Side one, Side other, Status status) {
     return new Fork(one, other, next);
   }
 
-  /** This fork with what {@code pair} adds to it, if that is of the same two branches. */
-  Optional<Fork> absorbing(Fork pair) {
+  /** {@code pair} with its sides in the order of this fork's, if it is of the same two branches. */
+  Optional<Fork> align(Fork pair) {
     long size = Math.min(parted(), pair.parted());
-    for (Fork turned : new Fork[] {pair, pair.swapped()}) {
-      if (one.isWith(turned.one, size) && other.isWith(turned.other, size)) {
-        return Optional.of(
-            new Fork(one.learning(turned.one), other.learning(turned.other), status));
-      }
-    }
-    return Optional.empty();
+    return Stream.of(pair, pair.swapped())
+        .filter(turned -> one.isWith(turned.one, size) && other.isWith(turned.other, size))
+        .findFirst();
+  }
+
+  /** This fork with what an aligned pair adds to it. */
+  Fork learning(Fork pair) {
+    return new Fork(one.learning(pair.one), other.learning(pair.other), status);
+  }
+
+  /** Whether an aligned pair has a head that goes past all that was known of its branch. */
+  boolean isOutgrownBy(Fork pair) {
+    return (!one.ours && pair.one.reach > one.reach)
+        || (!other.ours && pair.other.reach > other.reach);
+  }
+
+  /** Those heads of an aligned pair that this fork accuses. */
+  List<TreeState> accusedOf(Fork pair) {
+    return Stream.of(Map.entry(one, pair.one), Map.entry(other, pair.other))
+        .filter(sides -> !sides.getKey().ours && !sides.getValue().ours)
+        .map(sides -> sides.getValue().step.head())
+        .toList();
   }
 
   /**
-   * Whether the first step of {@code pair} lies on a branch that this fork accuses, while nothing
-   * shows that its second has left the other. That is no sign of a second fork.
+   * Whether the first step of {@code pair} lies on the branch that left ours, while nothing shows
+   * that its second is not ours. That is no sign of a second fork.
    */
   boolean mayExplain(Fork pair) {
     long size = Math.min(parted(), pair.parted());
     for (Fork turned : new Fork[] {this, swapped()}) {
-      if (!turned.one.ours
+      if (turned.other.ours
           && turned.one.isWith(pair.one, size)
           && !turned.other.step.against(pair.other.step).conflicts()) {
         return true;

@@ -103,7 +103,7 @@ public final class ForkDetector {
 
   /** A detector that knows only what it is told, and keeps that in bounded memory. */
   public ForkDetector(Vantage vantage, Findings findings) {
-    this(vantage, findings, new MemoryStepStore(), new CallerExecutor());
+    this(vantage, findings, new MemoryStepStore(), Quota.USUAL, new CallerExecutor());
   }
 
   /**
@@ -115,13 +115,14 @@ public final class ForkDetector {
    */
   public ForkDetector(
       Vantage vantage, Findings findings, Database database, String name, Executor executor) {
-    this(vantage, findings, new SqlStepStore(database, name), executor);
+    this(vantage, findings, new SqlStepStore(database, name), Quota.USUAL, executor);
   }
 
-  ForkDetector(Vantage vantage, Findings findings, StepStore store, Executor executor) {
+  ForkDetector(
+      Vantage vantage, Findings findings, StepStore store, Quota quota, Executor executor) {
     this.vantage = vantage;
     this.store = store;
-    this.reviewer = new Reviewer(vantage, findings, store, executor);
+    this.reviewer = new Reviewer(vantage, findings, store, quota, executor);
     this.seenUpTo = store.lastId();
     store.unfinished().forEach(origin -> reviewer.watches.put(origin, new Watch(true)));
   }

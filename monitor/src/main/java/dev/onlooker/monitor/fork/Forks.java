@@ -12,7 +12,7 @@ import java.util.function.UnaryOperator;
 /**
  * The forks of one log, oldest first, during one review. A log has one open alert at a time, so a
  * second fork waits here for its turn. More evidence of a fork that is open or waiting is no second
- * fork. Once an alert is resolved, only a head that is new to this node fires another.
+ * fork. Once an alert is resolved, only a head past all that was known of its branch fires another.
  */
 final class Forks {
   static final int MAX_WAITING = 16;
@@ -29,40 +29,40 @@ final class Forks {
   }
 
   /**
-   * Takes a pair of conflicting steps.
+   * Takes a pair of conflicting steps, and returns those of its heads that are now accounted for.
    *
    * @param isOld whether a side holds no head that could be news
    * @param isEvidence another node reported it, and may send it again at any time
-   * @return whether both steps are now accounted for
    */
-  boolean take(Fork pair, Predicate<Fork.Side> isOld, boolean isEvidence) {
+  List<TreeState> take(Fork pair, Predicate<Fork.Side> isOld, boolean isEvidence) {
     if (all.stream().anyMatch(fork -> fork.heads().equals(pair.heads()))) {
-      return true;
+      return pair.accusedOf(pair);
     }
     boolean bothOld = isEvidence || (isOld.test(pair.one()) && isOld.test(pair.other()));
-    for (int i = 0; i < all.size(); i++) {
-      Optional<Fork> same = all.get(i).absorbing(pair);
-      if (same.isPresent() && (bothOld || isCurrent(i))) {
-        all.set(i, same.get());
+    for (int i = all.size() - 1; i >= 0; i--) {
+      Fork known = all.get(i);
+      Optional<Fork> same = known.align(pair);
+      if (same.isPresent() && (bothOld || isCurrent(i) || !known.isOutgrownBy(same.get()))) {
+        all.set(i, known.learning(same.get()));
         if (isEvidence) {
           add(pair.with(Fork.Status.COPY));
         }
-        return true;
+        return known.accusedOf(same.get());
       }
     }
     for (int i = 0; i < all.size(); i++) {
       for (Fork turned : List.of(pair, pair.swapped())) {
         if ((isOld.test(turned.one()) || isCurrent(i)) && all.get(i).mayExplain(turned)) {
-          return false;
+          return List.of();
         }
       }
     }
     // With no room, the steps stay unsettled, and are compared again when an alert is resolved.
     if (waiting().size() >= MAX_WAITING || pair.evidence(log).isEmpty()) {
-      return false;
+      return List.of();
     }
     add(pair.with(Fork.Status.WAITING));
-    return true;
+    return pair.accusedOf(pair);
   }
 
   private boolean isCurrent(int index) {

@@ -13,6 +13,9 @@ import dev.onlooker.witness.merkle.TreeState;
  */
 record HeldStep(
     long id, Step step, Lane lane, Comparison place, boolean reported, int refusals, boolean told) {
+  /** One failure may be this node's own, as when it was frozen with a request under way. */
+  static final int REFUSALS_TO_WARN = 2;
+
   /**
    * The room that a step is charged to.
    *

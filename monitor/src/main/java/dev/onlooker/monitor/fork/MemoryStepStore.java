@@ -6,7 +6,6 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.merkle.Hash;
-import dev.onlooker.witness.merkle.Prefixes;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -95,13 +94,7 @@ final class MemoryStepStore implements StepStore {
   public synchronized Contents load(Log log) {
     OfLog known = of(log.origin());
     return new Contents(
-        known
-            .latest()
-            .map(
-                ours ->
-                    new Step(Prefixes.of(ours.head()), ours.signed(), ours.seenBy, ours.seenAt)),
-        List.copyOf(known.held.values()),
-        List.copyOf(known.forks));
+        known.latest().map(Step::bare), List.copyOf(known.held.values()), List.copyOf(known.forks));
   }
 
   @Override

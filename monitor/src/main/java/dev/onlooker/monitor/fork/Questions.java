@@ -3,84 +3,44 @@ package dev.onlooker.monitor.fork;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toList;
 
+import dev.onlooker.monitor.fork.Question.Kind;
+import dev.onlooker.monitor.fork.Question.Topic;
+import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.TreeState;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
- * What to ask one log about its unsettled heads, and when. Time is counted in rounds, of which
- * there is one for each poll interval. A question that fails waits twice as long each time. It does
- * no I/O but to read our branch, and is for one thread at a time.
+ * What is worth asking a log about its unsettled heads. Each question is worked out only when its
+ * turn comes, since that may take a read of the store, and may turn out to be nothing.
  */
 final class Questions {
-  /** One failure may be this node's own, as when it was frozen with a request under way. */
-  static final int REFUSALS_TO_WARN = 2;
-
-  private static final int MAX_DOUBLINGS = 6;
-  private static final int FAILURES_PER_ROUND = 4;
-
-  /** Among this many heads, every pair is tried. Beyond that, neighbours are. */
+  /** Among this many of the newest heads, every pair is tried. Beyond that, neighbours are. */
   private static final int TRIED_WITH_ALL = 8;
 
-  /** In the order in which they are tried. A log may serve one branch, and only part of that. */
-  enum Kind {
-    /** How our head begins, at the size of a smaller head. */
-    BEHIND,
-    /** How a larger head begins, at our size. */
-    AHEAD,
-    /** How a head begins, at the size of our last head before it. */
-    FROM_OUR_HEAD,
-    /** The same at the last size before it that a proof of ours fixes. */
-    FROM_OUR_PREFIX,
-    /** How an earlier head of ours begins, at the first size of a step that is still in doubt. */
-    TO_OUR_HEAD,
-    /** How one unsettled head begins, at a size that another fixes. */
-    PAIR
-  }
+  /** A head, with all the steps that lead to it, and how far it is known to agree with ours. */
+  private record Suspect(List<Step> steps, long agreed) {
+    static Suspect of(List<HeldStep> same) {
+      return new Suspect(
+          same.stream().map(HeldStep::step).toList(),
+          same.stream().mapToLong(it -> it.place().agreed()).max().orElseThrow());
+    }
 
-  record Key(Kind kind, TreeState about, Optional<TreeState> with, long size) {}
-
-  /**
-   * How {@code of} begins, at the size of {@code guess}.
-   *
-   * @param ofOurs {@code of} is on our branch
-   * @param decides a failure leaves the head unproven
-   */
-  record Question(Key key, TreeState guess, Step of, boolean ofOurs, boolean decides) {}
-
-  private record Timing(long due, int failures, Optional<Question> answered) {}
-
-  private record Candidate(Key key, boolean waits, Supplier<Optional<Question>> question) {}
-
-  /** A head, with all that its steps fix. */
-  private record Suspect(List<HeldStep> steps) {
     Step step() {
-      return steps.get(0).step();
-    }
-
-    long agreed() {
-      return steps.stream().mapToLong(it -> it.place().agreed()).max().orElseThrow();
-    }
-
-    Optional<TreeState> last(long atMost) {
-      return steps.stream()
-          .map(it -> it.step().prefixes())
-          .filter(known -> known.floor(atMost) > 0)
-          .map(known -> known.at(known.floor(atMost)))
-          .max(Comparator.comparingLong(TreeState::size));
+      return steps.get(0);
     }
 
     Optional<TreeState> firstInDoubt() {
-      long agreed = agreed();
       return steps.stream()
-          .map(it -> it.step().prefixes())
+          .map(Step::prefixes)
           .flatMap(
               known ->
                   Arrays.stream(known.sizes()).filter(s -> s > agreed).limit(1).mapToObj(known::at))
@@ -89,191 +49,116 @@ final class Questions {
 
     long agreedWith(Suspect other) {
       return steps.stream()
-          .flatMapToLong(
-              mine -> other.steps.stream().mapToLong(it -> mine.step().against(it.step()).agreed()))
+          .flatMapToLong(mine -> other.steps.stream().mapToLong(it -> mine.against(it).agreed()))
           .max()
           .orElseThrow();
     }
   }
 
-  private Map<Key, Timing> timings = new HashMap<>();
-  private long failuresRound = -1;
-  private int failures;
-  private long nextDue = Long.MAX_VALUE;
+  private final OurBranch branch;
+  private final Map<Topic, Supplier<Optional<Question>>> all = new LinkedHashMap<>();
 
-  /** The round in which a question is next due, as of the last call of {@link #next}. */
-  long nextDue() {
-    return nextDue;
+  private Questions(OurBranch branch) {
+    this.branch = branch;
   }
 
-  /** The question to ask now, if any. */
-  Optional<Question> next(Review review, long round) {
-    var now = new HashMap<Key, Timing>();
-    List<Candidate> candidates = candidates(review);
-    for (Candidate next : candidates) {
-      // A head that is ahead of ours is most often just newer, and our next poll will overtake it.
-      boolean waits = next.waits && !review.isUrgent(next.key.about);
-      var first = new Timing(waits ? round + 1 : round, 0, Optional.empty());
-      Timing known = timings.getOrDefault(next.key, first);
-      now.put(next.key, known.failures == 0 && known.due > first.due ? first : known);
-    }
-    timings = now;
-    candidates.sort(Comparator.comparingLong(next -> timing(next.key).due));
-    boolean resting = failuresRound == round && failures >= FAILURES_PER_ROUND;
-    nextDue = Long.MAX_VALUE;
-    for (Candidate next : candidates) {
-      Timing timing = timing(next.key);
-      if (timing.due > round || resting) {
-        nextDue = Math.max(timing.due, round + 1);
-        break;
-      }
-      Optional<Question> question =
-          next.question
-              .get()
-              .filter(it -> it.guess.size() > 0 && it.guess.size() < it.of.size())
-              .filter(it -> timing.answered.filter(done -> isSame(done, it)).isEmpty());
-      if (question.isPresent()) {
-        return question;
-      }
-      if (timing.answered.isEmpty()) {
-        // There is nothing to ask as things stand, and finding that out took reads.
-        timings.put(next.key, new Timing(round + (1L << MAX_DOUBLINGS), 1, Optional.empty()));
-      }
-    }
-    return Optional.empty();
-  }
-
-  private Timing timing(Key key) {
-    return timings.getOrDefault(key, new Timing(0, 0, Optional.empty()));
-  }
-
-  private static boolean isSame(Question one, Question other) {
-    return one.guess.size() == other.guess.size() && one.of.head().equals(other.of.head());
-  }
-
-  void asked(Question question, boolean answered, long round) {
-    int before = timing(question.key).failures;
-    timings.put(
-        question.key,
-        answered
-            ? new Timing(round, 0, Optional.of(question))
-            : new Timing(
-                round + (1L << Math.min(before, MAX_DOUBLINGS)), before + 1, Optional.empty()));
-    if (!answered) {
-      failures = failuresRound == round ? failures + 1 : 1;
-      failuresRound = round;
-    }
-  }
-
-  private List<Candidate> candidates(Review review) {
+  /** {@code hasFailed} says whether the log has refused a topic, so that others must be tried. */
+  static Map<Topic, Supplier<Optional<Question>>> of(
+      List<HeldStep> held, OurBranch branch, Predicate<Topic> hasFailed) {
     List<Suspect> suspects =
-        review.held().stream()
+        held.stream()
             .filter(step -> step.isUnsettled() && !step.place().conflicts())
             .collect(groupingBy(HeldStep::head, LinkedHashMap::new, toList()))
             .values()
             .stream()
-            .map(Suspect::new)
+            .map(Suspect::of)
             .toList();
-    var all = new ArrayList<Candidate>();
-    if (review.branch.size() > 0) {
-      suspects.forEach(suspect -> againstOurs(suspect, review.branch, all));
-    }
-    List<Suspect> bySize =
-        suspects.stream().sorted(Comparator.comparingLong(it -> it.step().size())).toList();
-    for (int i = 1; i < bySize.size() && bySize.size() > TRIED_WITH_ALL; i++) {
-      againstEachOther(bySize.get(i - 1), bySize.get(i), review.branch.size(), all);
+    var questions = new Questions(branch);
+    suspects.stream()
+        .filter(suspect -> suspect.agreed < branch.size())
+        .forEach(suspect -> questions.againstOurs(suspect, hasFailed));
+    var bySize = new ArrayList<>(suspects);
+    bySize.sort(Comparator.comparingLong(it -> it.step().size()));
+    for (int i = 1; i < bySize.size(); i++) {
+      questions.againstEachOther(bySize.get(i - 1), bySize.get(i));
     }
     List<Suspect> newest =
         suspects.subList(Math.max(0, suspects.size() - TRIED_WITH_ALL), suspects.size());
-    for (Suspect one : newest) {
-      newest.forEach(other -> againstEachOther(one, other, review.branch.size(), all));
-    }
-    return all;
+    newest.forEach(one -> newest.forEach(other -> questions.againstEachOther(one, other)));
+    return questions.all;
   }
 
-  private void againstOurs(Suspect suspect, OurBranch branch, List<Candidate> all) {
+  private void againstOurs(Suspect suspect, Predicate<Topic> hasFailed) {
     Step theirs = suspect.step();
     Step ours = branch.head().orElseThrow();
-    long agreed = suspect.agreed();
-    if (agreed >= ours.size()) {
-      return;
-    }
     boolean ahead = theirs.size() > ours.size();
-    Key deciding = key(ahead ? Kind.AHEAD : Kind.BEHIND, theirs, 0);
-    all.add(
-        new Candidate(
-            deciding,
-            ahead,
-            () ->
-                Optional.of(
-                    ahead
-                        ? new Question(deciding, ours.head(), theirs, false, true)
-                        : new Question(deciding, theirs.head(), ours, true, true))));
-    if (timing(deciding).failures == 0) {
+    Topic deciding = topic(ahead ? Kind.AHEAD : Kind.BEHIND, theirs, 0);
+    all.put(
+        deciding,
+        () ->
+            Optional.of(
+                ahead
+                    ? new Question(ours.head(), theirs, false, true)
+                    : new Question(theirs.head(), ours, true, true)));
+    if (!hasFailed.test(deciding)) {
       return;
     }
     if (!ahead) {
-      for (Kind kind : List.of(Kind.FROM_OUR_HEAD, Kind.FROM_OUR_PREFIX)) {
-        Key key = key(kind, theirs, 0);
-        all.add(
-            new Candidate(
-                key,
-                false,
-                () ->
-                    ourLastBefore(theirs.size(), branch, kind == Kind.FROM_OUR_PREFIX)
-                        .filter(from -> from.size() > agreed)
-                        .map(from -> new Question(key, from, theirs, false, false))));
-      }
+      all.put(topic(Kind.FROM_OUR_HEAD, theirs, 0), () -> from(ourHeadBelow(theirs), suspect));
+      all.put(topic(Kind.FROM_OUR_PREFIX, theirs, 0), () -> from(ourPrefixBelow(theirs), suspect));
     }
-    suspect
-        .firstInDoubt()
-        .ifPresent(
-            from -> {
-              Key key = key(Kind.TO_OUR_HEAD, theirs, from.size());
-              all.add(
-                  new Candidate(
-                      key,
-                      false,
-                      () ->
-                          branch.reaching(from.size()).stream()
-                              .findFirst()
-                              .filter(
-                                  own -> own.size() < ours.size() || !from.equals(theirs.head()))
-                              .map(own -> new Question(key, from, own, true, false))));
-            });
+    all.put(
+        topic(Kind.TO_OUR_HEAD, theirs, suspect.agreed + suspect.steps.size()),
+        () -> suspect.firstInDoubt().flatMap(from -> toOurHead(from, theirs)));
   }
 
-  private static Optional<TreeState> ourLastBefore(long size, OurBranch branch, boolean anyPrefix) {
-    Optional<TreeState> head = branch.below(size).map(Step::head);
-    if (!anyPrefix) {
-      return head;
+  private static Optional<Question> from(Optional<TreeState> ours, Suspect suspect) {
+    return ours.filter(from -> from.size() > suspect.agreed)
+        .map(from -> new Question(from, suspect.step(), false, false));
+  }
+
+  private Optional<TreeState> ourHeadBelow(Step theirs) {
+    return branch.below(theirs.size()).map(Step::head);
+  }
+
+  private Optional<TreeState> ourPrefixBelow(Step theirs) {
+    long least = ourHeadBelow(theirs).map(TreeState::size).orElse(0L);
+    return last(branch.reaching(theirs.size()).stream(), theirs.size())
+        .filter(prefix -> prefix.size() > least);
+  }
+
+  private Optional<Question> toOurHead(TreeState from, Step theirs) {
+    return branch.reaching(from.size()).stream()
+        .findFirst()
+        .filter(own -> own.size() < branch.size() || !from.equals(theirs.head()))
+        .map(own -> new Question(from, own, true, false));
+  }
+
+  private void againstEachOther(Suspect one, Suspect of) {
+    Step target = of.step();
+    if (one.step().head().equals(target.head())
+        || (one.steps.size() == 1 && one.step().prefixes().floor(target.size()) < 0)) {
+      return;
     }
-    long least = head.map(TreeState::size).orElse(0L);
-    return branch.reaching(size).stream()
+    long bothAgreed = Math.min(one.agreed, of.agreed);
+    all.put(
+        new Topic(Kind.PAIR, one.step().head(), Optional.of(target.head()), one.steps.size()),
+        () ->
+            last(one.steps.stream(), target.size())
+                .filter(from -> from.size() > Math.max(bothAgreed, one.agreedWith(of)))
+                .map(from -> new Question(from, target, false, bothAgreed >= branch.size())));
+  }
+
+  /** The largest prefix, of at most {@code size} leaves, that any of the steps fixes. */
+  private static Optional<TreeState> last(Stream<Step> steps, long size) {
+    return steps
         .map(Step::prefixes)
-        .filter(known -> known.floor(size) > least)
-        .map(known -> known.at(known.floor(size)))
-        .max(Comparator.comparingLong(TreeState::size));
+        .filter(known -> known.floor(size) > 0)
+        .max(Comparator.comparingLong((Prefixes known) -> known.floor(size)))
+        .map(known -> known.at(known.floor(size)));
   }
 
-  private static void againstEachOther(Suspect one, Suspect of, long ours, List<Candidate> all) {
-    long settled = Math.max(Math.min(one.agreed(), of.agreed()), one.agreedWith(of));
-    one.last(of.step().size())
-        .filter(from -> from.size() > settled)
-        .ifPresent(
-            from -> {
-              var key =
-                  new Key(Kind.PAIR, one.step().head(), Optional.of(of.step().head()), from.size());
-              boolean decides = Math.min(one.agreed(), of.agreed()) >= ours;
-              all.add(
-                  new Candidate(
-                      key,
-                      true,
-                      () -> Optional.of(new Question(key, from, of.step(), false, decides))));
-            });
-  }
-
-  private static Key key(Kind kind, Step about, long size) {
-    return new Key(kind, about.head(), Optional.empty(), size);
+  private static Topic topic(Kind kind, Step about, long progress) {
+    return new Topic(kind, about.head(), Optional.empty(), progress);
   }
 }

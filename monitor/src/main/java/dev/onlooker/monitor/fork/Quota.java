@@ -18,9 +18,9 @@ import java.util.stream.Stream;
  * first few that are unsettled and the largest few, and only its own later steps displace them.
  * They lie on the same branch as those that they displace.
  */
-final class Quota {
+record Quota(int laneBytes) {
   /** A head counts as at least 1 KiB, so a lane holds at most 1,024. */
-  static final int LANE_BYTES = 1 << 20;
+  static final Quota USUAL = new Quota(1 << 20);
 
   private static final int LEAST_WEIGHT = 1 << 10;
   private static final int USUAL_WEIGHT = 4 << 10;
@@ -32,8 +32,6 @@ final class Quota {
 
   private static final Comparator<HeldStep> OLDEST_FIRST =
       Comparator.comparingLong(step -> step.isStored() ? step.id() : Long.MAX_VALUE);
-
-  private Quota() {}
 
   /** Whether a held step makes a new one needless. */
   static boolean makesNeedless(HeldStep held, HeldStep next) {
@@ -49,7 +47,7 @@ final class Quota {
   }
 
   /** The new step, in the lane that has room for it. */
-  static Optional<HeldStep> admit(List<HeldStep> held, HeldStep next) {
+  Optional<HeldStep> admit(List<HeldStep> held, HeldStep next) {
     HeldStep.Lane lane = next.lane();
     if (!lane.ofWitness()) {
       return !next.isUnsettled() || hasRoom(held, it -> it.isUnsettled() && it.lane().equals(lane))
@@ -68,12 +66,12 @@ final class Quota {
         : admit(held, next.in(new HeldStep.Lane(lane.channel(), "", false)));
   }
 
-  private static boolean hasRoom(List<HeldStep> held, Predicate<HeldStep> counts) {
+  private boolean hasRoom(List<HeldStep> held, Predicate<HeldStep> counts) {
     return held.stream()
             .filter(counts)
             .mapToLong(step -> Math.max(LEAST_WEIGHT, step.step().weight()))
             .sum()
-        < LANE_BYTES;
+        < laneBytes;
   }
 
   /** Those to keep, in the same order. */

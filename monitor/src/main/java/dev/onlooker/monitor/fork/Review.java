@@ -116,12 +116,7 @@ final class Review {
     if (shown.isEmpty() && placed.conflicts().isEmpty()) {
       return;
     }
-    forks.update(
-        fork -> {
-          Fork now = describe(fork.one().step(), fork.other().step());
-          return new Fork(
-              fork.one().learning(now.one()), fork.other().learning(now.other()), fork.status());
-        });
+    forks.update(fork -> fork.learning(describe(fork.one().step(), fork.other().step())));
     Predicate<Fork.Side> isOld = side -> side.ours() || reportedBefore.contains(side.step().head());
     shown.ifPresent(pair -> account(pair, isOld, true));
     held.stream().filter(it -> it.place().conflicts()).forEach(it -> offOurBranch.add(it.head()));
@@ -137,10 +132,9 @@ final class Review {
 
   private void account(
       Placement.Conflict conflict, Predicate<Fork.Side> isOld, boolean isEvidence) {
-    Fork pair = describe(conflict.one(), conflict.other());
-    if (forks.take(pair, isOld, isEvidence)) {
-      Stream.of(pair.one(), pair.other()).filter(side -> !side.ours()).forEach(this::report);
-    }
+    List<TreeState> accused =
+        forks.take(describe(conflict.one(), conflict.other()), isOld, isEvidence);
+    held.replaceAll(it -> accused.contains(it.head()) ? it.asReported() : it);
   }
 
   private Fork describe(Step one, Step other) {
@@ -162,11 +156,8 @@ final class Review {
             .map(HeldStep::lane)
             .filter(HeldStep.Lane::ofWitness)
             .map(HeldStep.Lane::witness)
-            .collect(toSet()));
-  }
-
-  private void report(Fork.Side side) {
-    held.replaceAll(it -> it.head().equals(side.step().head()) ? it.asReported() : it);
+            .collect(toSet()),
+        step.size());
   }
 
   /** How a head compares with our branch, by every step that is stored. */
@@ -190,7 +181,7 @@ final class Review {
         it ->
             it.head().equals(head)
                 ? it.withRefusals(
-                    answered ? 0 : Math.min(it.refusals() + 1, Questions.REFUSALS_TO_WARN))
+                    answered ? 0 : Math.min(it.refusals() + 1, HeldStep.REFUSALS_TO_WARN))
                 : it);
   }
 
@@ -199,7 +190,7 @@ final class Review {
   }
 
   /** Keeps what there is room for, and marks what gossip should now pass on. */
-  StepStore.Changes finish(boolean canAsk) {
+  StepStore.Changes finish(Quota quota, boolean canAsk) {
     var kept = new ArrayList<HeldStep>();
     Set<Long> provenBefore =
         stored.held().stream().filter(HeldStep::isProven).map(HeldStep::id).collect(toSet());
@@ -210,7 +201,7 @@ final class Review {
               && !provenBefore.contains(step.id())
               && isInOurSteps(step.step());
       if (!needless) {
-        Optional<HeldStep> fits = step.isStored() ? Optional.of(step) : Quota.admit(kept, step);
+        Optional<HeldStep> fits = step.isStored() ? Optional.of(step) : quota.admit(kept, step);
         fits.ifPresent(kept::add);
         refused |= fits.isEmpty();
       }

@@ -36,6 +36,7 @@ final class Reviewer {
   private final ForkDetector.Vantage vantage;
   private final ForkDetector.Findings findings;
   private final StepStore store;
+  private final Quota quota;
   private final Executor executor;
 
   /** {@code executor} runs one task at a time, and may block on the store. */
@@ -43,10 +44,12 @@ final class Reviewer {
       ForkDetector.Vantage vantage,
       ForkDetector.Findings findings,
       StepStore store,
+      Quota quota,
       Executor executor) {
     this.vantage = vantage;
     this.findings = findings;
     this.store = store;
+    this.quota = quota;
     this.executor = executor;
   }
 
@@ -97,6 +100,7 @@ final class Reviewer {
                   } else {
                     LOG.debug("{}: a review failed, and will be repeated", origin, failure);
                     watch.spoil();
+                    watch.questions.forgetAnswers();
                     task.get().result().completeExceptionally(Failures.unwrap(failure));
                   }
                   runNext(origin, watch);
@@ -112,7 +116,7 @@ final class Reviewer {
     backlog.oursNew().forEach(review::takeOurs);
     task.input().accept(review);
     review.compare(backlog.comparedUpTo());
-    StepStore.Changes changes = review.finish(source.isPresent());
+    StepStore.Changes changes = review.finish(quota, source.isPresent());
     CompletableFuture<?> saved =
         changes.isEmpty()
             ? CompletableFuture.completedFuture(null)
@@ -184,11 +188,11 @@ final class Reviewer {
 
   private void ask(LogSource source, Review review, Watch watch) {
     Log log = review.log();
-    Optional<Questions.Question> next = watch.questions.next(review, watch.round());
+    Optional<QuestionSchedule.Due> next = watch.questions.next(review, source, watch.round());
     if (next.isEmpty()) {
       return;
     }
-    Questions.Question question = next.get();
+    Question question = next.get().question();
     Optional<Sighting> of = question.of().open(log);
     watch.setAsking(true);
     Future.succeededFuture()
@@ -213,9 +217,9 @@ final class Reviewer {
                           log,
                           later -> {
                             watch.setAsking(false);
-                            watch.questions.asked(question, answer.succeeded(), watch.round());
+                            watch.questions.asked(next.get(), answer.succeeded(), watch.round());
                             if (question.decides() && of.isPresent()) {
-                              later.asked(question.key().about(), answer.succeeded());
+                              later.asked(next.get().topic().about(), answer.succeeded());
                             }
                             if (answer.succeeded() && question.ofOurs()) {
                               later.takeOurs(answer.result());
@@ -248,8 +252,8 @@ final class Reviewer {
         open.isEmpty() && review.waiting().isEmpty(),
         sizes,
         open.stream().anyMatch(it -> canAsk || isReportedAhead(it)),
-        canAsk ? watch.questions.nextDue() : Long.MAX_VALUE,
-        unproven(review, canAsk).flatMap(step -> step.step().open(review.log())));
+        canAsk ? watch.questions.nextRound() : Long.MAX_VALUE,
+        unproven(review, watch.questions, canAsk).flatMap(step -> step.step().open(review.log())));
   }
 
   /**
@@ -258,15 +262,13 @@ final class Reviewer {
    * are its old heads, which anyone can replay. That leaves a head that someone was shown before we
    * were, and that nothing has since linked to ours.
    */
-  private static Optional<HeldStep> unproven(Review review, boolean canAsk) {
+  private static Optional<HeldStep> unproven(
+      Review review, QuestionSchedule questions, boolean canAsk) {
     List<HeldStep> failing =
         review.held().stream()
             .filter(HeldStep::isUnsettled)
-            .filter(
-                it ->
-                    canAsk
-                        ? it.refusals() > 0
-                        : isReportedAhead(it) && it.place().agreed() < review.branch.size())
+            .filter(it -> canAsk ? it.refusals() > 0 : isReportedAhead(it))
+            .filter(it -> it.place().agreed() < review.branch.size() || questions.fails(it.head()))
             .toList();
     int refusals =
         failing.stream()
@@ -274,7 +276,7 @@ final class Reviewer {
             .distinct()
             .mapToInt(Map.Entry::getValue)
             .sum();
-    return canAsk && refusals < Questions.REFUSALS_TO_WARN
+    return canAsk && refusals < HeldStep.REFUSALS_TO_WARN
         ? Optional.empty()
         : failing.stream()
             .min(

@@ -42,9 +42,11 @@ final class SqlStepStore implements StepStore {
                 step1 BLOB NOT NULL,
                 ours1 INTEGER NOT NULL,
                 witnesses1 TEXT NOT NULL,
+                reach1 INTEGER NOT NULL,
                 step2 BLOB NOT NULL,
                 ours2 INTEGER NOT NULL,
                 witnesses2 TEXT NOT NULL,
+                reach2 INTEGER NOT NULL,
                 PRIMARY KEY (origin, heads)
               ) STRICT\
               """,
@@ -57,10 +59,10 @@ final class SqlStepStore implements StepStore {
 
   private static final String PUT_FORK =
       """
-      INSERT INTO forks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (origin, heads) DO UPDATE
+      INSERT INTO forks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (origin, heads) DO UPDATE
       SET status = CASE WHEN forks.status = 'REPORTED' THEN forks.status ELSE excluded.status END,
-        step1 = excluded.step1, ours1 = excluded.ours1, witnesses1 = excluded.witnesses1,
-        step2 = excluded.step2, ours2 = excluded.ours2, witnesses2 = excluded.witnesses2\
+        step1 = excluded.step1, ours1 = excluded.ours1, witnesses1 = excluded.witnesses1, reach1 = excluded.reach1,
+        step2 = excluded.step2, ours2 = excluded.ours2, witnesses2 = excluded.witnesses2, reach2 = excluded.reach2\
       """;
 
   private static final int OPEN = 1;
@@ -217,9 +219,11 @@ final class SqlStepStore implements StepStore {
         StepCodec.encode(fork.one().step()),
         fork.one().ours() ? 1 : 0,
         String.join("\n", fork.one().witnesses()),
+        fork.one().reach(),
         StepCodec.encode(fork.other().step()),
         fork.other().ours() ? 1 : 0,
-        String.join("\n", fork.other().witnesses()));
+        String.join("\n", fork.other().witnesses()),
+        fork.other().reach());
   }
 
   private static String keyOf(Fork fork) {
@@ -240,8 +244,9 @@ final class SqlStepStore implements StepStore {
   private static Optional<Fork.Side> sideIn(ResultSet row, int number) throws SQLException {
     boolean ours = row.getInt("ours" + number) == 1;
     Set<String> witnesses = new TreeSet<>(row.getString("witnesses" + number).lines().toList());
+    long reach = row.getLong("reach" + number);
     return StepCodec.decode(row.getBytes("step" + number))
-        .map(step -> new Fork.Side(step, ours, witnesses));
+        .map(step -> new Fork.Side(step, ours, witnesses, reach));
   }
 
   @Override

@@ -1,6 +1,7 @@
 package dev.onlooker.monitor.fork;
 
 import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.merkle.Hash;
@@ -26,6 +27,9 @@ public final class Step {
   final @Nullable String seenBy;
   final @Nullable Instant seenAt;
 
+  /** The head, if its signature has been checked since it was last read from the store. */
+  private volatile @Nullable Head checked;
+
   Step(Prefixes prefixes, Bytes signed, @Nullable String seenBy, @Nullable Instant seenAt) {
     this.prefixes = prefixes;
     this.signed = signed;
@@ -35,8 +39,10 @@ public final class Step {
 
   /** A bare head. */
   public static Step of(Sighting seen) {
-    return new Step(
-        Prefixes.of(seen.head().state()), seen.head().signed(), seen.seenBy(), seen.seenAt());
+    Head head = seen.head();
+    var step = new Step(Prefixes.of(head.state()), head.signed(), seen.seenBy(), seen.seenAt());
+    step.checked = head;
+    return step;
   }
 
   /** The same, keeping its cosignatures. */
@@ -48,7 +54,18 @@ public final class Step {
 
   /** The step from {@code older} to this head, if {@code proof} leads there. */
   public Optional<Step> from(TreeState older, List<Hash> proof) {
-    return Prefixes.of(older, proof, head()).map(known -> new Step(known, signed, seenBy, seenAt));
+    return Prefixes.of(older, proof, head()).map(this::with);
+  }
+
+  /** The same head with no proof. */
+  Step bare() {
+    return with(Prefixes.of(head()));
+  }
+
+  private Step with(Prefixes known) {
+    var step = new Step(known, signed, seenBy, seenAt);
+    step.checked = checked;
+    return step;
   }
 
   public Prefixes prefixes() {
@@ -80,13 +97,18 @@ public final class Step {
 
   /** Empty if no key that the log has today signed it. */
   Optional<Sighting> open(Log log) {
+    Head head = checked;
     try {
-      return Optional.of(Attested.open(log, signed.toArray(), List.of()).head())
-          .filter(opened -> opened.state().equals(head()))
-          .map(opened -> new Sighting(opened, seenBy, seenAt));
+      if (head == null || !head.log().equals(log)) {
+        head = Attested.open(log, signed.toArray(), List.of()).head();
+        checked = head;
+      }
     } catch (MalformedException | BadSignatureException keyNoLongerTrusted) {
       return Optional.empty();
     }
+    return head.state().equals(head())
+        ? Optional.of(new Sighting(head, seenBy, seenAt))
+        : Optional.empty();
   }
 
   /** Roughly the bytes that it takes to keep. */

@@ -43,7 +43,7 @@ final class Watch {
   }
 
   /** Only reviews use it, and they run one at a time. */
-  final Questions questions = new Questions();
+  final QuestionSchedule questions = new QuestionSchedule();
 
   private final Deque<Task> tasks = new ArrayDeque<>();
   private final List<Step> oursNew = new ArrayList<>();
