@@ -77,6 +77,7 @@ class ComposeIT {
     assumeTrue(
         System.getProperty("os.name").equals("Linux"),
         "needs Linux, where all of 127.0.0.0/8 is loopback");
+    List.of("env", "sh", "mkdir", "cp", "touch").forEach(Processes::require);
     JsonNode services =
         new ObjectMapper().valueToTree(new Yaml().load(Files.readString(FILE))).path("services");
     List<String> names = List.of("log", "w1", "w2", "w3", "outside", "r1", "r2");

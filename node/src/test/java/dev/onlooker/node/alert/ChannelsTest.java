@@ -175,7 +175,7 @@ class ChannelsTest {
 
   @Test
   void aScriptGetsTheAlertAsDataAndNoShellSeesIt() throws Exception {
-    Processes.require("sh");
+    List.of("sh", "cat", "mv").forEach(Processes::require);
     fork(
         "  - { type: script, command: [sh, -c, 'cat > draft; printf %s \"$ONLOOKER_ALERT_KIND $0\""
             + " > kind; mv draft alert.json', '$(id); x'] }\n");

@@ -116,14 +116,7 @@ class RealServicesIT {
   @Test
   void mailGoesOverStartTlsWithALoginAndAnOriginAddsNoHeader() throws Exception {
     // The module belongs to the Python that its own launcher names.
-    String python =
-        processes
-            .run(
-                Processes.require("sh"),
-                "-c",
-                "head -1 \"$(command -v " + Processes.require("aiosmtpd") + ")\"")
-            .substring(2)
-            .strip();
+    String python = Files.readAllLines(Processes.find("aiosmtpd")).get(0).substring(2).strip();
     processes.certificate("smtp", "ec");
     int port = Ports.free();
     Processes.Started server = processes.start(Map.of(), List.of(python, "-c", SMTP_SERVER, port));

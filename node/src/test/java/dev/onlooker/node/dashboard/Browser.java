@@ -24,10 +24,13 @@ final class Browser implements AutoCloseable {
   final Path downloads;
 
   Browser(Path folder) throws IOException {
+    // Either may skip the test, and the next test comes here again with the same folder.
+    Path chromium = Processes.find("chromium");
+    Path chromedriver = Processes.find("chromedriver");
     downloads = Files.createDirectory(folder.resolve("downloads"));
     var options =
         new ChromeOptions()
-            .setBinary(Processes.find("chromium").toFile())
+            .setBinary(chromium.toFile())
             .addArguments(
                 "--headless",
                 "--disable-gpu",
@@ -48,7 +51,7 @@ final class Browser implements AutoCloseable {
     driver =
         new ChromeDriver(
             new ChromeDriverService.Builder()
-                .usingDriverExecutable(Processes.find("chromedriver").toFile())
+                .usingDriverExecutable(chromedriver.toFile())
                 .usingPort(Ports.free())
                 .build(),
             options);

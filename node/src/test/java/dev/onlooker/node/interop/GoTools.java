@@ -9,6 +9,7 @@ import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 
 /** Other projects' programs, built once for each run from the versions in {@code src/test/go}. */
 public final class GoTools {
@@ -18,7 +19,7 @@ public final class GoTools {
   private GoTools() {}
 
   public static synchronized Path path(String program) throws Exception {
-    Processes.require("go");
+    List.of("go", "sh", "mkdir", "dirname").forEach(Processes::require);
     if (!built) {
       Path log = Vectors.PROJECT.resolve("node/target/go-install.log");
       Process install =

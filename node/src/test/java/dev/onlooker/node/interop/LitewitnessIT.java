@@ -176,6 +176,8 @@ class LitewitnessIT {
   void servesThroughLitebastionAndReconnectsWhenTheConnectionDiesSilently(boolean witnessKeyInAgent)
       throws Exception {
     Path litebastion = GoTools.path("litebastion");
+    // Here, because Api.eventually would take a skip for a failure and try again.
+    List.of("curl", "kill").forEach(Processes::require);
     processes.certificate("localhost", "ec");
     SshKey ssh = SshKey.create(processes, temp, "key");
     Cli.run(
@@ -225,8 +227,7 @@ class LitewitnessIT {
   private String curl(String... arguments) throws Exception {
     return processes.run(
         Stream.concat(
-                Stream.of(
-                    Processes.require("curl"), "-s", "--noproxy", "*", "--cacert", "localhost.pem"),
+                Stream.of("curl", "-s", "--noproxy", "*", "--cacert", "localhost.pem"),
                 Stream.of(arguments))
             .toArray());
   }

@@ -90,7 +90,10 @@ class PrometheusIT {
     String metrics = api.get("/metrics").text();
     Files.writeString(temp.resolve("metrics"), metrics);
     assertThat(
-            processes.run("sh", "-c", Processes.require("promtool") + " check metrics < metrics"))
+            processes.run(
+                Processes.require("sh"),
+                "-c",
+                Processes.require("promtool") + " check metrics < metrics"))
         .isEmpty();
     String dashboard = Files.readString(CONFIG.resolve("grafana/dashboards/onlooker.json"));
     assertThat(found("(?m)^(\\w+)", metrics))
