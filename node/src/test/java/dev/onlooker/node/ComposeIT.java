@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.onlooker.node.interop.Interop;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.note.NoteKey;
@@ -43,6 +44,7 @@ class ComposeIT {
 
   @Test
   void dockerComposeAcceptsTheFile() throws Exception {
+    Interop.require();
     Processes.Started check =
         processes.start(
             Map.of(),

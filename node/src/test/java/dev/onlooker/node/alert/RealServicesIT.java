@@ -11,6 +11,7 @@ import dev.onlooker.node.Ports;
 import dev.onlooker.node.Processes;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.node.interop.Interop;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.wire.Json;
 import java.io.IOException;
@@ -88,6 +89,7 @@ class RealServicesIT {
 
   @Test
   void alertmanagerHoldsAForkEvenAfterItsOwnRestartUntilItIsResolved() throws Exception {
+    Interop.require();
     int port = Ports.free();
     var manager = new Api(URI.create("http://127.0.0.1:" + port));
     Callable<JsonNode> active =
@@ -115,6 +117,7 @@ class RealServicesIT {
 
   @Test
   void mailGoesOverStartTlsWithALoginAndAnOriginAddsNoHeader() throws Exception {
+    Interop.require();
     // The module belongs to the Python that its own launcher names.
     String python = Files.readAllLines(Processes.find("aiosmtpd")).get(0).substring(2).strip();
     processes.certificate("smtp", "ec");

@@ -25,6 +25,7 @@ class Pkcs11IT {
 
   @Test
   void cosignsAndRotatesWithKeysThatNeverLeaveSoftHsm() throws Exception {
+    Interop.require();
     assumeTrue(Files.exists(MODULE), "needs Debian's softhsm2");
     SampleLog log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 5);
     Path settings =

@@ -10,6 +10,7 @@ import dev.onlooker.node.TestNode;
 import dev.onlooker.node.Vectors;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.node.interop.Interop;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.wire.Json;
 import io.opentelemetry.proto.collector.metrics.v1.ExportMetricsServiceRequest;
@@ -152,6 +153,7 @@ class FitIT {
 
   @Test
   void systemdAcceptsTheUnitAndRatesItWellConfined() throws Exception {
+    Interop.require();
     Path unit = temp.resolve("onlooker.service");
     Files.writeString(
         unit,

@@ -10,6 +10,7 @@ import dev.onlooker.node.Processes;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.Vectors;
 import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.node.interop.Interop;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.wire.Json;
 import java.io.IOException;
@@ -42,6 +43,7 @@ class PrometheusIT {
 
   @Test
   void everyRuleHasAUnitTestThatPasses() throws Exception {
+    Interop.require();
     Path tests = CONFIG.resolve("prometheus/rules-test.yml");
     assertThat(processes.run(Processes.require("promtool"), "test", "rules", tests))
         .contains("SUCCESS");
@@ -61,6 +63,7 @@ class PrometheusIT {
 
   @Test
   void prometheusScrapesANodeFiresOnAForkAndAnswersGrafanasQueries() throws Exception {
+    Interop.require();
     SampleLog log = TestNode.sampleLog("a \"quoted\" \\ log", HeadFormat.CHECKPOINT, 5);
     node = new TestNode(temp, "w");
     Api api =
