@@ -98,7 +98,10 @@ class ProofsTest {
   }
 
   private static Stream<DynamicTest> cases(String file, Check check) throws Exception {
-    List<JsonNode> cases = read(file);
+    return Vectors.tests(() -> cases(read(file), check));
+  }
+
+  private static Stream<DynamicTest> cases(List<JsonNode> cases, Check check) {
     assertThat(cases).hasSizeGreaterThan(90);
     return cases.stream()
         .map(

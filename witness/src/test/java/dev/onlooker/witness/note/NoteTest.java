@@ -31,6 +31,10 @@ class NoteTest {
 
   @TestFactory
   Stream<DynamicTest> givesTheExpectedVerdictOnRealCheckpoints() throws Exception {
+    return Vectors.tests(NoteTest::verdicts);
+  }
+
+  private static Stream<DynamicTest> verdicts() throws Exception {
     return Files.readAllLines(Vectors.path("checkpoints/expected.tsv")).stream()
         .skip(1)
         .map(line -> line.split("\t", -1))
