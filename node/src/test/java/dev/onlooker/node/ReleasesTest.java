@@ -109,6 +109,20 @@ class ReleasesTest {
   }
 
   @Test
+  void itsHistoryProvesForks() throws Exception {
+    Api admin = start();
+    SampleLog listed = log("listed.example/log");
+    listed.fork("other", 7, 30);
+    byte[] head = listed.sign(listed.treeOf("other").stateAt(8)).toArray();
+
+    // Only the proof from 6 to 13 fixes size 8, and 0.1 did not store where a proof starts.
+    new Api(node.url()).post("/v1/logs/" + listed.log().id() + "/heads", head).join();
+
+    assertThat(admin.awaitSplitView(listed.log()).summary()).contains("size 8", "size 13");
+    assertThat(admin.alerts()).hasSize(3);
+  }
+
+  @Test
   void itsAlertsEvidenceHistoryAndUnsentNoticesAreAllThere() throws Exception {
     List<JsonNode> delivered = channel.acceptJson();
     Api admin = start();

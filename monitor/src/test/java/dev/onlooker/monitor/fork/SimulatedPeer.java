@@ -73,7 +73,10 @@ final class SimulatedPeer {
       return;
     }
     if (world.isStormy() && time.chance(10)) {
-      later(() -> hear(page));
+      later(
+ () -> {
+ var unused = hear(page);
+});
     }
     int thisSpeaker = speakerRun;
     later(

@@ -52,7 +52,8 @@ final class Simulation {
     quota = time.chance(15) ? TIGHT : Quota.USUAL;
     branches = time.chance(25) ? 1 : time.chance(75) ? 2 : 3;
     pace = 1 << random.nextInt(1, 6);
-    int[] forkedAt = random.ints(branches, 0, Math.min(100, 4 * pace)).toArray();
+    int[] forkedAt =
+        random.ints(branches, 0, Math.min(100, (time.chance(50) ? 2 : 4) * pace)).toArray();
     log = new SimulatedLog(forkedAt);
     oracle = new Oracle(forkedAt);
     int polling = List.of(0, 0, 50, 100).get(random.nextInt(4));
@@ -72,6 +73,10 @@ final class Simulation {
           peers.add(new SimulatedPeer(this, nodes.get(i), nodes.get(j), knowsKeys));
         }
       }
+    }
+    // After a long partition only the histories are left to compare.
+    if (time.chance(40)) {
+      peers.forEach(peer -> peer.cut = true);
     }
     nodes.forEach(this::keepTicking);
   }
@@ -120,7 +125,11 @@ final class Simulation {
     }
     switch (random.nextInt(16)) {
       case 0, 1 -> node.restart();
-      case 2 -> flood(node);
+      case 2 -> {
+        if (time.chance(50)) {
+          flood(node);
+        }
+      }
       case 3 -> node.refusing = List.of(0, 30, 100).get(random.nextInt(3));
       case 4 -> {
         if (!peers.isEmpty()) {
@@ -147,10 +156,12 @@ final class Simulation {
 
   private void report(SimulatedNode node) {
     SimulatedNode like = nodes.get(random.nextInt(nodes.size()));
-    int size =
-        time.chance(30) && !like.cosigned.isEmpty()
-            ? like.cosigned.get(random.nextInt(like.cosigned.size())).tip().size()
-            : near(like.served.size());
+    int size = near(like.served.size());
+    if (time.chance(50) && !like.cosigned.isEmpty()) {
+      // A size that is already fixed, or chance alone would seldom make a head comparable.
+      var fixed = List.copyOf(like.cosigned.get(random.nextInt(like.cosigned.size())).sizes());
+      size = fixed.get(random.nextInt(fixed.size()));
+    }
     node.take(
         new Oracle.Tip(random.nextInt(branches), size),
         time.chance(25) ? random.nextInt(size) : 0,

@@ -165,7 +165,7 @@ final class SimulationJudge {
       int fired = node.alerts.size();
       var known = new HashSet<TreeState>();
       node.held().forEach(step -> known.add(step.head()));
-      node.cosigned.forEach(own -> known.add(log.state(own.tip())));
+      node.retained().forEach(own -> known.add(log.state(own.tip())));
       checks.add(
           () ->
               assertThat(node.alerts.subList(fired, node.alerts.size()))

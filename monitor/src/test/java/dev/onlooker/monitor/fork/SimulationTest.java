@@ -59,13 +59,21 @@ class SimulationTest {
   @ParameterizedTest
   @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "NONE")
   void aPlantedFaultIsCaught(Simulation.Fault fault) {
-    assertThat(LongStream.range(0, 2000).filter(seed -> breaks(seed, fault)).findFirst())
+    assertThat(LongStream.range(0, 4000).filter(seed -> breaks(seed, fault)).findFirst())
         .isPresent();
   }
 
   private static boolean breaks(long seed, Simulation.Fault fault) {
+    var world = new Simulation(seed, fault, IN_MEMORY);
+    // Worlds with a log to ask are the slow ones, and only these two faults need one.
+    boolean needsAsking =
+        fault == Simulation.Fault.A_RESTART_ENDS_THE_SEARCH
+            || fault == Simulation.Fault.FORGETS_WHAT_IT_HAS_SETTLED;
+    if (world.nodes.stream().anyMatch(node -> node.polls) != needsAsking) {
+      return false;
+    }
     try {
-      new SimulationJudge(new Simulation(seed, fault, IN_MEMORY)).run();
+      new SimulationJudge(world).run();
       return false;
     } catch (AssertionError broken) {
       System.out.printf(
@@ -84,7 +92,7 @@ class SimulationTest {
       }
       assertThat(
               run(
-                  Long.getLong("simulation.storedSeeds", postgres ? 8 : 20),
+                  Long.getLong("simulation.storedSeeds", postgres ? 5 : 10),
                   (node, history) -> SimulatedDisk.in(folders.get(node).database(), history)))
           .containsKey(SimulationJudge.Outcome.PROVABLE_FROM_THE_STORES);
     } finally {

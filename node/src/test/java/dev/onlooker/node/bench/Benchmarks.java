@@ -19,6 +19,7 @@ public final class Benchmarks {
             options.getOrDefault("--onlooker", "./onlooker"))) {
       switch (arguments.length == 0 ? "" : arguments[0]) {
         case "peers" -> SideBySide.run(rig, options);
+        case "against" -> AgainstAnother.run(rig, options);
         case "variants" -> new Sizes(rig).variants(options.get("--postgres"));
         case "many" -> new Sizes(rig).many();
         case "idle" -> new Sizes(rig).idle();
@@ -26,7 +27,7 @@ public final class Benchmarks {
         case "forks" -> Forks.run(rig);
         case "overload" -> Overload.run(rig);
         default -> {
-          System.err.println("name one of peers, variants, many, idle, polling, forks or overload");
+          System.err.println("name one of peers, against, variants, many, idle, polling, forks or overload");
           code = 2;
         }
       }

@@ -69,6 +69,11 @@ final class Rig implements AutoCloseable {
 
   /** Starts a node. One that has run before under this name keeps its store. */
   Server node(String name, String settings, String javaOptions) throws Exception {
+    return node(launcher, name, settings, javaOptions);
+  }
+
+  private Server node(String launcher, String name, String settings, String javaOptions)
+      throws Exception {
     Path home = folder.resolve(name);
     if (Files.notExists(home)) {
       Home.create(home, name, "");
@@ -95,12 +100,18 @@ final class Rig implements AutoCloseable {
 
   /** Starts nodes that gossip with each other. */
   List<Server> cluster(String name, int size, String settings) throws Exception {
+    return cluster(launcher, name, size, settings);
+  }
+
+  /** The same from another checkout's launcher. */
+  List<Server> cluster(String launcher, String name, int size, String settings) throws Exception {
     List<String> members =
         Stream.generate(() -> "'127.0.0.1:" + Ports.free() + "'").limit(size).toList();
     var nodes = new ArrayList<Server>();
     for (String member : members) {
       nodes.add(
           node(
+              launcher,
               name + "-" + nodes.size(),
               settings + "cluster: { listen: " + member + ", members: " + members + " }\n",
               ""));

@@ -1,0 +1,126 @@
+package dev.onlooker.node.fork;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.node.Api;
+import dev.onlooker.node.LogServer;
+import dev.onlooker.node.TestNode;
+import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.note.Checkpoint;
+import dev.onlooker.witness.note.Cosignatures;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Bytes;
+import java.nio.file.Path;
+import java.time.Instant;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Two nodes, a log that can fork, and the things that a test does to them. */
+abstract class Scene {
+  static final String TRUNK = "trunk";
+  static final String MANY_REPORTS = "limits: { reportsPerSecond: 100000 }\n";
+
+  @TempDir Path temp;
+  @AutoClose final LogServer server = new LogServer();
+  @AutoClose TestNode a;
+  @AutoClose TestNode b;
+  SampleLog log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 0);
+
+  /** A witness that is not a node, and that cosigns whatever a test wants. */
+  record Outsider(String name, SigningKey secret) {
+    Outsider(String name) {
+      this(name, SigningKey.generate());
+    }
+
+    NoteKey key() {
+      return NoteKey.forWitness(name, secret.publicKey());
+    }
+  }
+
+  @BeforeEach
+  void create() throws Exception {
+    a = new TestNode(temp, "a");
+    b = new TestNode(temp, "b");
+  }
+
+  String pushing() {
+    return "logs:\n" + TestNode.pushing(log);
+  }
+
+  String polled(String viewer) {
+    return "logs:\n" + server.polled(log, viewer);
+  }
+
+  /** Pushes each size from the one before it. */
+  void push(Api api, String viewer, long... sizes) {
+    for (int i = 1; i < sizes.length; i++) {
+      assertThat(api.push(log, viewer, sizes[i - 1], sizes[i]).join().status()).isEqualTo(200);
+    }
+  }
+
+  byte[] head(String viewer, long size) {
+    return log.sign(log.treeOf(viewer).stateAt(size)).toArray();
+  }
+
+  byte[] cosigned(Outsider witness, String viewer, long size) {
+    TreeState state = log.treeOf(viewer).stateAt(size);
+    String text = new Checkpoint(log.log().origin(), state).text();
+    return Bytes.concat(
+        head(viewer, size),
+        Cosignatures.sign(text, witness.name, witness.secret, Instant.now())
+            .toString()
+            .getBytes(UTF_8));
+  }
+
+  Api.Answer post(TestNode node, byte[] body) {
+    return node.api().post("/v1/logs/" + log.log().id() + "/heads", body).join();
+  }
+
+  void report(TestNode node, byte[] body) {
+    assertThat(post(node, body).status()).isEqualTo(202);
+  }
+
+  void report(TestNode node, String viewer, long size) {
+    report(node, head(viewer, size));
+  }
+
+  void resolve(TestNode node, JsonNode alert) {
+    assertThat(node.cli("alerts", "resolve", alert.path("id").asText()).code()).isZero();
+  }
+
+  JsonNode evidence(TestNode node, JsonNode alert) {
+    return node.api().get("/v1/alerts/" + alert.path("id").asText() + "/evidence").json();
+  }
+
+  /** Waits until a node shows a witness at a size, and returns what it says of it. */
+  JsonNode awaitWitness(TestNode node, String name, long size) {
+    Api.eventually(() -> assertThat(witness(node, name).path("size").asLong()).isEqualTo(size));
+    return witness(node, name);
+  }
+
+  JsonNode witness(TestNode node, String name) {
+    return node.api()
+        .get("/v1/logs/" + log.log().id() + "/witnesses")
+        .json()
+        .path("witnesses")
+        .valueStream()
+        .filter(witness -> witness.path("name").asText().equals(name))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  void refuseProofs() {
+    server.fault =
+        (path, request) -> !LogServer.isHead(path) && LogServer.reply(request, 404, new byte[0]);
+  }
+
+  void answerEverything() {
+    server.fault = (path, request) -> false;
+  }
+}
