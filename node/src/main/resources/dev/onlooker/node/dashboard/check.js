@@ -2,7 +2,7 @@
 
 import {post, query} from './api.js';
 import {h} from './dom.js';
-import {drawing} from './fork.js';
+import {difference, drawing} from './fork.js';
 import {ago, capital, number} from './format.js';
 import {banner, card, facts, heading, toast} from './parts.js';
 
@@ -45,7 +45,8 @@ function verdict(found, node) {
   if (found.kind !== 'checkpoint') {
     return [
       banner('critical', h('h2', `Verified evidence against ${found.origin}`), h('p', `${found.summary} Checked under ${under}.`)),
-      card('The two branches', drawing(found)),
+      // Drawn from the verdict alone: the sizes and roots that a file states are unsigned.
+      card('The two branches', drawing(found), h('p', difference(found))),
     ];
   }
   const conflict = found.relation === 'conflict';

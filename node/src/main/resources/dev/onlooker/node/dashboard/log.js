@@ -21,11 +21,19 @@ function trouble(log) {
       h('a', {href: log.alert ? '#/alerts/' + log.alert : '#/alerts'}, log.alert ? 'See the fork' : 'See the alerts')));
 }
 
-function standing(witness, log) {
-  if (witness.size !== log.size) {
-    return badge('quiet', `${number(Math.abs(witness.size - log.size))} ${witness.size < log.size ? 'smaller' : 'larger'}`);
+function standing({relation, size, agreedUpTo, partedBy}, log) {
+  switch (relation) {
+    case 'same-head':
+      return badge('good', 'Same head');
+    case 'agreed':
+      // Agreement that stops short of the smaller head leaves room for a fork after it.
+      return badge(agreedUpTo >= Math.min(size, log.size) ? 'good' : 'quiet', `Agreed up to size ${number(agreedUpTo)}`);
+    case 'another-branch':
+      return [badge('critical', 'On another branch'), h('p.muted', agreedUpTo
+        ? `Parted between sizes ${number(agreedUpTo)} and ${number(partedBy)}` : `Parted by size ${number(partedBy)}`)];
+    default:
+      return badge('quiet', 'Not yet comparable');
   }
-  return witness.root === log.root ? badge('good', 'Same head') : badge('critical', 'Another root');
 }
 
 const witnessTable = (witnesses, log, node) => [
@@ -34,7 +42,7 @@ const witnessTable = (witnesses, log, node) => [
     witnesses.toSorted((a, b) => a.name.localeCompare(b.name)).map(witness => [
       [h('strong', {title: witness.key}, witness.name), node.keys.includes(witness.key) && h('span.tag', 'this node')],
       number(witness.size), h('code', {title: witness.root}, witness.root.slice(0, 12) + '…'),
-      ago(witness.cosignedAt), standing(witness, log)])),
+      ago(witness.cosignedAt), h('div.standing', standing(witness, log))])),
   witnesses.every(witness => node.keys.includes(witness.key))
     && h('p.muted', 'Other witnesses show here once peers, policy or witnesses gives their keys.'),
 ];

@@ -2,11 +2,15 @@ package dev.onlooker.node.dashboard;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.Api;
 import dev.onlooker.node.LogServer;
+import dev.onlooker.node.Node;
 import dev.onlooker.node.Processes;
 import dev.onlooker.node.TestNode;
+import dev.onlooker.node.Vectors;
 import dev.onlooker.node.cli.Cli;
+import dev.onlooker.node.config.Config;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
@@ -16,10 +20,13 @@ import java.net.URI;
 import java.net.http.HttpRequest;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Clock;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -129,6 +136,107 @@ class DashboardIT {
   }
 
   @Test
+  void aWitnessIsPlacedAgainstOurBranchAndAForkBelowBothHeadsIsDrawn() throws Exception {
+    SampleLog log = TestNode.sampleLog("pushing.example/log", HeadFormat.CHECKPOINT, 110);
+    log.fork("other", 100, 105);
+    String logs = "logs:\n" + TestNode.pushing(log);
+    try (var node = new TestNode(temp, "ours");
+        var peer = new TestNode(temp, "theirs")) {
+      Api theirs = peer.start(logs);
+      Api ours = node.start(logs + TestNode.peers(peer));
+      String page = ours.url() + "/#/logs/" + log.log().id();
+      ours.push(log, "", 0, 90).join();
+      theirs.push(log, "", 0, 100).join();
+      browser.open(page);
+      awaitStanding("quiet", "Not yet comparable");
+      ours.push(log, "", 90, 100).join();
+      awaitStanding("good", "Same head");
+      theirs.push(log, "other", 100, 105).join();
+      awaitStanding("good", "Agreed up to size 100");
+      ours.push(log, "", 100, 110).join();
+      awaitStanding("critical", "On another branch");
+      browser.awaitText("Parted between sizes 100 and 104");
+
+      String[] drawn = {
+        "the same up to size 100",
+        "roots differ at size 104",
+        "A at that size A size 105",
+        "B at that size B size 110",
+        "At 104 " + log.treeOf("other").stateAt(104).root().base64(),
+        "At 104 " + log.treeOf("").stateAt(104).root().base64()
+      };
+      String explained =
+          "its root at size 104. Those roots differ, so neither head grew from the other. The"
+              + " branches parted between sizes 100 and 104.";
+      browser.click("See the fork");
+      awaitFork(explained, drawn);
+      String alert = browser.driver.getCurrentUrl();
+
+      ObjectNode file = Json.parse(ours.awaitEvidence("split-view", log.log()));
+      file.put("summary", "777").putObject("parted").put("after", 7).put("by", 77);
+      file.path("heads").forEach(head -> ((ObjectNode) head).put("size", 777).put("root", "777"));
+      check(Files.writeString(temp.resolve("misleading.json"), file.toString()));
+      awaitFork(explained, drawn);
+
+      browser.setWidth(360);
+      assertFitsAndShows(alert, "What this proves");
+      assertFitsAndShows(page, "On another branch");
+      assertThat(browser.console()).isEmpty();
+    }
+  }
+
+  private static void awaitStanding(String tone, String text) {
+    Api.eventually(
+        () ->
+            assertThat(browser.find("tbody tr:nth-child(2) .badge." + tone).getText())
+                .isEqualTo(text));
+  }
+
+  private static void awaitFork(String explained, String... drawn) {
+    browser.awaitText(explained);
+    assertThat(browser.find(".fork").getText().replaceAll("\\s+", " ")).contains(drawn);
+  }
+
+  private static void check(Path evidence) {
+    browser.click("Check");
+    browser.type("input[type=file]", evidence.toString());
+    browser.awaitText("Verified evidence against");
+  }
+
+  @Test
+  void aForkThatTheFirstReleaseStoredIsDrawnWithNoClaimOfACommonStart() throws Exception {
+    Path release = Vectors.PROJECT.resolve("node/src/test/resources/release-0.1");
+    try (Stream<Path> files = Files.walk(release.resolve("data"))) {
+      for (Path file : files.toList()) {
+        Files.copy(file, temp.resolve(release.relativize(file)));
+      }
+    }
+    Files.setPosixFilePermissions(
+        temp.resolve("data/keys.json"), PosixFilePermissions.fromString("rw-------"));
+    var log =
+        new SampleLog(
+            "forked.example/log", HeadFormat.CHECKPOINT, SigningKey.fromSeed(new byte[32]));
+    Path config =
+        Files.writeString(
+            temp.resolve("onlooker.yaml"),
+            "name: fixture.example/w\nlisten: 127.0.0.1:0\ndata: data\nlogs:\n"
+                + TestNode.pushing(log));
+    try (Node node = Node.start(() -> Config.read(config, Map.of()), Clock.systemUTC())) {
+      String id = "c08b589a590b795f58ce892d";
+      String[] drawn = {
+        "roots differ at size 13 A size 13", "B at that size B size 20", "At 13 Wh2K"
+      };
+      browser.open(node.url() + "/#/alerts/" + id);
+      awaitFork("so B did not grow from A. The branches had parted by size 13.", drawn);
+      assertThat(browser.text()).contains("not known").doesNotContain("the same up to");
+
+      check(release.resolve("data/evidence/" + id + ".json"));
+      awaitFork("so B did not grow from A. The branches had parted by size 13.", drawn);
+      assertThat(browser.console()).isEmpty();
+    }
+  }
+
+  @Test
   void onlyAnOperatorWithTheTokenSeesPrivateLogsAndActsOnAlerts() throws Exception {
     SampleLog log = TestNode.sampleLog("secret.example/log", HeadFormat.CHECKPOINT, 5);
     log.fork("other", 1, 5);
@@ -149,7 +257,7 @@ class DashboardIT {
       assertThat(browser.text()).doesNotContain("secret", "Unlock", "Split view");
 
       browser.open(admin.url() + "/#/alerts/" + id);
-      browser.awaitText("secret.example/log", "Both have 5 entries");
+      browser.awaitText("secret.example/log", "Both have 5 entries", "had parted by size 5");
       assertThat(browser.text()).doesNotContain("Acknowledge", "Silence", "Resume");
       browser.click("Unlock");
       browser.type("[name=token]", "wrong", Keys.TAB, "on-call", Keys.ENTER);
