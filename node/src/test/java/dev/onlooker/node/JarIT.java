@@ -2,6 +2,7 @@ package dev.onlooker.node;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
 import java.net.BindException;
@@ -59,14 +60,24 @@ class JarIT {
       assertThat(demo.output())
           .contains(
               "All three cosigned",
-              "w1 raised split-view",
-              "w2 raised split-view",
-              "w3 raised split-view")
+              "w1 raised split-view for log.example/tiles",
+              "w2 raised split-view for log.example/tiles",
+              "w3 raised split-view for log.example/tiles",
+              "w1 raised split-view for log.example/pushes",
+              "w2 raised split-view for log.example/pushes",
+              "w3 raised split-view for log.example/pushes")
           .doesNotContain(":7380", "WARN");
       Processes.Started verify =
           processes.onlooker(
               (Object[]) demo.awaitOutput("onlooker (verify evidence .*)").split(" ", -1));
       assertThat(verify.exitCode()).isZero();
+
+      String[] pushed =
+          demo.awaitOutput("onlooker (verify evidence \\S+pushes-evidence.*)").split(" ", -1);
+      assertThat(Path.of(pushed[2])).content().contains("onlooker-evidence/2");
+      assertThat(Cli.run((Object[]) pushed).out())
+          .startsWith("VERIFIED")
+          .contains("parted between sizes 100 and 104");
     }
   }
 

@@ -15,7 +15,8 @@ import picocli.CommandLine.Spec;
 
 @Command(
     name = "demo",
-    description = "Run two logs and a cluster of three nodes on loopback, and watch one log fork.",
+    description =
+        "Run three logs and a cluster of three nodes on loopback, and watch two logs fork.",
     subcommands = DemoLogCommand.class)
 final class DemoCommand implements Callable<Integer> {
   @Spec private CommandSpec spec;
@@ -25,7 +26,7 @@ final class DemoCommand implements Callable<Integer> {
 
   @Option(
       names = "--pause",
-      description = "Wait for Enter before the fork, so that you can watch it on a dashboard.")
+      description = "Wait for Enter before the forks, so that you can watch them on a dashboard.")
   private boolean pause;
 
   @Override
@@ -47,7 +48,7 @@ final class DemoCommand implements Callable<Integer> {
     if (pause) {
       spec.commandLine()
           .getOut()
-          .printf("%nOpen a dashboard, then press Enter to make the log fork.%n");
+          .printf("%nOpen a dashboard, then press Enter to make the logs fork.%n");
       CompletableFuture.anyOf(stop, CompletableFuture.runAsync(DemoCommand::awaitEnter)).join();
     }
   }

@@ -30,13 +30,14 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 
 /**
- * The story. Only the log's misbehaviour is scripted; every line is printed once it is observed.
+ * The story. Only the logs' misbehaviour is scripted; every line is printed once it is observed.
  */
 public final class Demo implements AutoCloseable {
   private static final List<String> NAMES = List.of("w1", "w2", "w3");
   private static final String VICTIM = "w3";
   private static final String TRAIL = "agent.example/payments";
   private static final int TRAIL_RECORDS = 6;
+  private static final int PUSHED_TO_ALL = 100;
   private static final String LOOPBACK = "127.0.0.1";
   private static final int FIRST_PORT = 7380;
   private static final Duration PATIENCE = Duration.ofSeconds(60);
@@ -46,6 +47,8 @@ public final class Demo implements AutoCloseable {
   private final Path folder = Files.createTempDirectory("onlooker-demo-");
   private final Path evidenceFile = folder.resolve("evidence.json");
   private final Path keyFile = folder.resolve("log.vkey");
+  private final Path pushedEvidenceFile = folder.resolve("pushes-evidence.json");
+  private final Path pushedKeyFile = folder.resolve("pushes.vkey");
   private final Path trail = folder.resolve("payments.jsonl");
   private final Path trailHead = folder.resolve("payments.checkpoint");
   private final Vertx vertx = Node.newVertx();
@@ -53,6 +56,8 @@ public final class Demo implements AutoCloseable {
       new SampleLog("log.example/tiles", HeadFormat.CHECKPOINT, SigningKey.generate());
   private final SampleLog agtp =
       new SampleLog("agents.example/log", HeadFormat.AGTP, SigningKey.generate());
+  private final SampleLog pushing =
+      new SampleLog("log.example/pushes", HeadFormat.CHECKPOINT, SigningKey.generate());
   private final List<DemoNode> nodes = new ArrayList<>();
 
   public Demo(PrintWriter out, BooleanSupplier stopped) throws IOException {
@@ -74,7 +79,20 @@ public final class Demo implements AutoCloseable {
           origin(tiled), tiled.size(), origin(agtp), agtp.size());
     }
 
+    pushing.grow(PUSHED_TO_ALL);
+    nodes.forEach(node -> node.push(pushing, 0, PUSHED_TO_ALL));
+    until("all three to cosign", node -> hasCosignedLatest(node, pushing));
+    out.printf(
+        "All three cosigned %s at size %d. It only pushes: no node has a URL for it.%n",
+        origin(pushing), pushing.size());
+
     beforeFork.run();
+    forkPolledLog();
+    forkPushingLog();
+    rewriteTrail();
+  }
+
+  private void forkPolledLog() throws IOException {
     long common = tiled.size();
     synchronized (tiled) {
       tiled.fork(VICTIM, common, common + 4);
@@ -83,24 +101,45 @@ public final class Demo implements AutoCloseable {
     out.printf(
         "%nNow %s misbehaves: after size %d, it shows %s another history.%n",
         origin(tiled), common, VICTIM);
-    until("each node to cosign its branch", node -> hasCosignedLatest(node, tiled));
+    showBranches(tiled);
+    out.printf("%nEach head extends what its witness had seen. But the nodes compare notes:%n");
+    showAlerts(origin(tiled));
+    saveAndVerify(tiled, evidenceFile, keyFile);
+  }
+
+  /**
+   * The proofs from 100 to 105 and to 110 both fix the root at 104, and neither the other's head.
+   */
+  private void forkPushingLog() throws IOException {
+    pushing.grow(10);
+    pushing.fork(VICTIM, PUSHED_TO_ALL, PUSHED_TO_ALL + 5);
+    nodes.forEach(node -> node.push(pushing, PUSHED_TO_ALL, latest(node, pushing).size()));
+    out.printf(
+        "%nNow %s forks too. It never shows both branches at one size, and cannot be asked.%n",
+        origin(pushing));
+    showBranches(pushing);
+    out.printf("%nBut each push came with a proof, and the nodes compare those as well:%n");
+    showAlerts(origin(pushing));
+    saveAndVerify(pushing, pushedEvidenceFile, pushedKeyFile);
+  }
+
+  private void showBranches(SampleLog log) {
+    until("each node to cosign its branch", node -> hasCosignedLatest(node, log));
     for (DemoNode node : nodes) {
-      TreeState state = latest(node, tiled);
+      TreeState state = latest(node, log);
       out.printf("  %s cosigned size %d, root %s%n", node.name, state.size(), state.root());
     }
+  }
 
-    out.printf("%nEach head extends what its witness had seen. But the nodes compare notes:%n");
-    until("all three to alert", node -> !node.alerts().isEmpty());
+  private void showAlerts(String origin) {
+    until("all three to alert on " + origin, node -> !node.alerts(origin).isEmpty());
     for (DemoNode node : nodes) {
-      node.alerts()
+      node.alerts(origin)
           .forEach(
               alert ->
                   out.printf(
-                      "  %s raised %s for %s%n",
-                      node.name, alert.path("kind").asText(), alert.path("origin").asText()));
+                      "  %s raised %s for %s%n", node.name, alert.path("kind").asText(), origin));
     }
-    saveAndVerify(nodes.get(0));
-    rewriteTrail();
   }
 
   private void rewriteTrail() throws IOException {
@@ -116,11 +155,8 @@ public final class Demo implements AutoCloseable {
         "%nAn agent's audit trail, %s, is quietly rewritten: one payee is changed, and every%nhash"
             + " after it is made to fit. But the nodes had attested it:%n",
         TRAIL);
-    until("all three to notice", node -> node.alerts().size() > 1);
-    nodes.forEach(
-        node ->
-            out.printf("  %s raised %s%n", node.name, node.alerts().get(1).path("kind").asText()));
-    out.printf("  %s%n", nodes.get(0).alerts().get(1).path("summary").asText());
+    showAlerts(TRAIL);
+    out.printf("  %s%n", nodes.get(0).alerts(TRAIL).get(0).path("summary").asText());
   }
 
   private void start() throws IOException {
@@ -149,6 +185,8 @@ public final class Demo implements AutoCloseable {
           "logs:\n"
               + entry(tiled, "tiles", tiledUrl, name)
               + entry(agtp, "agtp", agtpUrl, name)
+              + "  - { origin: %s, key: \"%s\" }\n"
+                  .formatted(origin(pushing), pushing.log().keys().get(0))
               + "  - { origin: %s, type: trail, format: aat, path: ../%s, poll: 250ms }\n"
                   .formatted(TRAIL, trail.getFileName())
               + "cluster: { name: %s, listen: %s, members: %s }\n"
@@ -175,25 +213,26 @@ public final class Demo implements AutoCloseable {
         .formatted(origin(log), type, url, viewer, log.log().keys().get(0));
   }
 
-  private void saveAndVerify(DemoNode node) throws IOException {
-    String id = node.alerts().get(0).path("id").asText();
-    Files.writeString(evidenceFile, node.text("/v1/alerts/" + id + "/evidence").orElseThrow());
-    Files.writeString(keyFile, tiled.log().keys().get(0) + "\n");
+  private void saveAndVerify(SampleLog log, Path file, Path key) throws IOException {
+    DemoNode node = nodes.get(0);
+    String id = node.alerts(origin(log)).get(0).path("id").asText();
+    Files.writeString(file, node.text("/v1/alerts/" + id + "/evidence").orElseThrow());
+    Files.writeString(key, log.log().keys().get(0) + "\n");
     try {
-      Evidence evidence = EvidenceFile.verify(Files.readString(evidenceFile), tiled.log().keys());
+      Evidence evidence = EvidenceFile.verify(Files.readString(file), log.log().keys());
       out.printf(
           "%nThe evidence is saved, and verified offline with the log's public key alone:%n  %s%n "
               + " %s%n",
-          evidenceFile, evidence.summary());
+          file, evidence.summary());
     } catch (MalformedException | BadSignatureException e) {
-      throw new DemoException(
-          "the evidence in " + evidenceFile + " does not verify: " + e.getMessage());
+      throw new DemoException("the evidence in " + file + " does not verify: " + e.getMessage());
     }
   }
 
   /** Prints what to try next. {@code command} is how the user runs Onlooker. */
   public void suggest(String command, boolean stillRunning) {
     out.printf("%nTry:%n  %s verify evidence %s --key %s%n", command, evidenceFile, keyFile);
+    out.printf("  %s verify evidence %s --key %s%n", command, pushedEvidenceFile, pushedKeyFile);
     out.printf(
         "  %s verify trail %s --checkpoint %s --witness %s%n",
         command, trail, trailHead, nodes.get(0).key);
@@ -203,7 +242,8 @@ public final class Demo implements AutoCloseable {
       out.printf(
           "  curl -s %s/%s/checkpoint | %s verify checkpoint - --key %s --witness %s%n",
           node.url(), tiled.log().id(), command, keyFile, node.key);
-      out.printf("%nThe logs keep growing and the nodes keep witnessing. Ctrl-C stops them.%n");
+      out.printf(
+          "%nThe polled logs keep growing and the nodes keep witnessing. Ctrl-C stops them.%n");
     }
   }
 

@@ -11,6 +11,7 @@ import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.agtp.CountersignedHead;
 import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.merkle.MemoryTree;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.Cosignatures;
 import dev.onlooker.witness.note.Note;
@@ -122,8 +123,32 @@ final class DemoNode implements AutoCloseable {
     }
   }
 
-  List<JsonNode> alerts() {
-    return json("/v1/alerts").path("alerts").valueStream().toList();
+  /** Pushes the head that it is shown at {@code size}, as a log does. Returns once it cosigns. */
+  void push(SampleLog log, long oldSize, long size) {
+    MemoryTree tree = log.treeOf(name);
+    var body = new StringBuilder("old " + oldSize + "\n");
+    tree.consistencyProof(oldSize, size).forEach(hash -> body.append(hash.base64()).append('\n'));
+    body.append('\n').append(new String(log.sign(tree.stateAt(size)).toArray(), UTF_8));
+    HttpResponse<byte[]> response =
+        send(request("/add-checkpoint").POST(HttpRequest.BodyPublishers.ofString(body.toString())));
+    if (response.statusCode() != 200) {
+      throw new DemoException(
+          "%s answered %d to size %d of %s: %s"
+              .formatted(
+                  name,
+                  response.statusCode(),
+                  size,
+                  log.log().origin(),
+                  new String(response.body(), UTF_8).strip()));
+    }
+  }
+
+  List<JsonNode> alerts(String origin) {
+    return json("/v1/alerts")
+        .path("alerts")
+        .valueStream()
+        .filter(alert -> alert.path("origin").asText().equals(origin))
+        .toList();
   }
 
   long cosignedSize(String origin) {
@@ -143,11 +168,16 @@ final class DemoNode implements AutoCloseable {
   }
 
   private Optional<byte[]> get(String path) {
-    HttpRequest request =
-        HttpRequest.newBuilder(url().resolve(path)).timeout(Duration.ofSeconds(30)).build();
-    HttpResponse<byte[]> response =
-        HTTP.sendAsync(request, HttpResponse.BodyHandlers.ofByteArray()).join();
+    HttpResponse<byte[]> response = send(request(path));
     return response.statusCode() == 200 ? Optional.of(response.body()) : Optional.empty();
+  }
+
+  private HttpRequest.Builder request(String path) {
+    return HttpRequest.newBuilder(url().resolve(path)).timeout(Duration.ofSeconds(30));
+  }
+
+  private static HttpResponse<byte[]> send(HttpRequest.Builder request) {
+    return HTTP.sendAsync(request.build(), HttpResponse.BodyHandlers.ofByteArray()).join();
   }
 
   @Override

@@ -58,8 +58,9 @@ class DashboardIT {
       browser.driver.executeScript("window.notReloaded = true");
 
       demo.process().outputWriter().append('\n').flush();
-      browser.awaitText("Action is needed", "Split view");
-      browser.click("Split view");
+      // The list moves until the demo's last alert is in it, and a click must not land then.
+      browser.awaitText("Action is needed", "first 104 entries differ", "Trail rewritten");
+      browser.click("a tree of size 307");
       browser.awaitText(
           "The two branches", "Size 303", "Size 307", "Seen by", "witness.example/w3");
       assertThat(browser.driver.executeScript("return window.notReloaded")).isEqualTo(true);
