@@ -1,6 +1,6 @@
 // Command peers puts other projects' Go libraries where Onlooker's tests can reach them.
 //
-//	peers tessera DIR SKEY COUNT [VKEY URL]   add entries to a Tessera log, with a witness
+//	peers tessera DIR SKEY COUNT [VKEY URL]...   add entries to a Tessera log, with witnesses
 //	peers serve SKEY                          serve sumdb, Pixel and Sigsum logs on loopback
 //	peers verify FILE VKEY...                 require a signature on a note by every key
 //	peers subtree FILE VKEY ORIGIN START END HASH   verify a subtree's signature line

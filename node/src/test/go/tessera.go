@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/url"
+	"slices"
 	"time"
 
 	"github.com/transparency-dev/tessera"
@@ -18,9 +19,13 @@ func appendToTessera(args []string) {
 		WithCheckpointSigner(must(note.NewSigner(args[1]))).
 		WithBatching(uint(count), time.Second).
 		WithCheckpointInterval(100 * time.Millisecond)
-	if len(args) > 3 {
-		witness := must(tessera.NewWitness(args[3], must(url.Parse(args[4]))))
-		options.WithWitnesses(tessera.NewWitnessGroup(1, witness), &tessera.WitnessOptions{Timeout: 30 * time.Second})
+	var witnesses tessera.WitnessGroup
+	for pair := range slices.Chunk(args[3:], 2) {
+		witnesses.Components = append(witnesses.Components, must(tessera.NewWitness(pair[0], must(url.Parse(pair[1])))))
+		witnesses.N++
+	}
+	if witnesses.N > 0 {
+		options.WithWitnesses(witnesses, &tessera.WitnessOptions{Timeout: 30 * time.Second})
 	}
 	appender, shutdown, reader, err := tessera.NewAppender(ctx, must(posix.New(ctx, posix.Config{Path: args[0]})), options)
 	check(err)
