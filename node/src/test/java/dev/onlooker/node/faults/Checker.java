@@ -14,9 +14,11 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Reads every cosignature that any client received, and every alert, and judges them by what the
@@ -27,7 +29,8 @@ final class Checker {
     NO_KEY_COSIGNS_A_FORK,
     NO_ANSWERED_HEAD_IS_LOST,
     NO_HONEST_LOG_IS_ACCUSED,
-    EVERY_PROVABLE_FORK_IS_REPORTED
+    EVERY_PROVABLE_FORK_IS_REPORTED,
+    EVIDENCE_PROVES_WHAT_IT_SAYS
   }
 
   record Breach(Rule rule, String what) {}
@@ -42,6 +45,11 @@ final class Checker {
   /** What a log knows of itself. */
   interface Truth {
     boolean isPrefix(Tip smaller, Tip larger);
+
+    /** The root of the first {@code size} leaves under a head that it signed. */
+    String rootAt(long size, Tip head);
+
+    String key();
 
     boolean isHonest();
 
@@ -121,20 +129,20 @@ final class Checker {
     String origin = alert.path("origin").asText();
     if (kind.equals("split-view")) {
       reported.add(new Signer(witness, origin));
-      List<Tip> heads =
-          evidence
-              .path("heads")
-              .valueStream()
-              .map(
-                  head ->
-                      Tip.of(
-                          new String(
-                              Base64.getDecoder().decode(head.path("signed").asText()), UTF_8)))
-              .toList();
+      var judge = new EvidenceJudge(evidence, logs.get(origin));
+      List<Tip> heads = Stream.of(judge.head(0), judge.head(1)).sorted(BY_SIZE).toList();
       if (logs.get(origin).isPrefix(heads.get(0), heads.get(1))) {
         breach(
             Rule.NO_HONEST_LOG_IS_ACCUSED,
             "%s holds %s against %s".formatted(witness, heads, origin));
+      } else {
+        judge
+            .flaw()
+            .ifPresent(
+                flaw ->
+                    breach(
+                        Rule.EVIDENCE_PROVES_WHAT_IT_SAYS,
+                        "%s holds evidence, but %s: %s".formatted(witness, flaw, evidence)));
       }
     } else if (kind.equals("witness-equivocation") || kind.equals("store-behind")) {
       breach(
@@ -171,23 +179,43 @@ final class Checker {
     return all;
   }
 
-  /** One node has the evidence, or two stand on different branches that they can compare. */
+  /** One node has the evidence, or two have cosigned different branches that they can compare. */
   synchronized List<String> provableForks() {
     return logs.keySet().stream()
         .filter(
-            origin -> {
-              List<Tip> latest =
-                  keys.keySet().stream()
-                      .map(witness -> tipsOf(witness, origin))
-                      .filter(tips -> !tips.isEmpty())
-                      .map(NavigableSet::last)
-                      .sorted(BY_SIZE)
-                      .toList();
-              return reported.stream().anyMatch(alert -> alert.origin.equals(origin))
-                  || IntStream.range(1, latest.size())
-                      .anyMatch(i -> canProve(logs.get(origin), latest.get(i - 1), latest.get(i)));
-            })
+            origin ->
+                reported.stream().anyMatch(alert -> alert.origin.equals(origin))
+                    || isProvable(origin))
         .toList();
+  }
+
+  private boolean isProvable(String origin) {
+    Truth log = logs.get(origin);
+    List<NavigableSet<Tip>> histories =
+        keys.keySet().stream()
+            .map(witness -> tipsOf(witness, origin))
+            .filter(tips -> !tips.isEmpty())
+            .toList();
+    List<Tip> latest = histories.stream().map(NavigableSet::last).sorted(BY_SIZE).toList();
+    return IntStream.range(1, latest.size())
+            .anyMatch(i -> canProve(log, latest.get(i - 1), latest.get(i)))
+        || histories.stream()
+            .anyMatch(one -> histories.stream().anyMatch(other -> straddles(log, one, other)));
+  }
+
+  /**
+   * Whether one witness cosigned a and a', both past the fork, and the other cosigned b on another
+   * branch, with a ≤ b ≤ a', and then a later head. Their proofs then fix two roots for one size.
+   * The largest such b is the likeliest to be past the fork, so only that is tried.
+   */
+  private static boolean straddles(Truth log, NavigableSet<Tip> one, NavigableSet<Tip> other) {
+    return floor(other, Math.min(one.last().size, other.last().size - 1))
+        .flatMap(b -> floor(one, b.size).filter(a -> !log.isPrefix(a, b)))
+        .isPresent();
+  }
+
+  private static Optional<Tip> floor(NavigableSet<Tip> tips, long size) {
+    return Optional.ofNullable(tips.lower(new Tip(size + 1, "")));
   }
 
   private static boolean canProve(Truth log, Tip smaller, Tip larger) {

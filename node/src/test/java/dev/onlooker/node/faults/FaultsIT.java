@@ -19,6 +19,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
@@ -50,6 +51,9 @@ class FaultsIT {
   private static final long SEED = Long.getLong("faults.seed", 1);
   private static final int KILLS_PER_DECK = Math.min(6, KILLS);
   private static final int FORKS = Math.min(6, 2 + KILLS / 20);
+
+  /** Polled, two-faced and uneven logs, and the one that races. */
+  private static final int ALL_FORKS = 3 * FORKS + 1;
 
   @TempDir(cleanup = CleanupMode.ON_SUCCESS)
   Path temp;
@@ -96,11 +100,12 @@ class FaultsIT {
     }
     traffic.start(nodes);
     nodes.forEach(Subject::awaitCosigning);
+    traffic.pushUnevenly(nodes, random);
   }
 
   @Test
   @Timeout(value = 2, unit = TimeUnit.HOURS)
-  void theFourRulesHoldThroughEveryKindOfFault() throws Exception {
+  void theRulesHoldThroughEveryKindOfFault() throws Exception {
     startNodes();
     List<Fault> faults = deal();
     for (int i = 0, forks = 0; i < faults.size(); i++) {
@@ -117,9 +122,10 @@ class FaultsIT {
     }
     Api.eventually(
         () ->
-            assertThat(traffic.twoFaced.subList(0, FORKS))
-                .allMatch(
-                    log -> traffic.checker.provableForks().contains(log.signer.log().origin())));
+            assertThat(
+                    Stream.concat(traffic.twoFaced.stream().limit(FORKS), traffic.uneven.stream())
+                        .map(log -> log.signer.log().origin()))
+                .isSubsetOf(traffic.checker.provableForks()));
     traffic.stop();
 
     Api.eventually(
@@ -127,7 +133,7 @@ class FaultsIT {
           nodes.forEach(traffic::inspect);
           assertThat(traffic.checker.breaches()).isEmpty();
         });
-    assertThat(traffic.checker.provableForks()).hasSize(2 * FORKS + 1);
+    assertThat(traffic.checker.provableForks()).hasSize(ALL_FORKS);
     nodes.forEach(node -> assertThat(node.statuses()).isSubsetOf(200, 409, 422, 503));
     System.out.printf(
         "seed %d: %s; %,d cosigned heads checked, %,d answers of 503, %d forks reported by every"
@@ -137,7 +143,7 @@ class FaultsIT {
             .collect(Collectors.groupingBy(fault -> fault, TreeMap::new, Collectors.counting())),
         traffic.checker.cosignedHeads(),
         nodes.stream().mapToInt(node -> node.answers(503)).sum(),
-        2 * FORKS + 1);
+        ALL_FORKS);
   }
 
   /** Shuffled decks, so that even a short run has every kind. */
@@ -157,6 +163,10 @@ class FaultsIT {
     traffic.polled.get(number).fork(nodes.get(first).name, random.nextInt(5) - 2);
     traffic.showTwoFaces(
         traffic.twoFaced.get(number), nodes.get(first), nodes.get((first + 1) % nodes.size()));
+    // The pair moves round, since b and the outsider hear of each other only through a.
+    int pair = Math.floorMod(SEED + number, nodes.size());
+    traffic.forkUnevenly(
+        traffic.uneven.get(number), nodes.get(pair), nodes.get((pair + 1) % nodes.size()), random);
   }
 
   private void inflict(Fault fault, Subject node) throws Exception {

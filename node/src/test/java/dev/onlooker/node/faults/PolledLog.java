@@ -26,15 +26,27 @@ final class PolledLog implements Checker.Truth {
 
   @Override
   public boolean isPrefix(Checker.Tip smaller, Checker.Tip larger) {
+    return rootAt(smaller.size(), larger).equals(smaller.root());
+  }
+
+  @Override
+  public String rootAt(long size, Checker.Tip head) {
     return Stream.of("", deceived)
         .map(served::treeOf)
-        .anyMatch(
+        .filter(
             tree ->
-                Stream.of(smaller, larger)
-                    .allMatch(
-                        tip ->
-                            tip.size() <= tree.size()
-                                && tree.stateAt(tip.size()).root().base64().equals(tip.root())));
+                head.size() <= tree.size()
+                    && tree.stateAt(head.size()).root().base64().equals(head.root()))
+        .findFirst()
+        .orElseThrow()
+        .stateAt(size)
+        .root()
+        .base64();
+  }
+
+  @Override
+  public String key() {
+    return served.log().keys().get(0).toString();
   }
 
   @Override

@@ -19,8 +19,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * A log that pushes one more leaf from wherever a witness says that it stands. A dishonest one
- * makes up new leaves each time, so a witness that forgets a head goes on to cosign its rival.
+ * A log that pushes from wherever a witness says that it stands: one more leaf, unless it is given
+ * the heads. A dishonest one makes up that leaf anew each time, so a witness that forgets a head
+ * goes on to cosign its rival.
  */
 final class PushingLog implements Checker.Truth {
   final SampleLog signer;
@@ -38,18 +39,24 @@ final class PushingLog implements Checker.Truth {
 
   /** Races {@code count} requests from {@code from}, and returns where the witness then stands. */
   Twig push(Subject node, Twig from, int count) {
-    String origin = signer.log().origin();
-    long atLeast = checker.largest(node.name, origin);
-    List<Twig> next =
+    return push(
+        node,
+        from,
         Stream.generate(
                 () ->
                     from.grow(
                         honest ? "entry " + from.size() : "rival " + rivals.incrementAndGet()))
             .limit(count)
-            .toList();
+            .toList());
+  }
+
+  /** The same with heads of the caller's choice, which may be many leaves on. */
+  Twig push(Subject node, Twig from, List<Twig> next) {
+    String origin = signer.log().origin();
+    long atLeast = checker.largest(node.name, origin);
     List<String> notes = next.stream().map(this::sign).toList();
     List<CompletableFuture<Api.Answer>> answers =
-        IntStream.range(0, count)
+        IntStream.range(0, next.size())
             .mapToObj(
                 i ->
                     node.api
@@ -58,7 +65,7 @@ final class PushingLog implements Checker.Truth {
                             ("old "
                                     + from.size()
                                     + "\n"
-                                    + next.get(i).proof().stream()
+                                    + next.get(i).proofFrom(from.size()).stream()
                                         .map(hash -> hash + "\n")
                                         .collect(Collectors.joining())
                                     + "\n"
@@ -67,7 +74,7 @@ final class PushingLog implements Checker.Truth {
                         .exceptionally(cutOff -> null))
             .toList();
     Twig stands = null;
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < next.size(); i++) {
       Api.Answer answer = answers.get(i).join();
       if (answer != null) {
         node.answered(answer.status());
@@ -85,7 +92,7 @@ final class PushingLog implements Checker.Truth {
         : node.latest(signer.log(), checker).map(tip -> byRoot.get(tip.root())).orElse(from);
   }
 
-  private String sign(Twig twig) {
+  String sign(Twig twig) {
     byRoot.putIfAbsent(twig.root(), twig);
     return new String(
         signer
@@ -96,7 +103,17 @@ final class PushingLog implements Checker.Truth {
 
   @Override
   public boolean isPrefix(Checker.Tip smaller, Checker.Tip larger) {
-    return byRoot.get(larger.root()).at(smaller.size()).root().equals(smaller.root());
+    return rootAt(smaller.size(), larger).equals(smaller.root());
+  }
+
+  @Override
+  public String rootAt(long size, Checker.Tip head) {
+    return byRoot.get(head.root()).at(size).root();
+  }
+
+  @Override
+  public String key() {
+    return signer.log().keys().get(0).toString();
   }
 
   @Override

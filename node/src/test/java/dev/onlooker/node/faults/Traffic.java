@@ -7,6 +7,7 @@ import dev.onlooker.node.TestNode;
 import dev.onlooker.node.demo.SampleLog;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -14,12 +15,14 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The logs of a run, and the threads that keep them growing and pushing. */
 final class Traffic implements AutoCloseable {
   private static final int PUSH_PAUSE_MILLIS = 25;
+  private static final int HONEST_TURNS = 20;
 
   final Checker checker = new Checker();
   final List<PolledLog> polled = new ArrayList<>();
@@ -27,6 +30,10 @@ final class Traffic implements AutoCloseable {
   /** Each shows one leaf to one node and another to a second, and then falls silent. */
   final List<PushingLog> twoFaced = new ArrayList<>();
 
+  /** Each pushes many leaves at a time, and no size past its fork to more than one node. */
+  final List<PushingLog> uneven = new ArrayList<>();
+
+  private final PushingLog honestUneven = new PushingLog("honest-uneven", true, checker);
   private final PushingLog honest = new PushingLog("honest-pushing", true, checker);
   private final PushingLog racing = new PushingLog("racing", false, checker);
   private final ExecutorService threads = Executors.newCachedThreadPool();
@@ -39,10 +46,15 @@ final class Traffic implements AutoCloseable {
       polled.add(new PolledLog("polled-" + i, checker));
       twoFaced.add(new PushingLog("two-faced-" + i, false, checker));
     }
+    for (int i = 0; i < forks; i++) {
+      uneven.add(new PushingLog("uneven-" + i, false, checker));
+    }
   }
 
   private Stream<SampleLog> pushing() {
-    return Stream.concat(Stream.of(honest, racing), twoFaced.stream()).map(log -> log.signer);
+    return Stream.of(List.of(honest, racing, honestUneven), twoFaced, uneven)
+        .flatMap(List::stream)
+        .map(log -> log.signer);
   }
 
   String settings(Relay relay, String viewer) {
@@ -69,6 +81,58 @@ final class Traffic implements AutoCloseable {
   void showTwoFaces(PushingLog log, Subject one, Subject another) {
     keepPushing(log, one, 1, 1);
     keepPushing(log, another, 1, 1);
+  }
+
+  /** The control for {@link #forkUnevenly}: the same kind of pushes, of one history. */
+  void pushUnevenly(List<Subject> nodes, Random random) {
+    pushInTurns(honestUneven, nodes, HONEST_TURNS, node -> "entry", random);
+  }
+
+  /** With two heads each, and sizes that alternate, the proofs are sure to show the fork. */
+  void forkUnevenly(PushingLog log, Subject one, Subject another, Random random) {
+    pushInTurns(log, List.of(one, another), 2 + random.nextInt(3), node -> node.name, random);
+  }
+
+  /**
+   * After one common head, the nodes take turns at the next size. Those sizes are odd, and a proof
+   * fixes the root at no odd size but its own two, so a fork needs evidence of the second format.
+   * Each node is pushed to at its own pace, and one that is down holds up no other.
+   */
+  private void pushInTurns(
+      PushingLog log,
+      List<Subject> nodes,
+      int turns,
+      Function<Subject, String> branch,
+      Random random) {
+    Twig common = Twig.EMPTY.growTo(1 + random.nextInt(200), "entry");
+    List<List<Twig>> heads =
+        nodes.stream().<List<Twig>>map(node -> new ArrayList<>(List.of(common))).toList();
+    long size = common.size() | 1;
+    for (int turn = 0; turn < turns; turn++) {
+      for (int i = 0; i < nodes.size(); i++) {
+        size += 2L * (1 + random.nextInt(8));
+        heads.get(i).add(heads.get(i).get(turn).growTo(size, branch.apply(nodes.get(i))));
+      }
+    }
+    for (int i = 0; i < nodes.size(); i++) {
+      pushEach(log, nodes.get(i), heads.get(i), PUSH_PAUSE_MILLIS << random.nextInt(6));
+    }
+  }
+
+  private void pushEach(PushingLog log, Subject node, List<Twig> heads, int pauseMillis) {
+    var stands = new AtomicReference<>(Twig.EMPTY);
+    repeat(
+        pauseMillis,
+        () -> {
+          Twig from = stands.get();
+          List<Twig> next =
+              heads.stream().filter(head -> head.size() > from.size()).limit(1).toList();
+          if (next.isEmpty()) {
+            return false;
+          }
+          stands.set(log.push(node, from, next));
+          return true;
+        });
   }
 
   private void keepPushing(PushingLog log, Subject node, int atOnce, long upTo) {

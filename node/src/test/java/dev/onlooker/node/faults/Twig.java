@@ -34,10 +34,46 @@ record Twig(Optional<Twig> parent, long size, String leaf, List<String> peaks) {
     return peaks.stream().reduce((right, left) -> hash(1, left, right)).orElseThrow();
   }
 
-  /**
-   * RFC 6962's proof from its parent: the parent's peaks, with the new leaf beside the smallest.
-   */
-  List<String> proof() {
+  /** Adds entries that are named after {@code branch}, up to size {@code larger}. */
+  Twig growTo(long larger, String branch) {
+    Twig twig = this;
+    while (twig.size < larger) {
+      twig = twig.grow(branch + " " + twig.size);
+    }
+    return twig;
+  }
+
+  /** RFC 6962's proof from a smaller size. */
+  List<String> proofFrom(long smaller) {
+    if (smaller == 0) {
+      return List.of();
+    }
+    // A log that grows by single leaves gets too large to hash anew for each push.
+    return smaller == size - 1 ? proofFromParent() : subproof(smaller, 0, size);
+  }
+
+  private List<String> subproof(long smaller, long start, long end) {
+    if (smaller == end) {
+      return start == 0 ? List.of() : List.of(subtree(start, end));
+    }
+    long middle = start + Long.highestOneBit(end - start - 1);
+    boolean left = smaller <= middle;
+    var proof =
+        new ArrayList<>(left ? subproof(smaller, start, middle) : subproof(smaller, middle, end));
+    proof.add(left ? subtree(middle, end) : subtree(start, middle));
+    return proof;
+  }
+
+  private String subtree(long start, long end) {
+    if (end - start == 1) {
+      return at(end).leaf;
+    }
+    long middle = start + Long.highestOneBit(end - start - 1);
+    return hash(1, subtree(start, middle), subtree(middle, end));
+  }
+
+  /** The parent's peaks, with the new leaf beside the smallest. */
+  private List<String> proofFromParent() {
     var proof = new ArrayList<>(parent.orElseThrow().peaks);
     if (proof.size() == 1) {
       return List.of(leaf);
@@ -56,7 +92,7 @@ record Twig(Optional<Twig> parent, long size, String leaf, List<String> peaks) {
     return twig;
   }
 
-  private static String hash(int prefix, String... parts) {
+  static String hash(int prefix, String... parts) {
     try {
       MessageDigest digest = MessageDigest.getInstance("SHA-256");
       digest.update((byte) prefix);
