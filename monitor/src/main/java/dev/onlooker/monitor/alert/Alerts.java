@@ -7,10 +7,10 @@ import dev.onlooker.monitor.fork.EquivocationFile;
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
-import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.Sealer;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.Sql;
 import dev.onlooker.witness.wire.Json;
@@ -19,6 +19,7 @@ import dev.onlooker.witness.wire.Text;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Comparator;
@@ -34,7 +35,6 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,6 +43,10 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Alerts.class);
   private static final Executor AFTER_A_PAUSE =
       CompletableFuture.delayedExecutor(2, TimeUnit.SECONDS);
+
+  /** How long a caller waits for a store that is failing. The alert itself waits for ever. */
+  private static final Duration PATIENCE = Duration.ofSeconds(3);
+
   private static final int MAX_ERROR = 1000;
 
   /** What else a proven fork does, in the commit of its alert. */
@@ -151,9 +155,17 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   @Override
   public CompletableFuture<Boolean> report(Evidence evidence) {
     return fire(
-        finding(Alert.Kind.SPLIT_VIEW, evidence.log().origin(), evidence.summary()),
-        idsOf("", evidence),
-        Optional.of(EvidenceFile.write(evidence)));
+            finding(Alert.Kind.SPLIT_VIEW, evidence.log().origin(), evidence.summary()),
+            idsOf("", evidence),
+            Optional.of(EvidenceFile.write(evidence)))
+        .completeOnTimeout(false, PATIENCE.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
+  /** Whether the log's open split view is of these two heads. */
+  public boolean hasSplitViewOf(String origin, List<TreeState> heads) {
+    return open(Alert.Kind.SPLIT_VIEW, origin)
+        .filter(alert -> heads.size() == 2 && idsOf("", origin, heads).contains(alert.id()))
+        .isPresent();
   }
 
   /** If the log's open alert accuses another witness, this one's fires once that is resolved. */
@@ -206,9 +218,17 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
    * the first one here. The second is what 0.1 may have stored for two heads of one size.
    */
   private static List<String> idsOf(String accused, Evidence fork) {
-    List<Head> heads =
-        Stream.of(fork.smaller().head(), fork.larger().head())
-            .sorted(Comparator.comparingLong(Head::size).thenComparing(head -> head.root().hex()))
+    return idsOf(
+        accused,
+        fork.log().origin(),
+        List.of(fork.smaller().head().state(), fork.larger().head().state()));
+  }
+
+  private static List<String> idsOf(String accused, String origin, List<TreeState> two) {
+    List<String> heads =
+        two.stream()
+            .sorted(Comparator.comparingLong(TreeState::size).thenComparing(it -> it.root().hex()))
+            .map(head -> origin + " at size " + head.size() + " with root " + head.root())
             .toList();
     return List.of(
         idOf(accused + heads.get(0) + "\n" + heads.get(1)),

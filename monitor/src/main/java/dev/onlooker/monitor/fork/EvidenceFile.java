@@ -41,6 +41,23 @@ public final class EvidenceFile {
     return json.path("basis").asText().equals(ATTESTED);
   }
 
+  /** The heads that a split view's file says that it has. Unverified, and empty if it does not. */
+  public static List<TreeState> claimedHeads(JsonNode json) {
+    var heads = new ArrayList<TreeState>();
+    try {
+      expect(json, "kind", KIND);
+      for (JsonNode head : Json.array(json, "heads")) {
+        heads.add(
+            new TreeState(
+                Text.size(head.path("size").asText(), "size"),
+                hash(Json.string(head, "root"), "root")));
+      }
+      return heads;
+    } catch (MalformedException e) {
+      return List.of();
+    }
+  }
+
   public static String write(Evidence evidence) {
     return Json.pretty(toJson(evidence));
   }

@@ -321,6 +321,10 @@ public final class ForkDetector {
 
   /** Evidence of forks that wait for the log's open alert to be resolved. Blocks. */
   public List<Evidence> waitingEvidence(Log log) {
+    Watch watch = reviewer.watches.get(log.origin());
+    if (!vantage.isShared() && (watch == null || !watch.mayHaveWaitingForks())) {
+      return List.of();
+    }
     return store.load(log).forks().stream()
         .filter(fork -> fork.status() == Fork.Status.WAITING)
         .flatMap(fork -> fork.evidence(log).stream())

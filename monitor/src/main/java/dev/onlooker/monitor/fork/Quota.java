@@ -76,6 +76,9 @@ record Quota(int laneBytes) {
 
   /** Those to keep, in the same order. */
   static List<HeldStep> trim(List<HeldStep> held) {
+    if (held.size() <= PROVEN_OF_A_WITNESS) {
+      return held;
+    }
     Set<Long> kept = new HashSet<>();
     held.stream()
         .filter(step -> step.lane().ofWitness())
@@ -92,6 +95,9 @@ record Quota(int laneBytes) {
   }
 
   private static Stream<HeldStep> ofWitness(List<HeldStep> lane) {
+    if (lane.size() <= PROVEN_OF_A_WITNESS) {
+      return lane.stream();
+    }
     List<HeldStep> largest =
         lane.stream()
             .sorted(

@@ -32,7 +32,6 @@ final class Review {
   private final List<Step> oursNew = new ArrayList<>();
   private final Set<TreeState> urgent = new HashSet<>();
   private final Set<TreeState> offOurBranch = new HashSet<>();
-  private final boolean alertIsOpen;
   private Optional<Placement.Conflict> shown = Optional.empty();
   private List<HeldStep> held;
   private long lastUnstored;
@@ -42,7 +41,6 @@ final class Review {
 
   Review(StepStore store, Log log, boolean alertIsOpen) {
     this.log = log;
-    this.alertIsOpen = alertIsOpen;
     this.stored = store.load(log);
     this.branch = new OurBranch(store, log, stored.ours());
     this.forks = new Forks(log, stored.forks(), alertIsOpen);
@@ -294,9 +292,7 @@ final class Review {
 
   /** Whether it found a fork whose alert cannot fire yet. */
   boolean holdsBackAFork() {
-    List<Fork> waiting = waiting();
-    return waiting.stream()
-        .skip(alertIsOpen ? 0 : 1)
+    return waiting().stream()
         .anyMatch(fork -> stored.forks().stream().noneMatch(it -> it.heads().equals(fork.heads())));
   }
 

@@ -1,13 +1,14 @@
 package dev.onlooker.monitor.fork;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.source.LogSource;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.wire.Failures;
+import io.vertx.core.AsyncResult;
 import io.vertx.core.Future;
-import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -18,6 +19,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -93,7 +95,7 @@ final class Reviewer {
     var unused =
         CompletableFuture.completedFuture(task.get())
             .thenCompose(next -> review(next, watch))
-            .whenCompleteAsync(
+            .whenComplete(
                 (taken, failure) -> {
                   if (failure == null) {
                     task.get().result().complete(taken);
@@ -103,38 +105,50 @@ final class Reviewer {
                     watch.questions.forgetAnswers();
                     task.get().result().completeExceptionally(Failures.unwrap(failure));
                   }
-                  runNext(origin, watch);
-                },
-                executor);
+                  executor.execute(() -> runNext(origin, watch));
+                });
   }
 
+  /** The alert comes before the steps' commit, since evidence stands by itself. */
   private CompletableFuture<ForkDetector.Taken> review(Watch.Task task, Watch watch) {
     Log log = task.log();
     Watch.Backlog backlog = watch.backlog();
-    Optional<LogSource> source = vantage.source(log);
     var review = new Review(store, log, findings.hasSplitView(log));
     backlog.oursNew().forEach(review::takeOurs);
     task.input().accept(review);
     review.compare(backlog.comparedUpTo());
+    return after(report(review, watch), () -> save(review, watch));
+  }
+
+  private CompletableFuture<ForkDetector.Taken> save(Review review, Watch watch) {
+    Optional<LogSource> source = vantage.source(review.log());
     StepStore.Changes changes = review.finish(quota, source.isPresent());
-    CompletableFuture<?> saved =
-        changes.isEmpty()
-            ? CompletableFuture.completedFuture(null)
-            : store.save(log.origin(), changes);
-    return saved.thenApplyAsync(
-        done -> {
-          report(review, watch);
+    return after(
+        changes.isEmpty() ? completedFuture(true) : store.save(review.log().origin(), changes),
+        () -> {
           if (!watch.isAsking()) {
             source.ifPresent(found -> ask(found, review, watch));
           }
           watch.reviewed(
-              outlook(review, watch, source.isPresent()),
+              Outlook.after(review, watch.questions, source.isPresent()),
               vantage.isShared() ? review.lastStoredId() : Long.MAX_VALUE);
           tell(review, changes);
-          return new ForkDetector.Taken(
-              changes.added().stream().anyMatch(step -> !step.isStored()), !review.refused());
-        },
-        executor);
+          if (review.refused() && watch.isFirstRefusal()) {
+            LOG.warn(
+                "{}: too many heads are unsettled, so some new ones are compared but not kept",
+                review.log().origin());
+          }
+          boolean isNews = changes.added().stream().anyMatch(step -> !step.isStored());
+          return completedFuture(new ForkDetector.Taken(isNews, !review.refused()));
+        });
+  }
+
+  /** Goes on with a review on the executor, and never on the store's thread, which it may need. */
+  private <T> CompletableFuture<T> after(
+      CompletableFuture<?> first, Supplier<CompletableFuture<T>> next) {
+    return first.isDone()
+        ? first.thenCompose(done -> next.get())
+        : first.thenComposeAsync(done -> next.get(), executor);
   }
 
   private void tell(Review review, StepStore.Changes changes) {
@@ -157,33 +171,26 @@ final class Reviewer {
     }
   }
 
-  private void report(Review review, Watch watch) {
+  private CompletableFuture<?> report(Review review, Watch watch) {
     Log log = review.log();
-    if (watch.isReporting() || findings.hasSplitView(log)) {
-      return;
-    }
-    for (Fork fork : review.waiting()) {
+    for (Fork fork : findings.hasSplitView(log) ? List.<Fork>of() : review.waiting()) {
       Optional<Evidence> evidence = fork.evidence(log);
       if (evidence.isPresent()) {
-        watch.setReporting(true);
-        var unused =
-            findings
-                .report(evidence.get())
-                .thenCompose(
-                    stored ->
-                        stored
-                            ? submit(
-                                log,
-                                next -> {
-                                  watch.setReporting(false);
-                                  next.reported(fork.heads());
-                                })
-                            : CompletableFuture.failedFuture(
-                                new IllegalStateException("another alert was first")))
-                .exceptionally(failure -> release(() -> watch.setReporting(false), watch));
-        return;
+        return findings
+            .report(evidence.get())
+            .thenAccept(
+                stored -> {
+                  if (stored) {
+                    review.reported(fork.heads());
+                  }
+                  // Its alert had been resolved already, or another replica's was first.
+                  if (!review.waiting().isEmpty() && !findings.hasSplitView(log)) {
+                    watch.spoil();
+                  }
+                });
       }
     }
+    return completedFuture(true);
   }
 
   private void ask(LogSource source, Review review, Watch watch) {
@@ -207,84 +214,36 @@ final class Reviewer {
                     .of()
                     .from(new TreeState(question.guess().size(), prefix.root()), prefix.proof())
                     .orElseThrow(() -> new FetchException("the log's proof does not verify")))
-        .onComplete(
-            answer -> {
-              if (answer.failed()) {
-                LOG.debug("{}: unsettled: {}", log.origin(), answer.cause().getMessage());
-              }
-              var unused =
-                  submit(
-                          log,
-                          later -> {
-                            watch.setAsking(false);
-                            watch.questions.asked(next.get(), answer.succeeded(), watch.round());
-                            if (question.decides() && of.isPresent()) {
-                              later.asked(next.get().topic().about(), answer.succeeded());
-                            }
-                            if (answer.succeeded() && question.ofOurs()) {
-                              later.takeOurs(answer.result());
-                            } else if (answer.succeeded()) {
-                              later.take(new Arrival(answer.result(), Arrival.ANSWERS));
-                            }
-                          })
-                      .exceptionally(failure -> release(() -> watch.setAsking(false), watch));
-            });
+        .onComplete(answer -> takeAnswer(log, watch, next.get(), answer, of.isPresent()));
   }
 
-  /** It failed, perhaps before a review took its input. The timer will start afresh. */
-  private static ForkDetector.Taken release(Runnable flag, Watch watch) {
-    flag.run();
-    watch.spoil();
-    return new ForkDetector.Taken(false, false);
-  }
-
-  private static Watch.Outlook outlook(Review review, Watch watch, boolean canAsk) {
-    List<HeldStep> open = review.held().stream().filter(HeldStep::isOpen).toList();
-    Set<Long> sizes =
-        open.stream()
-            .flatMapToLong(
-                it ->
-                    Arrays.stream(it.step().prefixes().sizes())
-                        .filter(size -> size > it.place().agreed()))
-            .boxed()
-            .collect(Collectors.toUnmodifiableSet());
-    return new Watch.Outlook(
-        open.isEmpty() && review.waiting().isEmpty(),
-        sizes,
-        open.stream().anyMatch(it -> canAsk || isReportedAhead(it)),
-        canAsk ? watch.questions.nextRound() : Long.MAX_VALUE,
-        unproven(review, watch.questions, canAsk).flatMap(step -> step.step().open(review.log())));
-  }
-
-  /**
-   * The head to warn of. A log that can be asked must have failed twice. One that cannot has
-   * refused nothing, and witnesses that it serves at different sizes are no fault of its own. Nor
-   * are its old heads, which anyone can replay. That leaves a head that someone was shown before we
-   * were, and that nothing has since linked to ours.
-   */
-  private static Optional<HeldStep> unproven(
-      Review review, QuestionSchedule questions, boolean canAsk) {
-    List<HeldStep> failing =
-        review.held().stream()
-            .filter(HeldStep::isUnsettled)
-            .filter(it -> canAsk ? it.refusals() > 0 : isReportedAhead(it))
-            .filter(it -> it.place().agreed() < review.branch.size() || questions.fails(it.head()))
-            .toList();
-    int refusals =
-        failing.stream()
-            .map(it -> Map.entry(it.head(), it.refusals()))
-            .distinct()
-            .mapToInt(Map.Entry::getValue)
-            .sum();
-    return canAsk && refusals < HeldStep.REFUSALS_TO_WARN
-        ? Optional.empty()
-        : failing.stream()
-            .min(
-                Comparator.comparing(
-                    it -> it.step().seenAt, Comparator.nullsLast(Comparator.naturalOrder())));
-  }
-
-  private static boolean isReportedAhead(HeldStep step) {
-    return step.lane().ahead() && step.lane().channel().equals(Arrival.REPORTS);
+  /** {@code wasAsked} is false if the question never reached the log. */
+  private void takeAnswer(
+      Log log, Watch watch, QuestionSchedule.Due due, AsyncResult<Step> answer, boolean wasAsked) {
+    if (answer.failed()) {
+      LOG.debug("{}: unsettled: {}", log.origin(), answer.cause().getMessage());
+    }
+    Consumer<Review> input =
+        review -> {
+          watch.setAsking(false);
+          watch.questions.asked(due, answer.succeeded(), watch.round());
+          if (due.question().decides() && wasAsked) {
+            review.asked(due.topic().about(), answer.succeeded());
+          }
+          if (answer.succeeded() && due.question().ofOurs()) {
+            review.takeOurs(answer.result());
+          } else if (answer.succeeded()) {
+            review.take(new Arrival(answer.result(), Arrival.ANSWERS));
+          }
+        };
+    // The store may fail before the review takes its input.
+    var unused =
+        submit(log, input)
+            .whenComplete(
+                (taken, failure) -> {
+                  if (failure != null) {
+                    watch.setAsking(false);
+                  }
+                });
   }
 }

@@ -48,8 +48,12 @@ public final class Step {
   /** The same, keeping its cosignatures. */
   public static Step of(Attested head, String seenBy, Instant seenAt) {
     var seen = new Sighting(head.head(), seenBy, seenAt);
-    return new Step(
-        Prefixes.of(head.head().state()), Bytes.of(head.published()), seen.seenBy(), seenAt);
+    var step =
+        new Step(
+            Prefixes.of(head.head().state()), Bytes.of(head.published()), seen.seenBy(), seenAt);
+    // A trail's head is signed only by its cosignatures.
+    step.checked = head.head().log().observed() ? null : head.head();
+    return step;
   }
 
   /** The step from {@code older} to this head, if {@code proof} leads there. */

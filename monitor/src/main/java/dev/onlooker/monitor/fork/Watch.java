@@ -7,7 +7,6 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
@@ -25,23 +24,6 @@ final class Watch {
   /** What a review must compare, beyond what it is given. */
   record Backlog(long comparedUpTo, List<Step> oursNew) {}
 
-  /**
-   * What the last review left.
-   *
-   * @param sizes where a step of ours could tell more of a held one
-   * @param anyHead any new head of ours calls for a review
-   * @param nextRound when a question is due
-   */
-  record Outlook(
-      boolean finished,
-      Set<Long> sizes,
-      boolean anyHead,
-      long nextRound,
-      Optional<Sighting> unproven) {
-    static final Outlook CLEAR =
-        new Outlook(true, Set.of(), false, Long.MAX_VALUE, Optional.empty());
-  }
-
   /** Only reviews use it, and they run one at a time. */
   final QuestionSchedule questions = new QuestionSchedule();
 
@@ -50,9 +32,10 @@ final class Watch {
   private Outlook outlook = Outlook.CLEAR;
   private long comparedUpTo;
   private boolean stale;
+  private boolean outlookIsOld;
   private boolean running;
   private boolean asking;
-  private boolean reporting;
+  private boolean refused;
   private long round;
 
   /** {@code stale} is set if the store may hold steps that no review of ours has seen. */
@@ -81,6 +64,7 @@ final class Watch {
   synchronized Backlog backlog() {
     var backlog = new Backlog(stale ? 0 : comparedUpTo, List.copyOf(oursNew));
     oursNew.clear();
+    outlookIsOld |= stale;
     stale = false;
     return backlog;
   }
@@ -90,8 +74,8 @@ final class Watch {
     boolean matters =
         running
             || stale
-            || outlook.anyHead
-            || Arrays.stream(ours.prefixes().sizes()).anyMatch(outlook.sizes::contains);
+            || outlook.anyHead()
+            || Arrays.stream(ours.prefixes().sizes()).anyMatch(outlook.sizes()::contains);
     if (matters && oursNew.size() == MAX_OWN_STEPS) {
       stale = true;
     } else if (matters) {
@@ -107,6 +91,7 @@ final class Watch {
 
   synchronized void reviewed(Outlook next, long upTo) {
     outlook = next;
+    outlookIsOld = false;
     comparedUpTo = upTo;
   }
 
@@ -117,7 +102,7 @@ final class Watch {
   /** Starts the next round, and says whether a review must be added for it. */
   synchronized boolean nextRound() {
     round++;
-    return tasks.isEmpty() && (stale || (!asking && round >= outlook.nextRound));
+    return tasks.isEmpty() && (stale || (!asking && round >= outlook.nextRound()));
   }
 
   synchronized boolean isStale() {
@@ -125,7 +110,7 @@ final class Watch {
   }
 
   synchronized Optional<Sighting> unproven() {
-    return outlook.unproven;
+    return outlook.unproven();
   }
 
   synchronized boolean isAsking() {
@@ -136,15 +121,18 @@ final class Watch {
     asking = now;
   }
 
-  synchronized boolean isReporting() {
-    return reporting;
+  /** A flood must not fill the operator's log too. */
+  synchronized boolean isFirstRefusal() {
+    boolean first = !refused;
+    refused = true;
+    return first;
   }
 
-  synchronized void setReporting(boolean now) {
-    reporting = now;
+  synchronized boolean mayHaveWaitingForks() {
+    return stale || outlookIsOld || outlook.hasWaitingForks();
   }
 
   synchronized boolean isFinished() {
-    return outlook.finished && !running && !stale && !asking && !reporting;
+    return !(outlook.hasOpenSteps() || outlook.hasWaitingForks() || running || stale || asking);
   }
 }

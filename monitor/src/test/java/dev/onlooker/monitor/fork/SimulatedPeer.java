@@ -74,9 +74,9 @@ final class SimulatedPeer {
     }
     if (world.isStormy() && time.chance(10)) {
       later(
- () -> {
- var unused = hear(page);
-});
+          () -> {
+            var unused = hear(page);
+          });
     }
     int thisSpeaker = speakerRun;
     later(

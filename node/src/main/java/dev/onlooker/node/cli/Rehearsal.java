@@ -1,16 +1,12 @@
 package dev.onlooker.node.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.onlooker.node.Node;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.crypto.SigningKey;
-import dev.onlooker.witness.merkle.Hash;
-import dev.onlooker.witness.merkle.TreeState;
-import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.merkle.MemoryTree;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Writer;
@@ -21,7 +17,7 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
-import java.util.List;
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -34,6 +30,9 @@ import org.apache.commons.io.file.PathUtils;
  * them.
  */
 final class Rehearsal {
+  /** Long enough to find the fork and hear of it. If it is not, the archive only holds less. */
+  private static final Duration GOSSIP = Duration.ofSeconds(1);
+
   private Rehearsal() {}
 
   public static void main(String[] arguments) {
@@ -56,23 +55,29 @@ final class Rehearsal {
     var unheard = new PrintWriter(Writer.nullWriter());
     Main.run(new String[] {"init", folder.toString(), "--name", "rehearsal"}, unheard, unheard);
     var log = new SampleLog("log", HeadFormat.CHECKPOINT, SigningKey.generate());
+    log.grow(12);
+    log.fork("other", 6, 12);
     String member = "'127.0.0.1:" + freePort() + "'";
+    // As its own peer, it also speaks and hears.
     Files.writeString(
         file,
         """
         name: rehearsal
-        listen: 127.0.0.1:0
+        listen: 127.0.0.1:%3$d
         data: data
-        logs: [{ origin: log, key: '%s' }]
-        cluster: { listen: %s, members: [%2$s] }
+        logs: [{ origin: log, key: '%1$s' }]
+        cluster: { listen: %2$s, members: [%2$s] }
+        peers: [{ url: 'http://127.0.0.1:%3$d' }]
         """
-            .formatted(log.log().keys().get(0), member));
+            .formatted(log.log().keys().get(0), member, freePort()));
     try (Node node = Node.start(() -> Config.read(file, Map.of()), Clock.systemUTC())) {
-      for (String branch : List.of("one", "another")) {
-        Bytes head = log.sign(new TreeState(1, Hash.leaf(branch.getBytes(UTF_8))));
-        push(node, AddCheckpoint.encode(0, List.of(), head));
-      }
       node.ready().get(20, TimeUnit.SECONDS);
+      push(node, log, "", 0, 6);
+      push(node, log, "other", 0, 11);
+      push(node, log, "", 6, 10);
+      push(node, log, "other", 6, 9);
+      push(node, log, "other", 6, 10);
+      Thread.sleep(GOSSIP.toMillis());
     }
     PathUtils.deleteDirectory(folder);
   }
@@ -83,7 +88,11 @@ final class Rehearsal {
     }
   }
 
-  private static void push(Node node, byte[] body) throws IOException {
+  private static void push(Node node, SampleLog log, String viewer, long from, long size)
+      throws IOException {
+    MemoryTree tree = log.treeOf(viewer);
+    byte[] body =
+        AddCheckpoint.encode(from, tree.consistencyProof(from, size), log.sign(tree.stateAt(size)));
     var call =
         (HttpURLConnection)
             node.url().resolve("/add-checkpoint").toURL().openConnection(Proxy.NO_PROXY);

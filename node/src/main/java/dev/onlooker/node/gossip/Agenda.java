@@ -28,6 +28,9 @@ public final class Agenda {
 
   private static final long SHORTEST_REST = TimeUnit.MILLISECONDS.toNanos(25);
 
+  /** A member that has been quiet may put off this much rest, so that its news does not wait. */
+  private static final long CREDIT = TimeUnit.MILLISECONDS.toNanos(150);
+
   /** Which of the steps that this member holds are to go out. */
   enum Steps {
     NONE,
@@ -128,7 +131,11 @@ public final class Agenda {
         round.evidence.add(sweptUpTo);
       }
     }
-    restUntil = System.nanoTime() + Math.max(SHORTEST_REST, round.heads.size() * REST_PER_LOG);
+    long now = System.nanoTime();
+    restUntil =
+        now
+            - Math.min(CREDIT, now - restUntil)
+            + Math.max(SHORTEST_REST, round.heads.size() * REST_PER_LOG);
     return round;
   }
 

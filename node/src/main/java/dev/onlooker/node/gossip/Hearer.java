@@ -17,7 +17,9 @@ import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.time.Clock;
@@ -199,12 +201,16 @@ public final class Hearer {
     Optional<Log> log = logs.withOrigin(item.origin()).map(KnownLog::log);
     Hash id = Hash.sha256(item.content().toArray());
     try {
-      String file = Text.utf8(item.content().toArray(), "the evidence");
-      boolean ofWitness = EquivocationFile.isOne(file);
-      if (log.isEmpty() || knownEvidence.getIfPresent(id) != null) {
+      if (knownEvidence.getIfPresent(id) != null) {
         return Outcome.IGNORED;
       }
-      if (ofWitness) {
+      String file = Text.utf8(item.content().toArray(), "the evidence");
+      List<TreeState> claimed = EvidenceFile.claimedHeads(Json.parse(file));
+      // A sender that lies about these only keeps its own evidence from us.
+      if (log.isEmpty() || alerts.hasSplitViewOf(item.origin(), claimed)) {
+        return Outcome.IGNORED;
+      }
+      if (EquivocationFile.isOne(file)) {
         Equivocation proof = EquivocationFile.verify(file, log.get(), ledger.witnesses());
         detector.proven(proof.fork()).join();
         alerts.add(proof);

@@ -10,7 +10,7 @@ import java.util.stream.Stream;
  * turns, and each round's ratio counts, since a shared machine's speed drifts.
  */
 final class AgainstAnother {
-  private static final int ROUNDS = 9;
+  private static final int ROUNDS = 15;
   private static final int SECONDS = 5;
 
   private AgainstAnother() {}
@@ -23,7 +23,10 @@ final class AgainstAnother {
     }
     Fleet fleet = rig.fleet(Rig.LOGS);
     String settings =
-        rig.listSetting() + "retention: { heads: " + options.getOrDefault("--heads", "30d") + " }\n";
+        rig.listSetting()
+            + "retention: { heads: "
+            + options.getOrDefault("--heads", "30d")
+            + " }\n";
     List<Server> ours = rig.cluster("this", 2, settings);
     List<Server> theirs = rig.cluster(other, "other", 2, settings);
     List<Server> servers = List.of(ours.get(0), theirs.get(0));

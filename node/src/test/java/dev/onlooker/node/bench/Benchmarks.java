@@ -27,7 +27,8 @@ public final class Benchmarks {
         case "forks" -> Forks.run(rig);
         case "overload" -> Overload.run(rig);
         default -> {
-          System.err.println("name one of peers, against, variants, many, idle, polling, forks or overload");
+          System.err.println(
+              "name one of peers, against, variants, many, idle, polling, forks or overload");
           code = 2;
         }
       }

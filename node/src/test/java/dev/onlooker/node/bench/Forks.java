@@ -1,11 +1,10 @@
 package dev.onlooker.node.bench;
 
-import dev.onlooker.witness.merkle.MemoryTree;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.merkle.Hash;
-import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.merkle.MemoryTree;
 import dev.onlooker.witness.note.Checkpoint;
 import dev.onlooker.witness.note.Note;
 import java.io.IOException;

@@ -1,17 +1,17 @@
 package dev.onlooker.node.fork;
 
-import io.vertx.core.http.HttpServerRequest;
-import java.nio.file.Files;
-import java.util.stream.LongStream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.onlooker.node.Api;
 import dev.onlooker.node.LogServer;
 import dev.onlooker.node.TestNode;
+import io.vertx.core.http.HttpServerRequest;
+import java.nio.file.Files;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 /** A log that is polled may refuse any one request, and wait for a restart. */
@@ -66,8 +66,7 @@ class PolledForksTest extends Scene {
       report(a, TRUNK, size);
     }
 
-    Files.writeString(
-        a.config(), Files.readString(a.config()).replace("50ms", "20ms"));
+    Files.writeString(a.config(), Files.readString(a.config()).replace("50ms", "20ms"));
     a.reload().join();
     answerEverything();
 

@@ -1,8 +1,5 @@
 package dev.onlooker.node.fork;
 
-import dev.onlooker.witness.wire.Bytes;
-import dev.onlooker.witness.AddCheckpoint;
-import java.nio.file.StandardCopyOption;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -13,10 +10,13 @@ import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.Ports;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.cli.Cli;
+import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.store.Database;
+import dev.onlooker.witness.wire.Bytes;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.LongStream;
@@ -56,7 +56,8 @@ class PushedForksTest extends Scene {
   @Test
   void membersThatKnowNoneOfEachOthersKeysProveItToo() throws Exception {
     forkAt100();
-    List<String> members = List.of("'127.0.0.1:" + Ports.free() + "'", "'127.0.0.1:" + Ports.free() + "'");
+    List<String> members =
+        List.of("'127.0.0.1:" + Ports.free() + "'", "'127.0.0.1:" + Ports.free() + "'");
     String cluster = "cluster: { listen: %s, members: " + members + " }\n";
     a.start(cluster.formatted(members.get(0)) + pushing());
     b.start(cluster.formatted(members.get(1)) + pushing()).awaitMembers(2);
@@ -143,7 +144,8 @@ class PushedForksTest extends Scene {
 
     report(a, "other", 4);
 
-    assertThat(a.api().awaitSplitView(log.log()).summary()).contains("two different trees of size 4");
+    assertThat(a.api().awaitSplitView(log.log()).summary())
+        .contains("two different trees of size 4");
   }
 
   @ParameterizedTest
@@ -205,7 +207,10 @@ class PushedForksTest extends Scene {
 
     assertThat(a.start(settings).awaitAlerts("unproven fired").path("summary").asText())
         .contains("size 27");
-    report(a, AddCheckpoint.encode(27, log.treeOf(TRUNK).consistencyProof(27, 41), Bytes.of(head(TRUNK, 41))));
+    report(
+        a,
+        AddCheckpoint.encode(
+            27, log.treeOf(TRUNK).consistencyProof(27, 41), Bytes.of(head(TRUNK, 41))));
     a.api().awaitAlerts("unproven resolved");
   }
 

@@ -1,6 +1,5 @@
 package dev.onlooker.node.fork;
 
-import dev.onlooker.node.cli.Main;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -8,6 +7,7 @@ import dev.onlooker.node.Api;
 import dev.onlooker.node.Ports;
 import dev.onlooker.node.Processes;
 import dev.onlooker.node.TestNode;
+import dev.onlooker.node.cli.Main;
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,7 +32,8 @@ class ReleasedPeerIT extends Scene {
   void findTheRelease() {
     String folder = System.getProperty("onlooker.released");
     assumeTrue(
-        folder != null, "needs the released jars: run .ci/api DIR, and give -Donlooker.released=DIR");
+        folder != null,
+        "needs the released jars: run .ci/api DIR, and give -Donlooker.released=DIR");
     processes = new Processes(temp);
     // The release's own classes come first, and today's jar gives it its libraries.
     classPath =
@@ -61,19 +62,24 @@ class ReleasedPeerIT extends Scene {
     Processes.Started init = released("init", config.getParent(), "--name", "old");
     assertThat(init.exitCode()).as(init::output).isZero();
     int port = Ports.free();
-    List<String> members = List.of("'127.0.0.1:" + Ports.free() + "'", "'127.0.0.1:" + Ports.free() + "'");
-    String cluster = "cluster: { listen: %s, members: " + members + " }\nwitnesses: ['" + a.key + "']\n";
+    List<String> members =
+        List.of("'127.0.0.1:" + Ports.free() + "'", "'127.0.0.1:" + Ports.free() + "'");
+    String cluster =
+        "cluster: { listen: %s, members: " + members + " }\nwitnesses: ['" + a.key + "']\n";
     boolean peers = link.equals("peers");
     Files.writeString(
         config,
         "name: old\nlisten: 127.0.0.1:%d\ndata: data\n%s%s"
-            .formatted(port, peers ? TestNode.peers(a) : cluster.formatted(members.get(0)), pushing()));
+            .formatted(
+                port, peers ? TestNode.peers(a) : cluster.formatted(members.get(0)), pushing()));
     Api old = released("run", "--config", config).awaitApi();
     Api.eventually(() -> assertThat(old.get("/readyz").status()).isEqualTo(200));
     a.start(
         (peers
                 ? "peers: [{ url: '%s', key: '%s' }]\n".formatted(old.url(), old.keys().get(0))
-                : cluster.formatted(members.get(1)).replace(a.key.toString(), old.keys().get(0).toString()))
+                : cluster
+                    .formatted(members.get(1))
+                    .replace(a.key.toString(), old.keys().get(0).toString()))
             + pushing());
 
     push(a.api(), TRUNK, 0, 90, 100);
@@ -82,12 +88,17 @@ class ReleasedPeerIT extends Scene {
       Api.eventually(() -> assertThat(api.cosigners(log.log(), "")).hasSize(2));
     }
 
-    // 0.1 sends no proofs and compares only equal sizes, but it verifies what is found from its head.
+    // 0.1 sends no proofs and compares only equal sizes, but it verifies what is found from its
+    // head.
     push(a.api(), TRUNK, 100, 110);
     push(old, "other", 100, 104);
-    Path evidence = Files.writeString(temp.resolve("evidence.json"), old.awaitEvidence("split-view", log.log()));
+    Path evidence =
+        Files.writeString(
+            temp.resolve("evidence.json"), old.awaitEvidence("split-view", log.log()));
 
     assertThat(old.alerts().get(0).path("id")).isEqualTo(a.api().alerts().get(0).path("id"));
-    assertThat(released("verify", "evidence", evidence, "--key", log.log().keys().get(0)).exitCode()).isZero();
+    assertThat(
+            released("verify", "evidence", evidence, "--key", log.log().keys().get(0)).exitCode())
+        .isZero();
   }
 }

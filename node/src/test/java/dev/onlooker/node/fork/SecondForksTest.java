@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.monitor.fork.EquivocationFile;
 import dev.onlooker.node.Api;
-import dev.onlooker.node.LogServer;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.wire.Bytes;
@@ -27,9 +26,7 @@ class SecondForksTest extends Scene {
     log.fork("first", 100, 400);
     log.fork("second", 3, 400);
     settings =
-        MANY_REPORTS
-            + "witnesses: ['%s', '%s']\n".formatted(one.key(), two.key())
-            + pushing();
+        MANY_REPORTS + "witnesses: ['%s', '%s']\n".formatted(one.key(), two.key()) + pushing();
   }
 
   private String rootOf(String viewer, long size) {
@@ -103,7 +100,9 @@ class SecondForksTest extends Scene {
 
     Api api = a.start(TestNode.peers(b) + ofA);
 
-    Api.eventually(() -> assertThat(api.get("/v1/peers").json().at("/peers/0/lastHeard").isTextual()).isTrue());
+    Api.eventually(
+        () ->
+            assertThat(api.get("/v1/peers").json().at("/peers/0/lastHeard").isTextual()).isTrue());
     push(api, TRUNK, 110, 120);
     api.awaitAlerts("split-view resolved");
   }
@@ -139,7 +138,9 @@ class SecondForksTest extends Scene {
 
   private byte[] step(Outsider witness, String viewer, long from, long size) {
     return AddCheckpoint.encode(
-        from, log.treeOf(viewer).consistencyProof(from, size), Bytes.of(cosigned(witness, viewer, size)));
+        from,
+        log.treeOf(viewer).consistencyProof(from, size),
+        Bytes.of(cosigned(witness, viewer, size)));
   }
 
   @Test

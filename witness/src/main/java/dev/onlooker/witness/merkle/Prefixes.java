@@ -1,10 +1,8 @@
 package dev.onlooker.witness.merkle;
 
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -55,14 +53,11 @@ public final class Prefixes {
     Hash[] nodes = new Hash[ends.length];
     ends[0] = older.size();
     nodes[0] = older.root();
-    List<Integer> leftToRight =
-        IntStream.range(0, path.size())
-            .boxed()
-            .sorted(Comparator.comparingLong(i -> path.get(i).start()))
-            .toList();
-    for (int i = 0; i < path.size(); i++) {
-      ends[omitted + i] = path.get(leftToRight.get(i)).end();
-      nodes[omitted + i] = proof.get(leftToRight.get(i));
+    // A proof goes outwards from the old size, so its last nodes are the outermost.
+    for (int i = path.size() - 1, left = omitted, right = ends.length - 1; i >= 0; i--) {
+      int at = path.get(i).end() <= older.size() ? left++ : right--;
+      ends[at] = path.get(i).end();
+      nodes[at] = proof.get(i);
     }
     return Optional.of(new Prefixes(older, proof, tree, ends, nodes));
   }

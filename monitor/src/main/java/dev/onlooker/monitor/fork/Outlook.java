@@ -1,0 +1,79 @@
+package dev.onlooker.monitor.fork;
+
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * What a log's last review left to do, in little memory.
+ *
+ * @param sizes where a step of ours could tell more of a held one
+ * @param anyHead any new head of ours calls for a review
+ * @param nextRound when a question is due
+ * @param unproven the head to warn of
+ */
+record Outlook(
+    boolean hasOpenSteps,
+    boolean hasWaitingForks,
+    Set<Long> sizes,
+    boolean anyHead,
+    long nextRound,
+    Optional<Sighting> unproven) {
+  static final Outlook CLEAR =
+      new Outlook(false, false, Set.of(), false, Long.MAX_VALUE, Optional.empty());
+
+  static Outlook after(Review review, QuestionSchedule questions, boolean canAsk) {
+    List<HeldStep> open = review.held().stream().filter(HeldStep::isOpen).toList();
+    Set<Long> sizes =
+        open.stream()
+            .flatMapToLong(
+                it ->
+                    Arrays.stream(it.step().prefixes().sizes())
+                        .filter(size -> size > it.place().agreed()))
+            .boxed()
+            .collect(Collectors.toUnmodifiableSet());
+    return new Outlook(
+        !open.isEmpty(),
+        !review.waiting().isEmpty(),
+        sizes,
+        open.stream().anyMatch(it -> canAsk || isReportedAhead(it)),
+        canAsk ? questions.nextRound() : Long.MAX_VALUE,
+        unproven(review, questions, canAsk).flatMap(step -> step.step().open(review.log())));
+  }
+
+  /**
+   * The head to warn of. A log that can be asked must have failed twice. One that cannot has
+   * refused nothing, and witnesses that it serves at different sizes are no fault of its own. Nor
+   * are its old heads, which anyone can replay. That leaves a head that someone was shown before we
+   * were, and that nothing has since linked to ours.
+   */
+  private static Optional<HeldStep> unproven(
+      Review review, QuestionSchedule questions, boolean canAsk) {
+    List<HeldStep> failing =
+        review.held().stream()
+            .filter(HeldStep::isUnsettled)
+            .filter(it -> canAsk ? it.refusals() > 0 : isReportedAhead(it))
+            .filter(it -> it.place().agreed() < review.branch.size() || questions.fails(it.head()))
+            .toList();
+    int refusals =
+        failing.stream()
+            .map(it -> Map.entry(it.head(), it.refusals()))
+            .distinct()
+            .mapToInt(Map.Entry::getValue)
+            .sum();
+    return canAsk && refusals < HeldStep.REFUSALS_TO_WARN
+        ? Optional.empty()
+        : failing.stream()
+            .min(
+                Comparator.comparing(
+                    it -> it.step().seenAt, Comparator.nullsLast(Comparator.naturalOrder())));
+  }
+
+  private static boolean isReportedAhead(HeldStep step) {
+    return step.lane().ahead() && step.lane().channel().equals(Arrival.REPORTS);
+  }
+}
