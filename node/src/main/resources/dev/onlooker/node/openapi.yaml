@@ -386,6 +386,30 @@ paths:
                   next: { type: string }
                   more: { type: boolean, description: Whether another page is ready }
         default: *problem
+  /v1/logs/{log}/steps:
+    parameters: *log
+    get:
+      operationId: getSteps
+      tags: [reading]
+      summary: The first two steps that this node cosigned with heads of at least a size
+      description: For a peer whose own head is at that size, far behind this node's.
+      parameters:
+        - { name: size, in: query, schema: { type: integer, format: int64, minimum: 0, default: 0 } }
+      responses:
+        "200":
+          description: The steps, as a page of gossip with no cursor
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [format, from, heads, evidence]
+                properties:
+                  format: { const: onlooker-gossip/1 }
+                  from: { type: string }
+                  hello: { type: boolean }
+                  heads: *items
+                  evidence: *items
+        default: *problem
   /v1/peers:
     get:
       operationId: listPeers

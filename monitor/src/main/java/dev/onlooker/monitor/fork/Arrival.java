@@ -12,8 +12,10 @@ import dev.onlooker.witness.wire.Text;
  * @param ours it is said to be this witness's own step, as from a replica
  */
 public record Arrival(Step step, String channel, String witness, boolean ours) {
-  /** Anyone's report, or a push whose proof failed. */
   public static final String REPORTS = "reports";
+
+  /** A push whose proof or root was wrong. */
+  public static final String FAILED_PUSHES = "failed pushes";
 
   /** A push that was turned away before its proof counted, and that the log will send again. */
   public static final String PUSHES = "pushes";

@@ -18,10 +18,13 @@ import java.util.OptionalLong;
 public record Comparison(long agreed, OptionalLong parted) {
   static final Comparison UNKNOWN = new Comparison(0, OptionalLong.empty());
 
-  /** Compares the roots at the sizes that both fix, from the largest down to one that agrees. */
+  /**
+   * Compares the roots at the sizes that both fix, from the largest down to one that agrees. Size 0
+   * is no part of any history, so it never counts.
+   */
   public static Comparison of(Prefixes one, Prefixes other) {
     OptionalLong parted = OptionalLong.empty();
-    for (long size = one.floor(other.tree().size()); size >= 0; size = one.floor(size - 1)) {
+    for (long size = one.floor(other.tree().size()); size > 0; size = one.floor(size - 1)) {
       if (other.knows(size)) {
         if (one.at(size).equals(other.at(size))) {
           return new Comparison(size, parted);

@@ -9,6 +9,7 @@ import dev.onlooker.witness.merkle.TreeState;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -36,7 +37,11 @@ public final class Evidence {
   private Evidence(Side smaller, Side larger) {
     this.smaller = smaller;
     this.larger = larger;
-    this.comparison = Comparison.of(smaller.known, larger.known);
+    // The first format also takes two roots of size 0, and 0.1 may have stored such a file.
+    this.comparison =
+        larger.seen.size() == 0 && !smaller.known.equals(larger.known)
+            ? new Comparison(0, OptionalLong.of(0))
+            : Comparison.of(smaller.known, larger.known);
   }
 
   /** Evidence, if the heads conflict. {@code prefix} is null exactly when their sizes are equal. */

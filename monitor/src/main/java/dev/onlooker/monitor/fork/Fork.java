@@ -59,6 +59,12 @@ record Fork(Side one, Side other, Status status) {
     return one.step.against(other.step).parted().orElseThrow();
   }
 
+  /** Two branches part at one place, so pairs that rule out each other's are of different forks. */
+  private boolean mayPartWhere(Fork pair) {
+    Comparison both = one.step.against(other.step).and(pair.one.step.against(pair.other.step));
+    return both.agreed() < both.parted().orElseThrow();
+  }
+
   Fork swapped() {
     return new Fork(other, one, status);
   }
@@ -71,6 +77,7 @@ record Fork(Side one, Side other, Status status) {
   Optional<Fork> align(Fork pair) {
     long size = Math.min(parted(), pair.parted());
     return Stream.of(pair, pair.swapped())
+        .filter(this::mayPartWhere)
         .filter(turned -> one.isWith(turned.one, size) && other.isWith(turned.other, size))
         .findFirst();
   }
@@ -102,6 +109,8 @@ record Fork(Side one, Side other, Status status) {
     long size = Math.min(parted(), pair.parted());
     for (Fork turned : new Fork[] {this, swapped()}) {
       if (turned.other.ours
+          && !pair.one.ours
+          && mayPartWhere(pair)
           && turned.one.isWith(pair.one, size)
           && !turned.other.step.against(pair.other.step).conflicts()) {
         return true;

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.onlooker.monitor.source.LogSource;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
+import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.Proofs;
@@ -33,8 +34,8 @@ import java.util.function.Supplier;
  */
 public final class ForkDetector {
   private static final int STEPS_PER_REVIEW = 64;
-  private static final int MAX_UNAWAITED = 4096;
-  private static final int MAX_UNAWAITED_PER_LOG = 32;
+  private static final int MAX_UNMETERED = 4096;
+  private static final int MAX_UNMETERED_PER_LOG = 32;
   private static final int ROWS_AT_ONCE = 1024;
 
   /** What this node knows of a log, and whom it can ask. */
@@ -96,9 +97,10 @@ public final class ForkDetector {
   public record Page(List<Told> steps, long last, boolean more) {}
 
   private final Vantage vantage;
+  private final Findings findings;
   private final StepStore store;
   private final Reviewer reviewer;
-  private final AtomicInteger unawaited = new AtomicInteger();
+  private final AtomicInteger unmetered = new AtomicInteger();
   private volatile long seenUpTo;
 
   /** A detector that knows only what it is told, and keeps that in bounded memory. */
@@ -121,6 +123,7 @@ public final class ForkDetector {
   ForkDetector(
       Vantage vantage, Findings findings, StepStore store, Quota quota, Executor executor) {
     this.vantage = vantage;
+    this.findings = findings;
     this.store = store;
     this.reviewer = new Reviewer(vantage, findings, store, quota, executor);
     this.seenUpTo = store.lastId();
@@ -187,16 +190,20 @@ public final class ForkDetector {
     return submit(log, review -> review.take(head, oldSize, proof));
   }
 
-  /** The same where nobody waits, so that under a flood it is dropped and not queued. */
-  public void heardInPassing(Log log, Arrival head, long oldSize, List<Hash> proof) {
+  /**
+   * The same for a head that anyone can send at any rate. Under a flood it fails at once, with
+   * {@link StoreException.Busy}, and so leaves the queue short for everyone else.
+   */
+  public CompletableFuture<Taken> heardUnlessBusy(
+      Log log, Arrival head, long oldSize, List<Hash> proof) {
     Watch watch = reviewer.watches.get(log.origin());
-    if (unawaited.get() < MAX_UNAWAITED
-        && (watch == null || watch.waiting() < MAX_UNAWAITED_PER_LOG)) {
-      unawaited.incrementAndGet();
-      var unused =
-          heard(log, head, oldSize, proof)
-              .whenComplete((taken, failure) -> unawaited.decrementAndGet());
+    if (unmetered.get() >= MAX_UNMETERED
+        || (watch != null && watch.waiting() >= MAX_UNMETERED_PER_LOG)) {
+      return CompletableFuture.failedFuture(new StoreException.Busy());
     }
+    unmetered.incrementAndGet();
+    return heard(log, head, oldSize, proof)
+        .whenComplete((taken, failure) -> unmetered.decrementAndGet());
   }
 
   /**
@@ -210,6 +217,10 @@ public final class ForkDetector {
 
   /** Takes evidence that was found elsewhere. It is reported unless its fork has been. */
   public CompletableFuture<Taken> proven(Evidence evidence) {
+    if (evidence.size() == 0) {
+      // Two roots for the empty tree say nothing of any branch, so there is nothing to compare.
+      return findings.report(evidence).thenApply(stored -> new Taken(false, stored));
+    }
     return submit(evidence.log(), review -> review.take(evidence));
   }
 
@@ -294,6 +305,14 @@ public final class ForkDetector {
                 step.map(Step::prefixes)
                     .filter(known -> known.tree().equals(head))
                     .orElseGet(() -> Prefixes.of(head)));
+  }
+
+  /**
+   * The first two steps that this node cosigned with heads of at least {@code size}. If its history
+   * can be compared with another's that ends at that size, these are enough. Blocks.
+   */
+  public List<Step> ourStepsFrom(Log log, long size) {
+    return store.ourStepsFrom(log, size);
   }
 
   /**

@@ -53,7 +53,7 @@ final class Forks {
     for (int i = 0; i < all.size(); i++) {
       for (Fork turned : List.of(pair, pair.swapped())) {
         if ((isOld.test(turned.one()) || isCurrent(i)) && all.get(i).mayExplain(turned)) {
-          return List.of();
+          return List.of(turned.one().step().head());
         }
       }
     }

@@ -25,6 +25,11 @@ record HeldStep(
     boolean ofWitness() {
       return !witness.isEmpty();
     }
+
+    /** Whether someone brought it to this node as a head that should be on our branch. */
+    boolean isFirstHand() {
+      return channel.equals(Arrival.REPORTS) || channel.equals(Arrival.FAILED_PUSHES);
+    }
   }
 
   TreeState head() {

@@ -50,6 +50,8 @@ final class OurBranch {
         }
       }
     }
+    // Our head may have been signed again, by a key that the log has taken on since.
+    head.filter(ours -> ours.against(theirs).conflicts()).ifPresent(near::add);
     return List.copyOf(near);
   }
 

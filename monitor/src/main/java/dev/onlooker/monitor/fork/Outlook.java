@@ -42,38 +42,43 @@ record Outlook(
         sizes,
         open.stream().anyMatch(it -> canAsk || isReportedAhead(it)),
         canAsk ? questions.nextRound() : Long.MAX_VALUE,
-        unproven(review, questions, canAsk).flatMap(step -> step.step().open(review.log())));
+        unproven(review, questions, canAsk));
   }
 
   /**
-   * The head to warn of. A log that can be asked must have failed twice. One that cannot has
-   * refused nothing, and witnesses that it serves at different sizes are no fault of its own. Nor
-   * are its old heads, which anyone can replay. That leaves a head that someone was shown before we
-   * were, and that nothing has since linked to ours.
+   * The head to warn of: one that the log has twice failed to answer for, or that conflicts with
+   * ours while no evidence could be made of it. A log that cannot be asked has refused nothing, and
+   * witnesses that it serves at different sizes are no fault of its own. Nor are its old heads,
+   * which anyone can replay. That leaves a head that someone was shown before we were.
    */
-  private static Optional<HeldStep> unproven(
+  private static Optional<Sighting> unproven(
       Review review, QuestionSchedule questions, boolean canAsk) {
-    List<HeldStep> failing =
+    List<HeldStep> unlinked =
         review.held().stream()
             .filter(HeldStep::isUnsettled)
-            .filter(it -> canAsk ? it.refusals() > 0 : isReportedAhead(it))
             .filter(it -> it.place().agreed() < review.branch.size() || questions.fails(it.head()))
             .toList();
     int refusals =
-        failing.stream()
+        unlinked.stream()
             .map(it -> Map.entry(it.head(), it.refusals()))
             .distinct()
             .mapToInt(Map.Entry::getValue)
             .sum();
-    return canAsk && refusals < HeldStep.REFUSALS_TO_WARN
-        ? Optional.empty()
-        : failing.stream()
-            .min(
-                Comparator.comparing(
-                    it -> it.step().seenAt, Comparator.nullsLast(Comparator.naturalOrder())));
+    return unlinked.stream()
+        .filter(
+            it ->
+                (it.refusals() > 0 && refusals >= HeldStep.REFUSALS_TO_WARN)
+                    || it.place().conflicts()
+                    || (!canAsk && isReportedAhead(it)))
+        .map(HeldStep::step)
+        .sorted(
+            Comparator.comparing(it -> it.seenAt, Comparator.nullsLast(Comparator.naturalOrder())))
+        .map(step -> step.open(review.log()))
+        .flatMap(Optional::stream)
+        .findFirst();
   }
 
   private static boolean isReportedAhead(HeldStep step) {
-    return step.lane().ahead() && step.lane().channel().equals(Arrival.REPORTS);
+    return step.lane().ahead() && step.lane().isFirstHand();
   }
 }

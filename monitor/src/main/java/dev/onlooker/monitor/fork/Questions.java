@@ -67,7 +67,7 @@ final class Questions {
       List<HeldStep> held, OurBranch branch, Predicate<Topic> hasFailed) {
     List<Suspect> suspects =
         held.stream()
-            .filter(step -> step.isUnsettled() && !step.place().conflicts())
+            .filter(HeldStep::isUnsettled)
             .collect(groupingBy(HeldStep::head, LinkedHashMap::new, toList()))
             .values()
             .stream()

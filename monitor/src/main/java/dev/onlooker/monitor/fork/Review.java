@@ -50,7 +50,7 @@ final class Review {
   /** Takes a step, unless it is held already. */
   void take(Arrival arrival) {
     Step step = arrival.step();
-    if (arrival.ours() && isInOurSteps(step)) {
+    if (step.size() == 0 || (arrival.ours() && isInOurSteps(step))) {
       return;
     }
     boolean ahead = arrival.witness().isEmpty() && branch.size() > 0 && step.size() > branch.size();
@@ -63,9 +63,14 @@ final class Review {
             arrival.channel().equals(Arrival.EVIDENCE),
             0,
             false);
-    if (held.stream().noneMatch(it -> Quota.makesNeedless(it, next))) {
+    if (held.stream().noneMatch(it -> Quota.makesNeedless(it, next) && isAsGood(it.step(), step))) {
       held.add(next);
     }
+  }
+
+  /** The same head may be held under a key that the log no longer has. */
+  private boolean isAsGood(Step held, Step next) {
+    return held.signed().equals(next.signed()) || held.open(log).isPresent();
   }
 
   /** The same for a head with a proof that may be of any tree, or of none. */
@@ -194,17 +199,20 @@ final class Review {
         stored.held().stream().filter(HeldStep::isProven).map(HeldStep::id).collect(toSet());
     for (HeldStep step : held) {
       boolean needless =
-          !step.lane().ofWitness()
-              && step.isProven()
-              && !provenBefore.contains(step.id())
-              && isInOurSteps(step.step());
+          (!step.lane().ofWitness()
+                  && step.isProven()
+                  && !provenBefore.contains(step.id())
+                  && isInOurSteps(step.step()))
+              || (!step.isStored() && Quota.hasEnoughLike(kept, step));
       if (!needless) {
         Optional<HeldStep> fits = step.isStored() ? Optional.of(step) : quota.admit(kept, step);
         fits.ifPresent(kept::add);
         refused |= fits.isEmpty();
       }
     }
-    held = new ArrayList<>(Quota.trim(kept));
+    held =
+        new ArrayList<>(
+            quota.trim(kept, it -> branch.size() > 0 && (canAsk || it.size() > branch.size())));
     for (int i = 0; i < held.size(); i++) {
       if (!held.get(i).told() && isWorthTelling(held.get(i), canAsk)) {
         held.set(i, held.get(i).asTold());
@@ -213,9 +221,14 @@ final class Review {
     return changes();
   }
 
+  /** Whether our own steps fix every root that this one does. */
   private boolean isInOurSteps(Step step) {
     return branch.reaching(step.size()).stream()
-        .anyMatch(ours -> ours.against(step).agreed() == step.size() && step.size() > 0);
+        .anyMatch(
+            ours ->
+                step.prefixes().proof().isEmpty()
+                    ? ours.against(step).agreed() == step.size()
+                    : ours.repeats(step));
   }
 
   /**

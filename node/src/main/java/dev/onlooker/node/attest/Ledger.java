@@ -218,6 +218,11 @@ public final class Ledger {
         .toList();
   }
 
+  /** The size that this node last cosigned. Blocks. */
+  public long ourSize(String origin) {
+    return store.state(origin).join().size();
+  }
+
   /** Our stored head, with every cosignature on it that is in memory. */
   public byte[] withEveryCosignature(KnownLog log, CosignedHead stored) {
     Cosigned heads = byOrigin.getIfPresent(log.origin());

@@ -148,6 +148,11 @@ public final class Hearer {
     return detector.heard(log.log(), arrival, oldSize, proof).join().isKept();
   }
 
+  /** Blocks. */
+  long ourSize(String origin) {
+    return ledger.ourSize(origin);
+  }
+
   private Attested open(KnownLog log, byte[] content)
       throws MalformedException, BadSignatureException {
     Attested seen = Attested.open(log.log(), content, ledger.witnesses());

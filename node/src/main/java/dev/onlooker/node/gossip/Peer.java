@@ -7,6 +7,7 @@ import dev.onlooker.node.config.PeerConfig;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.Log;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Limits;
@@ -36,6 +37,7 @@ public final class Peer implements AutoCloseable {
   private static final Duration LONG_POLL = Duration.ofSeconds(25);
   private static final Duration BETWEEN_PAGES = Duration.ofMillis(100);
   private static final Duration BETWEEN_CHECKPOINTS = Duration.ofMillis(200);
+  private static final Duration BETWEEN_GAPS = Duration.ofMillis(20);
   private static final Duration FIRST_RETRY = Duration.ofMillis(250);
 
   /** After work on a page, rest this many times as long: a flood then gets a fifth of one core. */
@@ -49,6 +51,7 @@ public final class Peer implements AutoCloseable {
   private final KnownLogs logs;
   private final Fetcher fetcher;
   private final Hearer hearer;
+  private final Lead lead;
   private final Clock clock;
   private final Thread thread = new Thread(this::follow, "onlooker-peer");
   private final CompletableFuture<Void> heardInFull = new CompletableFuture<>();
@@ -62,6 +65,7 @@ public final class Peer implements AutoCloseable {
     this.logs = logs;
     this.fetcher = fetcher;
     this.hearer = hearer;
+    this.lead = new Lead(logs, origin -> hearer.ourSize(origin));
     this.clock = clock;
     this.status = new Status(config.url(), config.name(), Optional.empty(), Optional.empty());
   }
@@ -119,11 +123,28 @@ public final class Peer implements AutoCloseable {
     if (!next.matches("[\\w.~-]{1,200}")) {
       throw new MalformedException("its cursor is not one that can be sent back");
     }
-    hearer.hear(Message.from(json), config.name(), channel());
+    Message message = Message.from(json);
+    hearer.hear(message, config.name(), channel());
+    lead.heard(message);
     cursor = next;
     heard(!json.path("more").asBoolean());
-    return Collections.max(
-        List.of(BETWEEN_PAGES, Duration.ofNanos(REST_PER_WORK * (System.nanoTime() - started))));
+    long work = System.nanoTime() - started;
+    closeGaps();
+    return Collections.max(List.of(BETWEEN_PAGES, Duration.ofNanos(REST_PER_WORK * work)));
+  }
+
+  private void closeGaps() throws MalformedException, InterruptedException {
+    for (Lead.Gap gap : lead.unasked()) {
+      String path = "v1/logs/" + Log.idOf(gap.origin()) + "/steps?size=" + gap.size();
+      Optional<byte[]> page = get(path, Message.MAX_BYTES, Duration.ZERO).filter(Peer::isJson);
+      if (page.isPresent()) {
+        Message steps = Message.from(Message.parse(page.get()));
+        List<Message.Item> two = steps.heads().stream().limit(2).toList();
+        hearer.hear(new Message(steps.from(), false, two, List.of()), config.name(), channel());
+      }
+      lead.asked(gap);
+      Thread.sleep(BETWEEN_GAPS.toMillis());
+    }
   }
 
   private String channel() {

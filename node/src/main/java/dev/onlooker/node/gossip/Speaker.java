@@ -2,6 +2,7 @@ package dev.onlooker.node.gossip;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.fork.Arrival;
@@ -11,6 +12,7 @@ import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.HeadStore;
+import dev.onlooker.witness.Log;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import java.util.ArrayList;
@@ -137,6 +139,16 @@ public record Speaker(
       }
     }
     return new Steps(items, page.last(), page.more());
+  }
+
+  /** Our own steps at a size, as a page of gossip, for a peer that has got no further. */
+  public ObjectNode stepsFrom(Log log, long size) {
+    Stream<Message.Item> steps =
+        detector.ourStepsFrom(log, size).stream()
+            .map(
+                it ->
+                    new Message.Item(log.origin(), it.signed(), StepJson.of(it.prefixes()), name));
+    return new Message(name, false, fitting(steps), List.of()).toJson();
   }
 
   /** A log with huge heads must not make a message that its readers would refuse whole. */

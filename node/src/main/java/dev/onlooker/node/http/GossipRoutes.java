@@ -13,6 +13,7 @@ import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import java.time.Duration;
@@ -68,6 +69,7 @@ public final class GossipRoutes implements Routes, AutoCloseable {
   @Override
   public void addTo(Router router) {
     router.get("/v1/gossip").handler(pages).handler(this::page);
+    router.get("/v1/logs/:log/steps").handler(pages).handler(this::steps);
     router.get("/v1/peers").handler(this::peers);
     router.post("/v1/logs/:log/heads").handler(reports).handler(this::report);
   }
@@ -83,6 +85,20 @@ public final class GossipRoutes implements Routes, AutoCloseable {
         feed.awaitNews(since, Duration.ofSeconds(Math.min(Integer.parseInt(wait), LONGEST_WAIT)))
             .thenApplyAsync(news -> feed.page(since, speaker), pageThread),
         page -> Answers.send(call, 200, Answers.JSON, page.toString().getBytes(UTF_8)));
+  }
+
+  private void steps(RoutingContext call) {
+    KnownLog log = LogRoutes.requested(call, logs);
+    long size;
+    try {
+      size = Text.size(Page.parameter(call, "size", "0"), "size");
+    } catch (MalformedException e) {
+      throw new Refusal(400, e.getMessage());
+    }
+    Answers.when(
+        call,
+        CompletableFuture.supplyAsync(() -> speaker.stepsFrom(log.log(), size), pageThread),
+        page -> Answers.json(call, page));
   }
 
   private void report(RoutingContext call) {

@@ -48,11 +48,12 @@ public record Intake(
         .onFailure(
             failure -> {
               if (Failures.unwrap(failure) instanceof SigningException && !head.log().observed()) {
-                detector.heardInPassing(
-                    head.log(),
-                    arrival(head, polled ? Arrival.POLLS : Arrival.PUSHES),
-                    oldSize,
-                    proof);
+                var unused =
+                    detector.heardUnlessBusy(
+                        head.log(),
+                        arrival(head, polled ? Arrival.POLLS : Arrival.PUSHES),
+                        oldSize,
+                        proof);
               }
             })
         .compose(
@@ -79,15 +80,23 @@ public record Intake(
   private Future<?> refused(
       Verdict verdict, Head head, long oldSize, List<Hash> proof, boolean polled) {
     boolean failed = verdict instanceof Verdict.BadProof || verdict instanceof Verdict.Conflict;
-    Arrival arrival =
-        arrival(head, polled ? Arrival.POLLS : failed ? Arrival.REPORTS : Arrival.PUSHES);
-    if (!failed) {
-      detector.heardInPassing(head.log(), arrival, oldSize, proof);
+    if (verdict.equals(new Verdict.BadProof(head.state()))) {
+      // It is our own head, so it is nothing new whatever came with it.
       return Future.succeededFuture();
     }
+    Arrival arrival =
+        arrival(head, polled ? Arrival.POLLS : failed ? Arrival.FAILED_PUSHES : Arrival.PUSHES);
+    if (!failed) {
+      var unused = detector.heardUnlessBusy(head.log(), arrival, oldSize, proof);
+      return Future.succeededFuture();
+    }
+    if (polled) {
+      return Future.fromCompletionStage(
+              detector.heard(head.log(), arrival, oldSize, proof), Vertx.currentContext())
+          .otherwiseEmpty();
+    }
     return Future.fromCompletionStage(
-            detector.heard(head.log(), arrival, oldSize, proof), Vertx.currentContext())
-        .otherwiseEmpty();
+        detector.heardUnlessBusy(head.log(), arrival, oldSize, proof), Vertx.currentContext());
   }
 
   /** Takes a polled head that is not up for cosigning, such as one that is older than ours. */

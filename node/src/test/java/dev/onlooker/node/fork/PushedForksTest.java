@@ -10,10 +10,8 @@ import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.Ports;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.cli.Cli;
-import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.store.Database;
-import dev.onlooker.witness.wire.Bytes;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -207,10 +205,7 @@ class PushedForksTest extends Scene {
 
     assertThat(a.start(settings).awaitAlerts("unproven fired").path("summary").asText())
         .contains("size 27");
-    report(
-        a,
-        AddCheckpoint.encode(
-            27, log.treeOf(TRUNK).consistencyProof(27, 41), Bytes.of(head(TRUNK, 41))));
+    report(a, step(TRUNK, 27, 41));
     a.api().awaitAlerts("unproven resolved");
   }
 

@@ -8,6 +8,7 @@ import dev.onlooker.node.Api;
 import dev.onlooker.node.LogServer;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.merkle.TreeState;
@@ -76,6 +77,12 @@ abstract class Scene {
         Cosignatures.sign(text, witness.name, witness.secret, Instant.now())
             .toString()
             .getBytes(UTF_8));
+  }
+
+  /** A head with its proof, as a push or a report has it. */
+  byte[] step(String viewer, long from, long size) {
+    return AddCheckpoint.encode(
+        from, log.treeOf(viewer).consistencyProof(from, size), Bytes.of(head(viewer, size)));
   }
 
   Api.Answer post(TestNode node, byte[] body) {
