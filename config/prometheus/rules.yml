@@ -8,7 +8,7 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} holds evidence of a split view; see its dashboard."
       - alert: OnlookerCriticalAlert
-        expr: onlooker_alerts_open{kind=~"witness-equivocation|trail-broken|trail-rewritten|store-behind"} > 0
+        expr: onlooker_alerts_open{kind=~"witness-equivocation|trail-broken|trail-rewritten|store-behind|recovering"} > 0
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} has raised {{ $labels.kind }}; see its dashboard."

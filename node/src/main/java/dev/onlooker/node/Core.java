@@ -25,6 +25,7 @@ import dev.onlooker.node.logs.PrivateLogs;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.node.telemetry.Telemetry;
 import dev.onlooker.witness.Cosigner;
+import dev.onlooker.witness.Recovery;
 import dev.onlooker.witness.Witness;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.store.DataFolder;
@@ -102,7 +103,7 @@ final class Core {
             database,
             config.limits().waitingCommits(),
             Optional.of(history).filter(kept -> !config.keeping().heads().isZero()));
-    witness = new Witness(cosigner, store, clock);
+    witness = new Witness(new Recovery(cosigner, store), store, clock);
     alerts =
         new Alerts(
             database, config.data().resolve("evidence"), config.alerts(), cosigner.sealer(), clock);
@@ -129,6 +130,7 @@ final class Core {
             quorums,
             new Conduct(witness, store, alerts, clock),
             detector);
+    ledger.knowing(logs);
     alerts.onFired(alert -> logs.withOrigin(alert.origin()).ifPresent(ledger::forked));
     logs.follow(changed -> changed.forEach(ledger::forget));
     census = new Census(logs, store, alerts);

@@ -33,11 +33,13 @@ final class Frontage implements AutoCloseable {
   private static final int TOKEN_BYTES = 32;
 
   private final Config config;
+  private final BoundPorts ports;
   private final Vertx vertx;
   private final Metrics metrics;
   private final List<Runnable> toStop = new ArrayList<>();
 
-  Frontage(Config config, Vertx vertx, Metrics metrics) {
+  Frontage(Config config, BoundPorts ports, Vertx vertx, Metrics metrics) {
+    this.ports = ports;
     this.config = config;
     this.vertx = vertx;
     this.metrics = metrics;
@@ -47,7 +49,9 @@ final class Frontage implements AutoCloseable {
   URI listenInPublic(List<Routes> routes) {
     var listener =
         new Listener(
-            vertx, config.listen(), config.admin().isPresent() ? routes : withMetrics(routes));
+            vertx,
+            ports.inPublic(config),
+            config.admin().isPresent() ? routes : withMetrics(routes));
     config.tls().ifPresent(listener::withTls);
     return start(listener, "listen", config.listen(), Runtime.getRuntime().availableProcessors());
   }
@@ -56,7 +60,7 @@ final class Frontage implements AutoCloseable {
   URI listenForOperators(Config.Admin admin, Function<Hash, List<Routes>> routes) {
     Hash token = AdminRoutes.hashOf(SecretFile.readOrCreate(admin.tokenFile(), Frontage::newToken));
     return start(
-        new Listener(vertx, admin.listen(), withMetrics(routes.apply(token))),
+        new Listener(vertx, ports.forOperators(admin), withMetrics(routes.apply(token))),
         "admin.listen",
         admin.listen(),
         1);

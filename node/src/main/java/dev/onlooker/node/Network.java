@@ -10,13 +10,20 @@ import dev.onlooker.node.gossip.Agenda;
 import dev.onlooker.node.gossip.ClusterGossip;
 import dev.onlooker.node.gossip.Feed;
 import dev.onlooker.node.gossip.Hearer;
+import dev.onlooker.node.gossip.Keyring;
+import dev.onlooker.node.gossip.MemberRecall;
 import dev.onlooker.node.gossip.Members;
 import dev.onlooker.node.gossip.Peer;
+import dev.onlooker.node.gossip.RecallAnswers;
 import dev.onlooker.node.gossip.Shares;
 import dev.onlooker.node.gossip.Speaker;
 import dev.onlooker.node.http.GossipRoutes;
-import dev.onlooker.witness.store.Database;
-import io.vertx.core.Future;
+import dev.onlooker.node.recovery.Parties;
+import dev.onlooker.node.recovery.RecoveryLoop;
+import dev.onlooker.node.recovery.Replies;
+import dev.onlooker.witness.Recovery;
+import dev.onlooker.witness.store.DataFolder;
+import dev.onlooker.witness.store.OwnKey;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -26,25 +33,25 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.function.Supplier;
 
 /** A node's gossip, wired together: its cluster, its peers, and the feed that peers read. */
 final class Network implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Network.class);
-  private static final Duration RETRY = Duration.ofSeconds(1);
-
   final Shares shares = new Shares();
   final GossipRoutes routes;
   final Members members;
+  final RecoveryLoop recovery;
 
   private final Core core;
   private final Feed feed;
   private final Agenda agenda;
   private final List<Peer> peers;
   private final Optional<ClusterGossip> cluster;
+  private final Optional<MemberRecall> memberRecall;
+  private final Parties parties;
 
-  Network(Core core) {
+  /** {@code patience} is how long others get to say what this witness has cosigned. */
+  Network(Core core, Duration patience) {
     this.core = core;
     Config config = core.config;
     config.cluster().ifPresent(settings -> requireFree(settings.listen()));
@@ -58,9 +65,18 @@ final class Network implements AutoCloseable {
         config.peers().stream()
             .map(peer -> new Peer(peer, core.logs.inPublic(), core.fetcher, hearer, core.clock))
             .toList();
+    List<OwnKey> ownKeys = DataFolder.publicKeys(config.data());
+    Supplier<Keyring> keyring = () -> Keyring.of(config, ownKeys, core.clock.instant());
+    var answers = new RecallAnswers(config.name(), keyring, core.ledger, core.alerts.records());
     routes =
         new GossipRoutes(
-            core.logs.inPublic(), feed, speaker, hearer, peers, config.limits().reportsPerSecond());
+            core.logs.inPublic(),
+            feed,
+            speaker,
+            hearer,
+            peers,
+            config.limits().reportsPerSecond(),
+            Optional.of(answers));
     cluster =
         config
             .cluster()
@@ -77,6 +93,28 @@ final class Network implements AutoCloseable {
                         shares,
                         members,
                         core.metrics));
+    var replies =
+        new Replies(
+            core.witness.recovery(),
+            core.data.waits(),
+            keyring,
+            core.cosigner.sealer(),
+            core.ledger,
+            core.alerts,
+            core.clock);
+    memberRecall = config.cluster().map(settings -> new MemberRecall(settings, answers, replies));
+    cluster.ifPresent(gossip -> memberRecall.ifPresent(gossip::carry));
+    parties = new Parties(peers, memberRecall, replies);
+    recovery =
+        new RecoveryLoop(
+            config.name(),
+            core.witness.recovery(),
+            core.data.waits(),
+            parties,
+            replies,
+            core.alerts,
+            core.clock,
+            patience);
     core.alerts.onFired(alert -> evidenceFound(alert.origin()));
     core.detector.listen(
         new ForkDetector.Listener() {
@@ -113,12 +151,13 @@ final class Network implements AutoCloseable {
     }
   }
 
-  /** Completes once the cluster, if any, is joined. */
+  /**
+   * Completes once the cluster, if any, is joined, and the node signs or has found that it must
+   * wait.
+   */
   CompletableFuture<Void> start() {
-    CompletableFuture<Void> allHeard =
-        CompletableFuture.allOf(
-            peers.stream().map(Peer::start).toArray(CompletableFuture<?>[]::new));
     for (Peer peer : peers) {
+      var unused = peer.start();
       core.metrics.gauge(
           "onlooker.peer.up",
           "Whether a peer's last answer was good",
@@ -127,23 +166,16 @@ final class Network implements AutoCloseable {
           "peer",
           peer.status().url().toString());
     }
-    if (Database.await(core.store.isPaused())) {
-      LOG.warn(
-          peers.isEmpty()
-              ? "the store was restored from a backup, and there are no peers to ask what it has"
-                  + " missed; this key could now cosign a fork"
-              : "the store was restored from a backup; nothing is cosigned until every peer has"
-                  + " answered (see /v1/peers)");
-      Future.fromCompletionStage(allHeard).onSuccess(none -> resume());
-    }
-    return cluster.map(member -> member.start(core.vertx)).orElseGet(() -> completedFuture(null));
-  }
-
-  private void resume() {
-    Future.fromCompletionStage(core.store.unpause())
-        .onComplete(
-            done -> LOG.info("the restored store is in use"),
-            failure -> core.vertx.setTimer(RETRY.toMillis(), id -> resume()));
+    core.metrics.gauge(
+        "onlooker.signing",
+        "Whether the store may sign, and is not waiting to learn what it has missed",
+        () -> recovery.status().state() == Recovery.State.SIGNING ? 1 : 0);
+    memberRecall.ifPresent(MemberRecall::start);
+    return CompletableFuture.allOf(
+        cluster
+            .map(member -> member.start(core.vertx).thenRun(parties::joined))
+            .orElseGet(() -> completedFuture(null)),
+        recovery.start());
   }
 
   /** Hazelcast would find this out too, but later and less clearly. */
@@ -157,6 +189,8 @@ final class Network implements AutoCloseable {
 
   @Override
   public void close() {
+    recovery.close();
+    memberRecall.ifPresent(MemberRecall::close);
     peers.forEach(Peer::close);
     cluster.ifPresent(ClusterGossip::close);
     feed.close();

@@ -1,155 +1,90 @@
 package dev.onlooker.node;
 
-import dev.onlooker.monitor.alert.Channel;
-import dev.onlooker.monitor.alert.Courier;
 import dev.onlooker.node.config.Config;
-import dev.onlooker.node.config.Version;
-import dev.onlooker.node.http.Routes;
-import dev.onlooker.node.logs.ClockCheck;
-import dev.onlooker.node.logs.ForkTimer;
-import dev.onlooker.node.logs.Intake;
-import dev.onlooker.node.poll.Faults;
-import dev.onlooker.node.poll.Freshness;
-import dev.onlooker.node.poll.Poll;
-import dev.onlooker.node.poll.PollHealth;
-import dev.onlooker.node.poll.PollVerticle;
-import dev.onlooker.node.poll.StatementWatch;
-import dev.onlooker.witness.crypto.PublicKey;
+import dev.onlooker.witness.Recovery;
+import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.store.Database;
-import io.vertx.core.VerticleBase;
+import dev.onlooker.witness.wire.Failures;
 import io.vertx.core.Vertx;
 import java.net.URI;
 import java.time.Clock;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.List;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Consumer;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A running node: its {@link Core}, its {@link Network}, its {@link Frontage} and its polling. */
+/** A witness and monitor node. While its database is down at the start, it answers 503. */
 public final class Node implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
+  private static final Duration BETWEEN_TRIES = Duration.ofSeconds(1);
 
-  private final Deque<Runnable> toStop;
-  private final Core core;
+  private final RunningNode.Inputs inputs;
+  private final CompletableFuture<RunningNode> running = new CompletableFuture<>();
+  private final CountDownLatch closed = new CountDownLatch(1);
   private final URI url;
   private final Optional<URI> adminUrl;
-  private final CompletableFuture<Void> ready;
-  private final AtomicBoolean serving = new AtomicBoolean();
-  private final AtomicBoolean closed = new AtomicBoolean();
+  private volatile String outage = "";
 
-  /** Each part that must be stopped goes on {@code toStop}, so that they stop in reverse order. */
-  private Node(
-      Supplier<Config> configuration, Clock clock, LongSupplier nanos, Deque<Runnable> toStop) {
-    this.toStop = toStop;
-    core = new Core(configuration, clock, nanos, toStop);
-    var network = new Network(core);
-    var clockCheck = new ClockCheck(core.warnings, clock);
-    var intake =
-        new Intake(
-            core.config.name(),
-            core.witness,
-            core.detector,
-            clock,
-            (log, cosigned) -> {
-              core.ledger.cosigned(log, cosigned);
-              clockCheck.cosigned(log, cosigned.head());
-            },
-            network::news);
-    List<Courier> couriers = couriers(network.shares::owns);
-    var api =
-        new RouteTable(
-            core,
-            network,
-            intake,
-            couriers,
-            () -> serving.get() && !closed.get() && core.storeWorks());
-    var frontage = new Frontage(core.config, core.vertx, core.metrics);
-    toStop.push(frontage::close);
-    List<Routes> open = api.inPublic();
-    URI bound = frontage.listenInPublic(open);
-    url = bound;
-    adminUrl =
-        core.config
-            .admin()
-            .map(
-                admin ->
-                    frontage.listenForOperators(
-                        admin, token -> api.forOperators(admin, token, bound)));
-    core.config
-        .bastion()
-        .ifPresent(
-            bastion -> frontage.serveThrough(bastion, () -> core.data.tlsSigner(core.vault), open));
-    toStop.push(network::close);
-    int logs = core.logs.size();
-    LOG.info(
-        "{} is witnessing {} {} at {} (Onlooker {}, {})",
-        core.config.name(),
-        logs,
-        logs == 1 ? "log" : "logs",
-        url,
-        Version.number(),
-        PublicKey.engineName());
-    ready = network.start().thenRun(() -> serving.set(true));
-    var health =
-        new PollHealth(
-            core.warnings,
-            new Faults(core.alerts, core.warnings, core.detector),
-            new Freshness(core.store, core.uptime, core.warnings, clock, nanos),
-            new StatementWatch(intake, core.warnings, clock),
-            clock,
-            core.metrics);
-    deploy(
-        new PollVerticle(
-            core.logs,
-            new Poll(core.store, intake, clock, core.telemetry.tracing),
-            health,
-            network.shares::owns));
-    deploy(
-        new ForkTimer(
-            core.logs,
-            core.detector,
-            core.alerts,
-            core.warnings,
-            clock,
-            core.data.database().isShared(),
-            network.shares::owns));
-    deploy(new Chores(core, network.shares::owns));
-    couriers.forEach(this::deploy);
+  private Node(RunningNode.Inputs inputs) {
+    this.inputs = inputs;
+    Optional<RunningNode> started = tryToStart(BoundPorts.NONE, () -> {});
+    if (started.isPresent()) {
+      running.complete(started.get());
+      url = started.get().url;
+      adminUrl = started.get().adminUrl;
+      return;
+    }
+    Config config = inputs.configuration().get();
+    var listeners = new OutageListeners(config, BoundPorts.NONE, () -> outage);
+    url = listeners.url;
+    adminUrl = listeners.adminUrl;
+    LOG.info("{} answers 503 at {} until its store is back", config.name(), url);
+    new Thread(() -> keepTrying(config, listeners), "onlooker-start").start();
   }
 
-  private List<Courier> couriers(Predicate<String> isOurs) {
-    Consumer<Courier.Outcome> deliveries =
-        core.metrics.outcomes(
-            "onlooker.deliveries", "Tries to send an alert to a channel", Courier.Outcome.class);
-    var outlet = new Channel.Outlet(core.vertx, core.fetcher, core.config.http());
-    List<Courier> couriers =
-        core.config.alerts().stream()
-            .map(
-                route ->
-                    new Courier(route, core.config.name(), core.alerts, outlet, isOurs, deliveries))
-            .toList();
-    core.metrics.gauge(
-        "onlooker.channels.failing",
-        "Channels whose last try failed",
-        () -> couriers.stream().filter(courier -> courier.lastError().isPresent()).count());
-    return couriers;
+  /** Empty if the database is away. */
+  private Optional<RunningNode> tryToStart(BoundPorts ports, Runnable beforeListening) {
+    try {
+      return Optional.of(RunningNode.start(inputs, ports, beforeListening));
+    } catch (RuntimeException e) {
+      if (!(Failures.unwrap(e) instanceof StoreException.Unavailable away)) {
+        throw e;
+      }
+      String cause = String.valueOf(away.getMessage());
+      if (!cause.equals(outage)) {
+        LOG.warn("{}", cause);
+      }
+      outage = cause;
+      return Optional.empty();
+    }
   }
 
-  private void deploy(VerticleBase verticle) {
-    String deployment = core.vertx.deployVerticle(verticle).await();
-    toStop.push(() -> core.vertx.undeploy(deployment).await());
+  private void keepTrying(Config config, OutageListeners first) {
+    var ports = new BoundPorts(Optional.of(url), adminUrl);
+    OutageListeners listeners = first;
+    try {
+      while (!running.isDone() && !closed.await(BETWEEN_TRIES.toMillis(), TimeUnit.MILLISECONDS)) {
+        tryToStart(ports, listeners::close).ifPresent(running::complete);
+        if (!running.isDone() && listeners.isClosed()) {
+          listeners = new OutageListeners(config, ports, () -> outage);
+        }
+      }
+      listeners.close();
+      running.cancel(false);
+    } catch (InterruptedException | RuntimeException e) {
+      listeners.close();
+      running.completeExceptionally(e);
+    }
   }
 
   /**
-   * Returns once the node is witnessing. It joins its cluster meanwhile: see {@link #ready}.
+   * Returns once the node is listening. It opens a database that is down, joins its cluster and
+   * asks its peers meanwhile: see {@link #ready}.
    *
    * @param configuration is asked now, and again at each {@link #reload}
    * @throws StoreException if its data folder does not open
@@ -159,15 +94,12 @@ public final class Node implements AutoCloseable {
     return start(configuration, clock, System::nanoTime);
   }
 
-  /** The clock gives dates, and may jump. {@code nanos} says how long a fault has lasted. */
   static Node start(Supplier<Config> configuration, Clock clock, LongSupplier nanos) {
-    var toStop = new ArrayDeque<Runnable>();
-    try {
-      return new Node(configuration, clock, nanos, toStop);
-    } catch (RuntimeException e) {
-      toStop.forEach(Runnable::run);
-      throw e;
-    }
+    return start(new RunningNode.Inputs(configuration, clock, nanos, Recovery.PATIENCE));
+  }
+
+  static Node start(RunningNode.Inputs inputs) {
+    return new Node(inputs);
   }
 
   /** A Vert.x that leaves no cache folder behind. */
@@ -175,14 +107,17 @@ public final class Node implements AutoCloseable {
     return Threads.start();
   }
 
-  /** Completes once the cluster, if any, is joined. */
+  /**
+   * Completes once the store is open, the cluster is joined, and the node either signs or has found
+   * that it must wait. It fails if a database that was down turns out not to be usable.
+   */
   public CompletableFuture<Void> ready() {
-    return ready.copy();
+    return running.thenCompose(node -> node.ready);
   }
 
   /** Takes up the configuration's logs and lists as they are now. */
   public CompletableFuture<Void> reload() {
-    return core.catalog.reload();
+    return running.thenCompose(node -> node.core.catalog.reload());
   }
 
   /** The public listener, with the port that it really has. */
@@ -197,14 +132,16 @@ public final class Node implements AutoCloseable {
 
   /** For tests that stall the store. */
   Database database() {
-    return core.data.database();
+    return running.join().core.data.database();
   }
 
   /** Stops polling and gossip, finishes the requests under way and closes the store. */
   @Override
   public void close() {
-    if (closed.compareAndSet(false, true)) {
-      toStop.forEach(Runnable::run);
-    }
+    closed.countDown();
+    running
+        .handle((node, neverStarted) -> Optional.ofNullable(node))
+        .join()
+        .ifPresent(RunningNode::close);
   }
 }

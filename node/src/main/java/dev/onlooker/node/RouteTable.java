@@ -15,6 +15,7 @@ import dev.onlooker.node.http.NodeRoutes;
 import dev.onlooker.node.http.Observer;
 import dev.onlooker.node.http.PastRoutes;
 import dev.onlooker.node.http.PushRoutes;
+import dev.onlooker.node.http.RecoveryRoutes;
 import dev.onlooker.node.http.Routes;
 import dev.onlooker.node.http.StatusRoutes;
 import dev.onlooker.node.http.SubtreeRoutes;
@@ -45,6 +46,7 @@ record RouteTable(
 
   List<Routes> forOperators(Config.Admin admin, Hash token, URI publicUrl) {
     Records alerts = core.alerts.records();
+    var desk = new Desk(core.alerts, core.store);
     return joined(
         List.of(
             new Observer(core.telemetry),
@@ -52,8 +54,8 @@ record RouteTable(
             // It changes nothing, so it comes before the demand for the token.
             new CheckRoutes(core.logs, core.store, core.ledger),
             new AdminRoutes(token, core.logs, core.catalog),
-            new DeskRoutes(
-                new Desk(core.alerts, core.store), alerts, core.logs, couriers, core.clock)),
+            new DeskRoutes(desk, alerts, core.logs, couriers, core.clock),
+            RecoveryRoutes.ending(network.recovery, desk, core.clock)),
         reading(core.logs, alerts, Optional.of(publicUrl)));
   }
 
@@ -65,6 +67,8 @@ record RouteTable(
         new StatusRoutes(logs, core.census, core.store, core.alerts, core.uptime, core.clock),
         new PastRoutes(logs, core.history, core.ledger),
         new SummaryRoutes(logs, core.census, alerts, network.members, core.clock, publicUrl),
+        RecoveryRoutes.reading(
+            network.recovery, publicUrl.isPresent() ? core.data.database()::caveats : List::of),
         network.routes,
         new Assets());
   }

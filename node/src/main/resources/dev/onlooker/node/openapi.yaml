@@ -358,6 +358,13 @@ paths:
       parameters:
         - { name: since, in: query, description: The last answer's next, schema: { type: string } }
         - { name: wait, in: query, description: Seconds to wait for news (60 at most), schema: { type: integer, minimum: 0, default: 25 } }
+        - name: recall
+          in: query
+          description: >-
+            Asks, in place of the feed, for the latest heads that some keys have cosigned. It is base64url
+            JSON in the format onlooker-recall/1, with nonce, keys, to and after. A private log is included
+            only if the question is sealed by that witness, and its "to" has a key of this node.
+          schema: { type: string }
       responses:
         "200":
           description: A page of gossip, none of it to be trusted
@@ -385,6 +392,19 @@ paths:
                   evidence: *items
                   next: { type: string }
                   more: { type: boolean, description: Whether another page is ready }
+                  keyring:
+                    type: object
+                    description: Keys, each by the first 16 hex digits of its SHA-256
+                    required: [own, inUse, current, holds]
+                    properties: { own: *strings, inUse: *strings, current: *strings, holds: *strings }
+                  recall:
+                    type: object
+                    required: [nonce, heads, complete]
+                    properties:
+                      nonce: { type: string }
+                      heads: *strings
+                      complete: { type: boolean }
+                      next: { type: string, description: The next question's after }
         default: *problem
   /v1/logs/{log}/steps:
     parameters: *log
@@ -434,6 +454,45 @@ paths:
                         name: { type: string }
                         lastHeard: &maybeTime { type: [string, "null"], format: date-time }
                         lastError: *maybeString
+  /v1/recovery:
+    get:
+      operationId: getRecovery
+      tags: [reading]
+      summary: Whether the store may sign, whom it is waiting for, and who holds whose key
+      responses:
+        "200":
+          description: The state
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [state, summary, parties, storeWarnings]
+                properties:
+                  state: { type: string, enum: [signing, asking, waiting, waiting-for-operator] }
+                  summary: { type: string }
+                  reason: { type: string, enum: [restored, went-back, failed-over, switched-over] }
+                  since: { type: string, format: date-time }
+                  storeWarnings: *strings
+                  parties:
+                    type: array
+                    items:
+                      type: object
+                      required: [name, awaited, itsCopyOfOurKey, ourCopyOfItsKey, mismatch, problem]
+                      properties:
+                        name: { type: string }
+                        awaited: { type: boolean }
+                        itsCopyOfOurKey: &copy { type: string, enum: [current, outdated, missing, unknown] }
+                        ourCopyOfItsKey: *copy
+                        mismatch: *maybeString
+                        problem: *maybeString
+  /v1/recovery/end:
+    post:
+      operationId: endWait
+      tags: [admin]
+      summary: Cosign again without the answers that the store is waiting for
+      security: *token
+      requestBody: *remark
+      responses: *done
   /v1/cluster:
     get:
       operationId: getCluster
@@ -545,7 +604,8 @@ components:
     AlertKind:
       type: string
       enum: [split-view, witness-equivocation, trail-broken, trail-rewritten, store-behind, unproven, rollback,
-             bad-signature, clock-skew, stale, unreachable, quorum-lost, budget-burn, statement-unprovable]
+             bad-signature, clock-skew, stale, unreachable, quorum-lost, budget-burn, statement-unprovable,
+             recovering, cosignature-unproven, key-mismatch]
     Tree:
       type: object
       required: [size, root]

@@ -15,6 +15,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -26,6 +27,10 @@ public final class TestNode implements AutoCloseable {
   public final NoteKey key;
   private final String name;
   public Clock clock = Clock.systemUTC();
+
+  /** Shorter than the product's, since many tests start a node before its peer. */
+  public Duration patience = Duration.ofMillis(300);
+
   private final int port = Ports.free();
   private Node node;
 
@@ -37,6 +42,12 @@ public final class TestNode implements AutoCloseable {
 
   /** Starts or restarts the node, with these settings beside the required ones. */
   public Api start(String settings) throws IOException {
+    launch(settings).join();
+    return api();
+  }
+
+  /** The same, but it returns as soon as the node listens. The future says when it is ready. */
+  public CompletableFuture<Void> launch(String settings) throws IOException {
     close();
     Path file =
         Files.writeString(
@@ -44,11 +55,12 @@ public final class TestNode implements AutoCloseable {
             "name: %s\nlisten: 127.0.0.1:%d\ndata: data\n%s\n".formatted(name, port, settings));
     node =
         Node.start(
-            () -> Config.read(file, Map.of()),
-            clock,
-            clock instanceof MovingClock moving ? moving::nanos : System::nanoTime);
-    node.ready().join();
-    return api();
+            new RunningNode.Inputs(
+                () -> Config.read(file, Map.of()),
+                clock,
+                clock instanceof MovingClock moving ? moving::nanos : System::nanoTime,
+                patience));
+    return node.ready();
   }
 
   public Path config() {

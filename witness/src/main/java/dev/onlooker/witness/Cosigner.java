@@ -12,6 +12,7 @@ import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ArrayBlockingQueue;
@@ -21,7 +22,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
-/** A witness's name and keys. Only {@link Witness} can make it sign a head. */
+/** A witness's name and keys. Only {@link Recovery} can make it sign for a log. */
 public final class Cosigner {
   private static final int MAX_WAITING = 1024;
 
@@ -65,6 +66,11 @@ public final class Cosigner {
   /** The keys that verify the cosignatures on checkpoints made at {@code time}, oldest first. */
   public List<NoteKey> keysAt(Instant time) {
     return signers(time, kinds).stream().map(this::verifier).toList();
+  }
+
+  /** The same, of every kind: AGTP heads take Ed25519 whatever cosigns checkpoints. */
+  public List<NoteKey> keysInUse(Instant time) {
+    return signers(time, EnumSet.allOf(Algorithm.class)).stream().map(this::verifier).toList();
   }
 
   /** Every key that this witness has, in use or not. */

@@ -66,6 +66,11 @@ public record Log(String origin, HeadFormat format, List<NoteKey> keys, boolean 
     return keys.stream().map(NoteKey::publicKey).toList();
   }
 
+  /** Whether this key's signatures on the log's heads leave out which log they are for. */
+  public boolean omitsOrigin(NoteKey key) {
+    return format == HeadFormat.AGTP || !key.signsOrigin();
+  }
+
   /** Reads a head of this log and checks its signature. */
   public Head open(byte[] signed) throws MalformedException, BadSignatureException {
     if (signed.length > Limits.MESSAGE_BYTES) {

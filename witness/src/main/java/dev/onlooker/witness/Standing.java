@@ -7,6 +7,7 @@ import java.util.Optional;
  * Where the witness stands with one log.
  *
  * @param state the latest cosigned tree, or the empty one
+ * @param debt the largest of the log's debts
  * @param paused the store may be an old copy, and nothing is cosigned until that has been checked
  * @param halted the log has forked, and nothing is cosigned until an operator resumes it
  */
@@ -21,5 +22,13 @@ public record Standing(TreeState state, Optional<Debt> debt, boolean paused, boo
    *
    * @param extension a tree that is proven to extend {@code owed}; at first, that tree itself
    */
-  public record Debt(TreeState owed, TreeState extension) {}
+  public record Debt(TreeState owed, TreeState extension) {
+    /** Each may cost the log one more request. */
+    public static final int MOST_FOR_A_LOG = 8;
+
+    /** Whether this tree is proven to be the one owed, or to extend it. */
+    public boolean isMetBy(TreeState tree) {
+      return tree.equals(owed) || tree.equals(extension);
+    }
+  }
 }

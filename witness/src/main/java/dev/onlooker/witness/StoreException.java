@@ -10,6 +10,13 @@ public sealed class StoreException extends RuntimeException {
     super(message, cause);
   }
 
+  /** The database server is down, out of reach or read-only, which may pass by itself. */
+  public static final class Unavailable extends StoreException {
+    public Unavailable(String message, Throwable cause) {
+      super(message, cause);
+    }
+  }
+
   /** Too many writes are waiting for a commit. Nothing was written; a retry may succeed. */
   public static final class Busy extends StoreException {
     public Busy() {

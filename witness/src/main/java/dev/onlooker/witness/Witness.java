@@ -6,7 +6,6 @@ import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.Proofs;
 import dev.onlooker.witness.merkle.TreeState;
-import dev.onlooker.witness.note.Checkpoint;
 import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Clock;
@@ -15,20 +14,26 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Predicate;
+import java.util.concurrent.CompletionException;
 
 /**
  * Decides every cosignature, polled or pushed, by the rules of C2SP tlog-witness. It cosigns a head
- * only if that head extends the last one that it cosigned for the same log.
+ * only if that head extends the last one that it cosigned for the same log, and only if {@link
+ * Recovery} finds that the store can be believed.
  */
 public final class Witness {
-  private final Cosigner cosigner;
+  private final Recovery recovery;
   private final HeadStore store;
   private final Clock clock;
 
   /** A key must only ever be used with one store: an empty one would let it sign anything. */
   public Witness(Cosigner cosigner, HeadStore store, Clock clock) {
-    this.cosigner = cosigner;
+    this(Recovery.alone(cosigner, store), store, clock);
+  }
+
+  /** The same for a witness that has others to ask. {@code recovery} is of the same store. */
+  public Witness(Recovery recovery, HeadStore store, Clock clock) {
+    this.recovery = recovery;
     this.store = store;
     this.clock = clock;
   }
@@ -43,32 +48,14 @@ public final class Witness {
     if (oldSize > head.size()) {
       return completedFuture(new Verdict.OldSizeTooLarge());
     }
-    return store
-        .standing(head.origin())
-        .thenCompose(standing -> decide(standing, head, oldSize, proof));
-  }
-
-  private CompletableFuture<Verdict> decide(
-      Standing standing, Head head, long oldSize, List<Hash> proof) {
-    if (standing.paused()) {
-      return completedFuture(
-          new Verdict.Held(
-              "it was restored from a backup, and is asking its peers what it has missed"));
-    }
-    if (standing.halted()) {
-      return completedFuture(
-          new Verdict.Held("this log has forked, and is halted until the operator resumes it"));
-    }
-    Optional<Standing.Debt> unmet =
-        standing
-            .debt()
-            .filter(debt -> !List.of(debt.owed(), debt.extension()).contains(head.state()));
-    if (unmet.isPresent()) {
-      return towardsDebt(unmet.get().owed(), standing.state(), head, oldSize, proof);
-    }
-    return refusal(standing.state(), head.state(), oldSize, proof)
-        .map(CompletableFuture::completedFuture)
-        .orElseGet(() -> commit(standing, head, proof));
+    return recovery.ifCleared(
+        head,
+        oldSize,
+        proof,
+        cleared ->
+            refusal(cleared.standing.state(), head.state(), oldSize, proof)
+                .map(CompletableFuture::completedFuture)
+                .orElseGet(() -> commit(cleared, head, proof)));
   }
 
   private static Optional<Verdict> refusal(
@@ -93,15 +80,16 @@ public final class Witness {
    * the winner's is handed out only once it is on disk: after a crash, a cosignature that we forgot
    * would let us sign the other branch.
    */
-  private CompletableFuture<Verdict> commit(Standing standing, Head head, List<Hash> proof) {
+  private CompletableFuture<Verdict> commit(
+      Recovery.Clearance cleared, Head head, List<Hash> proof) {
     Instant now = clock.instant().truncatedTo(ChronoUnit.SECONDS);
-    return cosigner
-        .cosign(head, now)
+    return recovery
+        .cosign(cleared, head, now)
         .thenCompose(
             attested -> {
               CosignedHead cosigned = CosignedHead.of(attested, now);
               return store
-                  .replace(standing, cosigned, proof)
+                  .replace(cleared.standing, cosigned, proof)
                   .thenCompose(
                       replaced ->
                           replaced
@@ -111,66 +99,69 @@ public final class Witness {
   }
 
   private CompletableFuture<Verdict> lostTheRace(Head head) {
-    return store.state(head.origin()).thenApply(now -> new Verdict.WrongOldSize(now.size()));
-  }
-
-  /**
-   * With a debt, a head must extend two trees: the one owed and the one stored. A request has room
-   * for one proof, so we ask for each in turn, by the same answer as for any wrong old size.
-   */
-  private CompletableFuture<Verdict> towardsDebt(
-      TreeState owed, TreeState stored, Head head, long oldSize, List<Hash> proof) {
-    if (head.size() > owed.size() && oldSize != owed.size()) {
-      return completedFuture(new Verdict.WrongOldSize(owed.size()));
-    }
-    if (!Proofs.verifyConsistency(owed, head.state(), proof)) {
-      return completedFuture(
-          new Verdict.Held(
-              "it has cosigned size "
-                  + owed.size()
-                  + ", and this head is not proven to extend that"));
-    }
     return store
-        .extend(head.origin(), new Standing.Debt(owed, head.state()))
-        .thenApply(done -> new Verdict.WrongOldSize(stored.size()));
+        .standing(head.origin())
+        .thenApply(
+            now ->
+                recovery
+                    .holdOn(now)
+                    .<Verdict>map(Verdict.Held::new)
+                    .orElseGet(() -> new Verdict.WrongOldSize(now.state().size())));
   }
 
   /**
-   * Looks at a head that came from outside. If it bears our cosignature and the store does not
-   * cover it, the store is an old copy: we cosign nothing more for that log until we have caught
-   * up.
+   * Looks at a head that came from outside. If it bears our cosignature and is not proven to be on
+   * the stored branch, we cosign nothing more for that log until it is.
    *
    * @param onOtherBranch it is proven to conflict with what the store holds, whatever its size
-   * @return whether the store is behind
+   * @return whether the log is stopped for it
    */
   public CompletableFuture<Boolean> recall(Attested seen, boolean onOtherBranch) {
-    Head head = seen.head();
-    if (cosigner.allKeys().stream().allMatch(key -> seen.by(key).isEmpty())) {
-      return completedFuture(false);
-    }
-    Predicate<TreeState> isBehind =
-        stored -> !stored.equals(head.state()) && (onOtherBranch || head.size() >= stored.size());
-    return store
-        .state(head.origin())
-        .thenCompose(
-            stored ->
-                isBehind.test(stored)
-                    ? store.owe(head.origin(), head.state(), isBehind)
-                    : completedFuture(false));
+    return recovery
+        .find(seen)
+        .map(ours -> recovery.recall(ours, onOtherBranch).thenApply(HeadPlace::stopsTheLog))
+        .orElseGet(() -> completedFuture(false));
+  }
+
+  public Recovery recovery() {
+    return recovery;
   }
 
   /**
-   * Cosigns part of a tree that this witness has cosigned whole. That adds nothing to its history,
-   * so the store has no say.
+   * Asks for a cosignature on part of a tree that this witness has cosigned whole. Never blocks.
    *
-   * @return the cosignatures; empty if the proof fails, or if it has no ML-DSA-44 key in use
-   * @throws BadSignatureException if the checkpoint bears no cosignature of this witness
+   * @throws BadSignatureException if no key that is in use has cosigned the checkpoint
+   */
+  public CompletableFuture<SubtreeVerdict> offer(SignSubtree request) throws BadSignatureException {
+    Instant now = clock.instant();
+    OwnCosignature whole =
+        recovery
+            .findInUse(request.checkpoint().bytes().toArray(), now)
+            .orElseThrow(
+                () ->
+                    new BadSignatureException(
+                        "the checkpoint has no cosignature by a key that this witness has in use"));
+    return Proofs.verifySubtree(request.subtree(), whole.state(), request.proof())
+        ? recovery.cosignSubtree(whole, request.subtree(), now)
+        : completedFuture(new SubtreeVerdict.BadProof());
+  }
+
+  /**
+   * The same, but it waits for the store.
+   *
+   * @return the cosignatures; empty if the subtree is refused, or if no ML-DSA-44 key is in use
    */
   public List<SignatureLine> signSubtree(SignSubtree request)
       throws MalformedException, BadSignatureException {
-    Checkpoint checkpoint = Checkpoint.parse(request.checkpoint().verify(cosigner.allKeys()));
-    return Proofs.verifySubtree(request.subtree(), checkpoint.state(), request.proof())
-        ? cosigner.cosignSubtree(checkpoint.origin(), request.subtree(), clock.instant())
-        : List.of();
+    try {
+      return offer(request).join() instanceof SubtreeVerdict.Cosigned cosigned
+          ? cosigned.lines()
+          : List.of();
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof MalformedException malformed) {
+        throw malformed;
+      }
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+    }
   }
 }

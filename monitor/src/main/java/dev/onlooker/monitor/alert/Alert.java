@@ -84,7 +84,20 @@ public record Alert(
     STATEMENT_UNPROVABLE(
         Severity.WARNING,
         "Check the hash, keep your copy of the statement's receipt, and ask the operator why the"
-            + " log does not prove it.");
+            + " log does not prove it."),
+    RECOVERING(
+        Severity.CRITICAL,
+        "Bring back those that it is waiting for; \"onlooker status\" says why each has not"
+            + " answered. \"onlooker end-wait\" goes on without them, at the risk of cosigning a"
+            + " fork."),
+    COSIGNATURE_UNPROVEN(
+        Severity.WARNING,
+        "Nothing, if the log's next head resolves it. If not, find out whether the store was put"
+            + " back or the key is in use elsewhere."),
+    KEY_MISMATCH(
+        Severity.WARNING,
+        "Give the side that lacks it the other's current key, from /v1/witness, and restart that"
+            + " node. A node that lacks this witness's key cannot end its wait after a restore.");
 
     private final Severity severity;
     private final String action;
@@ -100,6 +113,11 @@ public record Alert(
 
     public String action() {
       return action;
+    }
+
+    /** If not, its origin is the name of this witness, or the address of a peer or a member. */
+    public boolean isAboutALog() {
+      return this != RECOVERING && this != KEY_MISMATCH;
     }
 
     /** Whether it comes with evidence. Only an operator can resolve such an alert. */

@@ -2,6 +2,9 @@ package dev.onlooker.monitor.alert;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.witness.Recovery;
+import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.SqlHeadStore;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -21,6 +24,10 @@ public record Desk(Alerts alerts, SqlHeadStore store) {
     if (alert.kind().severity() == Alert.Severity.WARNING) {
       return completedFuture(
           Optional.of("a warning resolves itself; acknowledge or silence it meanwhile"));
+    }
+    if (alert.kind() == Alert.Kind.RECOVERING) {
+      return completedFuture(
+          Optional.of("it resolves when the wait ends; \"onlooker end-wait\" ends that"));
     }
     return alerts.database.write(
         sql ->
@@ -70,6 +77,27 @@ public record Desk(Alerts alerts, SqlHeadStore store) {
             alerts.lives.journal().add(sql, fork.get().id(), "resumed", remark.toJson());
           }
           return unless(resumed, "the log is not halted");
+        });
+  }
+
+  /**
+   * Ends a witness's wait by running {@code end}, in one commit with a signed step that says who
+   * did so, and whose answers were missing.
+   */
+  public CompletableFuture<Optional<String>> endWait(
+      String witness, Alert.Remark remark, Database.Work<Optional<Recovery.Facts>> end) {
+    return alerts.database.write(
+        sql -> {
+          Optional<Alert> alert =
+              AlertTable.newest(sql, witness, Alert.Kind.RECOVERING)
+                  .filter(newest -> newest.state() != Alert.State.RESOLVED);
+          Optional<Recovery.Facts> ended = alert.isPresent() ? end.run(sql) : Optional.empty();
+          if (alert.isPresent() && ended.isPresent()) {
+            ObjectNode step = remark.toJson();
+            ended.get().awaited().forEach(step.putArray("unanswered")::add);
+            alerts.lives.journal().add(sql, alert.get().id(), "wait-ended", step);
+          }
+          return unless(ended.isPresent(), "the node has no wait to end; see \"onlooker status\"");
         });
   }
 

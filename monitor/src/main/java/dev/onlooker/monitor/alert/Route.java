@@ -16,7 +16,10 @@ public record Route(String name, Channel channel, Filter filter, Optional<Pace> 
     boolean takes(Alert alert) {
       return alert.kind().severity().compareTo(severity) <= 0
           && (kinds.isEmpty() || kinds.contains(alert.kind()))
-          && (origins.isEmpty() || origins.contains(alert.origin()));
+          && (origins.isEmpty()
+              || origins.contains(alert.origin())
+              // It stops every log, and so each of these.
+              || alert.kind() == Alert.Kind.RECOVERING);
     }
   }
 

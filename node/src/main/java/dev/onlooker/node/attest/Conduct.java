@@ -1,5 +1,7 @@
 package dev.onlooker.node.attest;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.alert.Finding;
@@ -10,7 +12,9 @@ import dev.onlooker.monitor.fork.Step;
 import dev.onlooker.monitor.source.Prefix;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.HeadPlace;
 import dev.onlooker.witness.HeadStore;
+import dev.onlooker.witness.OwnCosignature;
 import dev.onlooker.witness.Witness;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.merkle.Prefixes;
@@ -27,39 +31,78 @@ import org.jspecify.annotations.Nullable;
 
 /** Holds each witness, this one too, to what it has cosigned. */
 public record Conduct(Witness witness, HeadStore store, Alerts alerts, Clock clock) {
-  /**
-   * Raises {@code store-behind} if the head bears our cosignature and our store does not cover it.
-   */
+  private static final List<Alert.Kind> OF_DEBTS =
+      List.of(Alert.Kind.STORE_BEHIND, Alert.Kind.COSIGNATURE_UNPROVEN);
+
+  /** Stops the log, and says so, if the head bears our cosignature and may not be on our branch. */
   CompletableFuture<Void> recall(Attested seen, boolean onOtherBranch) {
-    return witness
-        .recall(seen, onOtherBranch)
-        .thenAccept(
-            behind -> {
-              if (behind) {
-                alerts.raise(
-                    new Finding(
-                        Alert.Kind.STORE_BEHIND,
-                        seen.head().origin(),
-                        "This witness's key cosigned size "
-                            + seen.head().size()
-                            + ", which its store does not cover, so it has stopped cosigning this"
-                            + " log.",
-                        clock.instant(),
-                        List.of()));
-              }
-            });
+    return recall(witness.recovery().find(seen), onOtherBranch, origin -> true);
+  }
+
+  /** The same for a head of any log, in any format. */
+  CompletableFuture<Void> recall(byte[] published, Predicate<String> isKnown) {
+    return recall(witness.recovery().find(published), false, isKnown);
+  }
+
+  private CompletableFuture<Void> recall(
+      Optional<OwnCosignature> found, boolean onOtherBranch, Predicate<String> isKnown) {
+    if (found.isEmpty()) {
+      return completedFuture(null);
+    }
+    OwnCosignature ours = found.get();
+    boolean known = isKnown.test(ours.origin());
+    // The operator may have let a log go, and is told of its debt only once.
+    CompletableFuture<Boolean> isNews =
+        known ? completedFuture(true) : store.debts(ours.origin()).thenApply(List::isEmpty);
+    return isNews.thenCompose(
+        tell ->
+            witness
+                .recovery()
+                .recall(ours, onOtherBranch)
+                .thenAccept(
+                    place -> {
+                      if (place.stopsTheLog() && tell) {
+                        alerts.raise(findingOf(ours, place, known));
+                      }
+                    }));
+  }
+
+  private Finding findingOf(OwnCosignature ours, HeadPlace place, boolean known) {
+    boolean forgotten = place == HeadPlace.FORGOTTEN;
+    String found =
+        forgotten
+            ? ", which its store does not cover"
+            : ", which is older than the history that is kept";
+    String effect;
+    if (!known) {
+      effect =
+          ". This node does not have that log now: one that \"logs add\" added after a backup is"
+              + " lost with the store. Add it again, and its heads must extend that one.";
+    } else if (forgotten) {
+      effect = ", so it has stopped cosigning this log.";
+    } else {
+      effect = ", so the log's next head must be proven to extend that too.";
+    }
+    return new Finding(
+        forgotten ? Alert.Kind.STORE_BEHIND : Alert.Kind.COSIGNATURE_UNPROVEN,
+        ours.origin(),
+        "This witness's key cosigned size " + ours.state().size() + found + effect,
+        clock.instant(),
+        List.of());
   }
 
   /** A cosignature clears a debt, but one that was already under way does not. */
   void cosigned(String origin) {
-    if (alerts.open(Alert.Kind.STORE_BEHIND, origin).isPresent()) {
-      Future.fromCompletionStage(store.standing(origin))
-          .onSuccess(
-              standing -> {
-                if (standing.debt().isEmpty()) {
-                  alerts.resolve(Alert.Kind.STORE_BEHIND, origin);
-                }
-              });
+    for (Alert.Kind kind : OF_DEBTS) {
+      if (alerts.open(kind, origin).isPresent()) {
+        Future.fromCompletionStage(store.standing(origin))
+            .onSuccess(
+                standing -> {
+                  if (standing.debt().isEmpty()) {
+                    alerts.resolve(kind, origin);
+                  }
+                });
+      }
     }
   }
 

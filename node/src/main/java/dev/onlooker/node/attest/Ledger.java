@@ -6,6 +6,7 @@ import dev.onlooker.monitor.fork.Comparison;
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Cosignature;
 import dev.onlooker.witness.CosignedHead;
@@ -18,12 +19,18 @@ import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.Database;
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.BiPredicate;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -40,9 +47,11 @@ public final class Ledger {
   private final List<NoteKey> ownKeys;
   private final List<NoteKey> witnesses;
   private final HeadStore store;
+  private final boolean shared;
   private final AttestationTable table;
   private final Quorums quorums;
   private final Conduct conduct;
+  private volatile Predicate<String> isKnown = origin -> false;
   private final Cache<String, Cosigned> byOrigin =
       Caffeine.newBuilder()
           .executor(Runnable::run)
@@ -88,6 +97,7 @@ public final class Ledger {
     this.ownKeys = List.copyOf(ownKeys);
     this.witnesses = List.copyOf(byKey.values());
     this.store = store;
+    this.shared = database.isShared();
     this.table = new AttestationTable(database);
     this.quorums = quorums;
     this.conduct = conduct;
@@ -136,7 +146,11 @@ public final class Ledger {
    * Takes a head from outside, and says whether it is news. Blocks until what matters is stored.
    */
   public boolean heard(KnownLog log, Attested seen, Instant now) throws BadSignatureException {
-    conduct.recall(seen, false).join();
+    // A shared store can lose what this very process has seen it commit.
+    Cosigned recent = shared ? null : byOrigin.getIfPresent(log.origin());
+    if (recent == null || !recent.isOurs(seen)) {
+      conduct.recall(seen, false).join();
+    }
     // Our own cosignature binds us even if the log's key has since expired. Nothing else does.
     log.requireCurrent(seen.head(), now);
     if (seen.cosignatures().isEmpty()) {
@@ -144,31 +158,75 @@ public final class Ledger {
     }
     load(log);
     Cosigned.Added added = add(log, seen, false);
-    added.advanced().stream()
-        .filter(witness -> !ownKeys.contains(witness))
-        .map(witness -> table.put(seen, witness))
-        .toList()
-        .forEach(CompletableFuture::join);
+    try {
+      added.advanced().stream()
+          .filter(witness -> !ownKeys.contains(witness))
+          .map(witness -> table.put(seen, witness))
+          .toList()
+          .forEach(CompletableFuture::join);
+    } catch (CompletionException notStored) {
+      // Or the head would be no news when it comes again, and would never be stored.
+      forget(log);
+      throw notStored;
+    }
     return added.isNews();
   }
 
   /**
-   * Looks for our own cosignature on a checkpoint that cannot be taken otherwise. A restored node
-   * may not yet know a log, or its newest key, and is bound by what it cosigned all the same.
-   * Blocks.
+   * Looks for our own cosignature on a head that cannot be taken otherwise. A restored node may not
+   * yet know a log, or its newest key, and is bound by what it cosigned all the same. Blocks.
    */
   public void heardOfUnknown(String origin, byte[] checkpoint) {
-    try {
-      if (!origin.isEmpty()) {
-        conduct
-            .recall(
-                Attested.open(new Log(origin, HeadFormat.CHECKPOINT, ownKeys), checkpoint, ownKeys),
-                false)
-            .join();
-      }
-    } catch (MalformedException | BadSignatureException notOurs) {
-      // That is the usual case.
+    conduct.recall(checkpoint, isKnown).join();
+  }
+
+  /** The same for the heads that another node has remembered for this one. */
+  public void recall(List<Bytes> heads) {
+    heads.stream()
+        .map(head -> conduct.recall(head.toArray(), isKnown))
+        .toList()
+        .forEach(Database::await);
+  }
+
+  /**
+   * Takes the proof that came with a head that this witness cosigned. If it has forgotten a run of
+   * heads, the log then need prove only the last. Blocks.
+   */
+  public void linked(Attested seen, Prefixes known) {
+    if (!known.proof().isEmpty() && ownKeys.stream().anyMatch(key -> seen.by(key).isPresent())) {
+      store.cover(seen.head().origin(), known).join();
     }
+  }
+
+  /** Lets its alerts tell a log that this node has from one that it has lost. */
+  public void knowing(KnownLogs logs) {
+    isKnown = origin -> logs.withId(Log.idOf(origin)).isPresent();
+  }
+
+  /**
+   * Keeps a peer's or member's own head, whose cosignature cannot be verified, to hand it back.
+   *
+   * @param source one of a bounded few
+   */
+  public CompletableFuture<?> keepUnverified(KnownLog log, String source, Bytes head) {
+    try {
+      long size = HeadFormat.claimedState(head.toArray()).size();
+      return head.length() > Limits.MESSAGE_BYTES
+          ? CompletableFuture.completedFuture(0)
+          : table.putUnverified(log.origin(), source, size, head);
+    } catch (MalformedException notAHead) {
+      return CompletableFuture.completedFuture(0);
+    }
+  }
+
+  /**
+   * A page of the latest heads that some keys cosigned, of any log that this node has had. Blocks.
+   *
+   * @param keys by their {@link KeyIds}
+   * @param shown takes an origin and a key's ID
+   */
+  public Remembered remembered(Set<String> keys, String after, BiPredicate<String, String> shown) {
+    return table.byKeys(keys, after, shown);
   }
 
   /** A log's fork has been proven, so it is time to ask whether any witness cosigned both sides. */

@@ -12,10 +12,14 @@ import dev.onlooker.witness.Log;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.store.Database;
+import dev.onlooker.witness.store.KeyBindings;
+import dev.onlooker.witness.wire.Text;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -40,6 +44,7 @@ public final class Catalog implements AutoCloseable {
   private final Config atStart;
   private final Roster roster;
   private final CatalogTable table;
+  private final KeyBindings bindings;
   private final KnownLogs logs;
   private final Fetcher fetcher;
   private final ScheduledExecutorService thread =
@@ -58,6 +63,7 @@ public final class Catalog implements AutoCloseable {
     this.atStart = config;
     this.roster = new Roster(config);
     this.table = new CatalogTable(database);
+    this.bindings = new KeyBindings(database);
     this.logs = logs;
     this.fetcher = fetcher;
   }
@@ -131,7 +137,8 @@ public final class Catalog implements AutoCloseable {
               roster
                   .inFile(log.origin())
                   .map(found -> "it is in the configuration file; change it there, and reload")
-                  .or(() -> roster.clash(log.log()));
+                  .or(() -> roster.clash(log.log()))
+                  .or(() -> Optional.ofNullable(renamed(List.of(log)).get(log.origin())));
           if (refusal.isPresent()) {
             throw new ConfigException(log.origin() + ": " + refusal.get());
           }
@@ -165,6 +172,12 @@ public final class Catalog implements AutoCloseable {
         LogList.parse(list.toString(), LogList.readFile(list));
       }
     }
+    Map<String, String> renamed = renamed(next.logs());
+    for (LogConfig log : next.logs()) {
+      if (renamed.containsKey(log.origin())) {
+        throw new ConfigException(log.origin() + ": " + renamed.get(log.origin()));
+      }
+    }
     roster.reconfigure(next);
     publish();
     refreshes.forEach(Refresh::cancel);
@@ -180,7 +193,23 @@ public final class Catalog implements AutoCloseable {
   }
 
   private void publish() {
-    logs.replace(roster.active(LOG::warn));
+    var active = new ArrayList<>(roster.active(LOG::warn));
+    Map<String, String> renamed = renamed(active);
+    renamed.forEach((origin, why) -> LOG.warn("{} is left out: {}", origin, why));
+    active.removeIf(log -> renamed.containsKey(log.origin()));
+    logs.replace(active);
+  }
+
+  /** Why each of these logs that the store knows under another origin is refused. */
+  private Map<String, String> renamed(List<LogConfig> some) {
+    var reasons = new HashMap<>(bindings.renamed(some.stream().map(LogConfig::log).toList()));
+    reasons.replaceAll(
+        (origin, before) ->
+            "this witness has cosigned for its key as "
+                + Text.quote(before)
+                + ". An AGTP or RFC 6962 signature does not name its log, so a new origin would"
+                + " start the log's history afresh; keep the old one");
+    return reasons;
   }
 
   /** Loads one list again and again. If that fails, what it added before stays in force. */

@@ -59,6 +59,15 @@ final class AdminClient {
     return send(HttpRequest.newBuilder(URI.create("http://" + address + path)));
   }
 
+  /** The same for a route that a node of an earlier release lacks. */
+  JsonNode getIfThere(String path) {
+    try {
+      return get(path);
+    } catch (CommandException e) {
+      return Json.object();
+    }
+  }
+
   /** Every item of a paged list. */
   List<JsonNode> all(String path, String name) {
     var items = new ArrayList<JsonNode>();

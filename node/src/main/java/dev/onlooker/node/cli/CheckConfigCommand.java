@@ -34,11 +34,12 @@ final class CheckConfigCommand implements Callable<Integer> {
   @Option(
       names = "--probe",
       description =
-          "Also fetch each list, and each log's head, once. Without this it opens no connection.")
+          "Also fetch each list, each log's head and each peer's keys, once. Without this it opens"
+              + " no connection.")
   private boolean probe;
 
   @Override
-  public Integer call() {
+  public Integer call() throws InterruptedException {
     Config config = option.read();
     if (!probe && config.tls().isEmpty()) {
       report(config, Optional.empty());
@@ -48,7 +49,11 @@ final class CheckConfigCommand implements Callable<Integer> {
       config.tls().ifPresent(files -> TlsFiles.read(files).requireMatching(files, web.vertx()));
       Optional<Fetcher> fetcher = probe ? Optional.of(web.fetcher()) : Optional.empty();
       Collection<LogConfig> logs = report(config, fetcher);
-      return fetcher.isEmpty() || probe(logs, fetcher.get()) ? Main.OK : Main.FAILED;
+      boolean allAnswer = fetcher.isEmpty() || probe(logs, fetcher.get());
+      if (fetcher.isPresent()) {
+        PeerCheck.print(config, fetcher.get(), spec.commandLine().getOut());
+      }
+      return allAnswer ? Main.OK : Main.FAILED;
     }
   }
 

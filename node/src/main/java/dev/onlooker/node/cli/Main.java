@@ -52,6 +52,7 @@ public final class Main {
           RotateKeyCommand.class,
           BackupCommand.class,
           RestoreCommand.class,
+          EndWaitCommand.class,
           MoveStoreCommand.class,
           CollectCommand.class,
           BenchCommand.class,

@@ -2,12 +2,17 @@ package dev.onlooker.node.cli;
 
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.recovery.Parties;
 import dev.onlooker.witness.store.Backups;
+import dev.onlooker.witness.store.WaitStore;
 import java.nio.file.Path;
+import java.util.Optional;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
@@ -26,13 +31,23 @@ final class RestoreCommand implements Runnable {
           "What \"backup\" wrote. Leave it out to mark a PostgreSQL store that has been restored.")
   private @Nullable Path backup;
 
+  @Option(
+      names = "--in-place",
+      description = "Mark a data folder that was put back by other means, such as a disk snapshot.")
+  private boolean inPlace;
+
   @Override
   public void run() {
     Config config = option.read();
+    WaitStore.Parties toAsk = Parties.of(config);
     if (backup == null) {
-      Backups.mark(
-          config.data(),
-          config.store().orElseThrow(() -> new ConfigException("name the backup's folder")));
+      if (config.store().isEmpty() && !inPlace) {
+        throw new ConfigException(
+            "name the backup's folder, or give --in-place for a data folder that was put back");
+      }
+      Backups.mark(config.data(), config.store(), Optional.of(toAsk));
+    } else if (inPlace) {
+      throw new ConfigException("give either a backup's folder or --in-place");
     } else if (config.store().isPresent()) {
       throw new ConfigException(
           "the store is in PostgreSQL; restore it with its own tools, then run this without a"
@@ -43,12 +58,11 @@ final class RestoreCommand implements Runnable {
     spec.commandLine()
         .getOut()
         .println(
-            config.peers().isEmpty()
+            toAsk.others().isEmpty()
                 ? "Restored, but there are no peers to ask what was cosigned since, so this key"
                     + " could cosign a fork. Add peers before you start it, or make a new"
                     + " identity."
-                : "Restored. The node cosigns nothing until all "
-                    + config.peers().size()
-                    + " of its peers have told it what they know.");
+                : "Restored. The node cosigns nothing until these have told it what they know:\n  "
+                    + String.join("\n  ", new TreeSet<>(toAsk.others())));
   }
 }

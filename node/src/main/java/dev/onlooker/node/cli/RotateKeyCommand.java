@@ -2,6 +2,7 @@ package dev.onlooker.node.cli;
 
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.recovery.Parties;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.DataFolder;
 import dev.onlooker.witness.store.OwnKey;
@@ -10,6 +11,8 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -67,6 +70,18 @@ final class RotateKeyCommand implements Callable<Integer> {
           .skip(old)
           .forEach(key -> out.printf("%n%s%n", NoteKey.forWitness(config.name(), key.publicKey())));
     }
+    nameWhomToTell(config, out);
     return Main.OK;
+  }
+
+  private static void nameWhomToTell(Config config, PrintWriter out) {
+    Set<String> parties = new TreeSet<>(Parties.of(config).others());
+    if (!parties.isEmpty()) {
+      out.printf(
+          "%nTell these too, and any node that follows this one. Once the old keys end, one that"
+              + " lacks the new key cannot end this witness's wait after a restore:%n");
+      parties.forEach(party -> out.println("  " + party));
+    }
+    config.store().ifPresent(shared -> out.printf("%nCopy keys.json to every replica.%n"));
   }
 }

@@ -43,8 +43,8 @@ final class RunCommand implements Callable<Integer> {
     try (Node node = Node.start(config::read, Clock.systemUTC())) {
       started.complete(node);
       giveMemoryBack();
-
-      stop.join();
+      // A database that was down at the start may turn out not to be usable.
+      CompletableFuture.anyOf(stop, node.ready().thenCompose(ready -> stop)).join();
     }
     log.info("stopped");
     return Main.OK;

@@ -1,6 +1,7 @@
 package dev.onlooker.node.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.witness.wire.Text;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.function.Function;
@@ -24,6 +25,13 @@ final class StatusCommand implements Runnable {
         node.get("/v1/witness").path("name").asText(),
         Table.count(logs.size(), "log"),
         Table.count(node.all("/v1/alerts?state=open", "alerts").size(), "open alert"));
+    JsonNode recovery = node.getIfThere("/v1/recovery");
+    if (!recovery.path("state").asText("signing").equals("signing")) {
+      out.println(Text.printable(recovery.path("summary").asText()));
+    }
+    recovery
+        .path("storeWarnings")
+        .forEach(it -> out.println(Text.printable("Warning: " + it.asText())));
     print(
         out,
         new Table("LOG", "STATUS", "SIZE", "LAST COSIGNED", "ALERTS", "LAST ERROR"),
@@ -51,6 +59,16 @@ final class StatusCommand implements Runnable {
                 peer.path("name").asText("-"),
                 AlertViews.time(peer, "lastHeard"),
                 peer.path("lastError").asText("")));
+    print(
+        out,
+        new Table("REMEMBERED BY", "OUR KEY THERE", "ITS KEY HERE", "NOTE"),
+        recovery.path("parties").valueStream().toList(),
+        party ->
+            List.of(
+                party.path("name").asText(),
+                party.path("itsCopyOfOurKey").asText(),
+                party.path("ourCopyOfItsKey").asText(),
+                noteOn(party)));
     if (node.isAdmin()) {
       print(
           out,
@@ -62,6 +80,13 @@ final class StatusCommand implements Runnable {
                   channel.path("waiting"),
                   channel.path("lastError").asText("")));
     }
+  }
+
+  private static String noteOn(JsonNode party) {
+    if (party.path("awaited").asBoolean()) {
+      return "awaited: " + party.path("problem").asText("it has not answered yet");
+    }
+    return party.hasNonNull("mismatch") ? "key mismatch: " + party.path("mismatch").asText() : "";
   }
 
   private static void print(

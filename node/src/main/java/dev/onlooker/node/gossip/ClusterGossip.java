@@ -52,6 +52,7 @@ public final class ClusterGossip implements AutoCloseable {
   private final CompletableFuture<Void> firstJoin = new CompletableFuture<>();
   private final Thread thread = new Thread(this::run, "onlooker-gossip");
   private volatile Optional<HazelcastInstance> member = Optional.empty();
+  private volatile Optional<MemberRecall> recall = Optional.empty();
   private volatile boolean closed;
 
   public ClusterGossip(
@@ -84,6 +85,13 @@ public final class ClusterGossip implements AutoCloseable {
         metrics.histogram(
             "onlooker.gossip.lag",
             "Time from a member's sending a message to our having taken it in");
+  }
+
+  /**
+   * Gives the cluster to {@code questions} too, whenever it is joined. Call it before the start.
+   */
+  public void carry(MemberRecall questions) {
+    recall = Optional.of(questions);
   }
 
   /**
@@ -132,12 +140,14 @@ public final class ClusterGossip implements AutoCloseable {
     try {
       ITopic<Object> topic = listen(instance);
       member = Optional.of(instance);
+      recall.ifPresent(questions -> questions.joined(instance));
       firstJoin.complete(null);
       while (!closed && instance.getLifecycleService().isRunning()) {
         speak(agenda.next(), topic);
       }
     } finally {
       member = Optional.empty();
+      recall.ifPresent(MemberRecall::left);
       instance.shutdown();
       members.left();
     }

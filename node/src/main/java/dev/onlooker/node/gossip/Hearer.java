@@ -30,8 +30,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -42,6 +44,9 @@ import org.slf4j.LoggerFactory;
  */
 public final class Hearer {
   private static final Logger LOG = LoggerFactory.getLogger(Hearer.class);
+
+  private static final int MAX_MEMBER_NAMES = 64;
+  private static final int MAX_NAME = 200;
 
   private enum Outcome {
     VERIFIED,
@@ -57,6 +62,7 @@ public final class Hearer {
   private final Clock clock;
   private final Consumer<Outcome> outcomes;
   private final Consumer<String> onNews;
+  private final Set<String> memberNames = ConcurrentHashMap.newKeySet();
 
   /** Evidence is said again whenever its log is spoken of, so what was taken is remembered. */
   private final Cache<Hash, Boolean> knownEvidence =
@@ -109,14 +115,43 @@ public final class Hearer {
    */
   void hear(Message message, String from, String channel) {
     var byLog = new LinkedHashMap<Log, List<Arrival>>();
-    List<Outcome> heads =
-        message.heads().stream().map(item -> head(item, from, channel, byLog)).toList();
+    var heads = new ArrayList<Outcome>();
+    var kept = new ArrayList<CompletableFuture<?>>();
+    for (Message.Item item : message.heads()) {
+      heads.add(
+          head(
+              item,
+              from,
+              channel,
+              byLog,
+              log ->
+                  sourceOf(item, message, channel)
+                      .ifPresent(
+                          source -> kept.add(ledger.keepUnverified(log, source, item.content())))));
+    }
+    kept.forEach(CompletableFuture::join);
     byLog.entrySet().stream()
         .map(log -> take(log.getKey(), log.getValue(), from))
         .toList()
         .forEach(CompletableFuture::join);
     heads.forEach(outcomes);
     message.evidence().forEach(item -> outcomes.accept(evidence(item)));
+  }
+
+  /** Under what name to keep the sender's own head; empty if it is not that, or names abound. */
+  private Optional<String> sourceOf(Message.Item item, Message message, String channel) {
+    if (message.from().isEmpty() || !item.witness().equals(message.from())) {
+      return Optional.empty();
+    }
+    if (!channel.equals(Arrival.CLUSTER)) {
+      return Optional.of(channel);
+    }
+    if (memberNames.size() < MAX_MEMBER_NAMES) {
+      memberNames.add(Text.clip(message.from(), MAX_NAME));
+    }
+    return Optional.of(Text.clip(message.from(), MAX_NAME))
+        .filter(memberNames::contains)
+        .map(member -> channel + " " + member);
   }
 
   private CompletableFuture<?> take(Log log, List<Arrival> arrivals, String from) {
@@ -144,7 +179,15 @@ public final class Hearer {
    */
   public boolean hear(KnownLog log, byte[] content, String from, long oldSize, List<Hash> proof)
       throws MalformedException, BadSignatureException {
-    var arrival = new Arrival(Step.of(open(log, content), from, clock.instant()), Arrival.REPORTS);
+    Attested seen;
+    try {
+      seen = open(log, content);
+    } catch (BadSignatureException e) {
+      // The log may have changed its key, and our own cosignature binds us all the same.
+      ledger.heardOfUnknown(log.origin(), content);
+      throw e;
+    }
+    var arrival = new Arrival(Step.of(seen, from, clock.instant()), Arrival.REPORTS);
     return detector.heard(log.log(), arrival, oldSize, proof).join().isKept();
   }
 
@@ -163,18 +206,29 @@ public final class Hearer {
     return seen;
   }
 
+  /** {@code unverified} hears of the log if no cosignature on the head can be verified. */
   private Outcome head(
-      Message.Item item, String from, String channel, Map<Log, List<Arrival>> byLog) {
+      Message.Item item,
+      String from,
+      String channel,
+      Map<Log, List<Arrival>> byLog,
+      Consumer<KnownLog> unverified) {
     Optional<KnownLog> log = logs.withOrigin(item.origin());
     Outcome outcome = Outcome.IGNORED;
     try {
       if (log.isPresent()) {
-        Arrival arrival = arrival(item, open(log.get(), item.content().toArray()), from, channel);
+        Attested seen = open(log.get(), item.content().toArray());
+        if (seen.cosignatures().isEmpty()) {
+          unverified.accept(log.get());
+        }
+        Arrival arrival = arrival(item, seen, from, channel);
+        ledger.linked(seen, arrival.step().prefixes());
         byLog.computeIfAbsent(log.get().log(), same -> new ArrayList<>()).add(arrival);
         return Outcome.VERIFIED;
       }
     } catch (MalformedException | BadSignatureException e) {
       outcome = rejected("a head of " + item.origin(), e);
+      log.ifPresent(unverified);
     }
     ledger.heardOfUnknown(item.origin(), item.content().toArray());
     return outcome;

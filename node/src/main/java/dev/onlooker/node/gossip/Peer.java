@@ -8,11 +8,12 @@ import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
+import dev.onlooker.witness.crypto.SigningException;
+import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.MalformedException;
-import dev.onlooker.witness.wire.UrlPrefix;
 import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
@@ -20,17 +21,19 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * Follows one peer, on a thread of its own. An Onlooker is read at {@code /v1/gossip}; any other
- * witness is asked for each log's checkpoint in turn.
+ * witness is asked for each log's checkpoint in turn. A round of an {@link Inquiry} comes first.
  */
 public final class Peer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Peer.class);
@@ -49,7 +52,7 @@ public final class Peer implements AutoCloseable {
 
   private final PeerConfig config;
   private final KnownLogs logs;
-  private final Fetcher fetcher;
+  private final PeerProbe probe;
   private final Hearer hearer;
   private final Lead lead;
   private final Clock clock;
@@ -58,12 +61,19 @@ public final class Peer implements AutoCloseable {
   private final AtomicBoolean startOver = new AtomicBoolean();
   private volatile Status status;
   private volatile boolean closed;
+  private volatile Optional<Inquiry> inquiry = Optional.empty();
   private String cursor = "";
+
+  /** The round that the peer is to be asked in next, and what wakes its thread for that. */
+  private final AtomicReference<Inquiry.@Nullable Round> wanted = new AtomicReference<>();
+
+  private final Semaphore woken = new Semaphore(0);
+  private Optional<PeerRecall> recall = Optional.empty();
 
   public Peer(PeerConfig config, KnownLogs logs, Fetcher fetcher, Hearer hearer, Clock clock) {
     this.config = config;
     this.logs = logs;
-    this.fetcher = fetcher;
+    this.probe = new PeerProbe(config, fetcher);
     this.hearer = hearer;
     this.lead = new Lead(logs, origin -> hearer.ourSize(origin));
     this.clock = clock;
@@ -83,6 +93,21 @@ public final class Peer implements AutoCloseable {
     return status;
   }
 
+  public static Inquiry.Party partyOf(PeerConfig config) {
+    return new Inquiry.Party(Inquiry.Party.Kind.PEER, config.url().toString());
+  }
+
+  public Inquiry.Party party() {
+    return partyOf(config);
+  }
+
+  /** Asks it what this witness has cosigned, until it has given a whole answer. */
+  public void ask(Inquiry asker, Inquiry.Round round) {
+    inquiry = Optional.of(asker);
+    wanted.set(round);
+    woken.release();
+  }
+
   private void follow() {
     int failures = 0;
     while (!closed) {
@@ -96,7 +121,7 @@ public final class Peer implements AutoCloseable {
         rest = failed(e, failures++);
       }
       try {
-        Thread.sleep(rest.toMillis());
+        var unused = woken.tryAcquire(rest.toMillis(), TimeUnit.MILLISECONDS);
       } catch (InterruptedException closing) {
         return;
       }
@@ -105,20 +130,61 @@ public final class Peer implements AutoCloseable {
 
   /** Returns how long to rest. */
   private Duration readOnce() throws MalformedException, InterruptedException {
+    woken.drainPermits();
+    takeUpRound();
     if (startOver.getAndSet(false)) {
       cursor = "";
     }
-    long wait = heardInFull.isDone() ? LONG_POLL.toSeconds() : 0;
-    Optional<byte[]> page =
-        get("v1/gossip?wait=" + wait + "&since=" + cursor, Message.MAX_BYTES, LONG_POLL)
-            .filter(Peer::isJson);
+    long wait = heardInFull.isDone() && recall.isEmpty() ? LONG_POLL.toSeconds() : 0;
+    String question = recall.isPresent() ? recall.get().query() : "";
+    CompletableFuture<byte[]> sent =
+        probe.send(
+            "v1/gossip?wait=" + wait + "&since=" + cursor + question, Message.MAX_BYTES, LONG_POLL);
+    if (wait > 0 && isOvertaken(sent)) {
+      return Duration.ZERO;
+    }
+    Optional<byte[]> page = PeerProbe.await(sent).filter(PeerProbe::isJson);
     if (page.isEmpty()) {
       readCheckpoints();
       heard(true);
       return config.poll();
     }
-    long started = System.nanoTime();
     ObjectNode json = Message.parse(page.get());
+    Optional<Keyring> theirs = Keyring.in(json);
+    if (theirs.isPresent() && inquiry.isPresent()) {
+      Inquiry asker = inquiry.get();
+      asker.met(party(), KeyMatch.between(asker.keyring(), theirs.get(), config.keys()));
+    }
+    if (theirs.isPresent() && recall.isPresent()) {
+      boolean last = recall.get().take(Recall.Answer.in(json));
+      recall = recall.filter(unfinished -> !last);
+      heard(false);
+      return last ? Duration.ZERO : BETWEEN_GAPS;
+    }
+    return readPage(json);
+  }
+
+  /** A released peer answers with its feed, so that is read again from its start. */
+  private void takeUpRound() {
+    Inquiry.Round round = wanted.getAndSet(null);
+    if (round != null && recall.filter(going -> going.round.equals(round)).isEmpty()) {
+      recall = inquiry.map(asker -> new PeerRecall(asker, round, config, probe));
+      cursor = "";
+    }
+  }
+
+  /** Waits for a long poll, and says whether a new round came first. */
+  private boolean isOvertaken(CompletableFuture<byte[]> sent) throws InterruptedException {
+    var unused = sent.whenComplete((body, failure) -> woken.release());
+    while (!sent.isDone() && wanted.get() == null) {
+      woken.acquire();
+    }
+    woken.drainPermits();
+    return !sent.isDone();
+  }
+
+  private Duration readPage(ObjectNode json) throws MalformedException, InterruptedException {
+    long started = System.nanoTime();
     String next = Json.string(json, "next");
     if (!next.matches("[\\w.~-]{1,200}")) {
       throw new MalformedException("its cursor is not one that can be sent back");
@@ -126,9 +192,15 @@ public final class Peer implements AutoCloseable {
     Message message = Message.from(json);
     hearer.hear(message, config.name(), channel());
     lead.heard(message);
+    long work = System.nanoTime() - started;
+    if (recall.isPresent()) {
+      // Only the feed's own word says that it is complete.
+      boolean last = json.path("more").isBoolean() && !json.path("more").booleanValue();
+      recall.get().takeReleased(message, last);
+      recall = recall.filter(unfinished -> !last);
+    }
     cursor = next;
     heard(!json.path("more").asBoolean());
-    long work = System.nanoTime() - started;
     closeGaps();
     return Collections.max(List.of(BETWEEN_PAGES, Duration.ofNanos(REST_PER_WORK * work)));
   }
@@ -136,7 +208,7 @@ public final class Peer implements AutoCloseable {
   private void closeGaps() throws MalformedException, InterruptedException {
     for (Lead.Gap gap : lead.unasked()) {
       String path = "v1/logs/" + Log.idOf(gap.origin()) + "/steps?size=" + gap.size();
-      Optional<byte[]> page = get(path, Message.MAX_BYTES, Duration.ZERO).filter(Peer::isJson);
+      Optional<byte[]> page = probe.get(path, Message.MAX_BYTES).filter(PeerProbe::isJson);
       if (page.isPresent()) {
         Message steps = Message.from(Message.parse(page.get()));
         List<Message.Item> two = steps.heads().stream().limit(2).toList();
@@ -151,46 +223,39 @@ public final class Peer implements AutoCloseable {
     return "peer " + config.url();
   }
 
-  /** Some witnesses answer every path with their home page. */
-  private static boolean isJson(byte[] body) {
-    return body.length > 0 && body[0] == '{';
-  }
-
-  private void readCheckpoints() throws InterruptedException {
+  private void readCheckpoints() throws MalformedException, InterruptedException {
+    boolean any = false;
     for (List<KnownLog> next = logs.after("", 1);
         !next.isEmpty();
         next = logs.after(next.get(0).origin(), 1)) {
       KnownLog log = next.get(0);
       if (log.log().format() == HeadFormat.CHECKPOINT && !log.config().disabled()) {
-        get(log.log().id() + "/checkpoint", Limits.MESSAGE_BYTES, Duration.ZERO)
-            .ifPresent(
-                head ->
-                    hearer.hear(
-                        new Message(
-                            "",
-                            false,
-                            List.of(new Message.Item(log.origin(), Bytes.of(head))),
-                            List.of()),
-                        config.name(),
-                        channel()));
+        Optional<byte[]> head = probe.get(log.log().id() + "/checkpoint", Limits.MESSAGE_BYTES);
+        any |= head.isPresent() && takeCheckpoint(log, head.get());
         Thread.sleep(BETWEEN_CHECKPOINTS.toMillis());
       }
     }
+    if (!any) {
+      throw new MalformedException(
+          "it serves neither a feed nor a checkpoint of any log of ours, as behind a proxy that"
+              + " answers 404");
+    }
+    if (recall.isPresent()) {
+      recall.get().endCheckpoints();
+      recall = Optional.empty();
+    }
   }
 
-  /** Empty if the peer has nothing at that path. */
-  private Optional<byte[]> get(String path, int limit, Duration extraTime)
-      throws InterruptedException {
-    var request =
-        new Fetcher.Request(UrlPrefix.join(config.url(), "/" + path), Map.of(), limit, extraTime);
+  /** Says whether it was a checkpoint, and not some page. */
+  private boolean takeCheckpoint(KnownLog log, byte[] head) {
+    var item = new Message.Item(log.origin(), Bytes.of(head));
+    hearer.hear(new Message("", false, List.of(item), List.of()), config.name(), channel());
     try {
-      return Optional.of(
-          fetcher.get(request).toCompletionStage().toCompletableFuture().get().body());
-    } catch (ExecutionException e) {
-      if (e.getCause() instanceof FetchException failure && !failure.suggestsWrongRequest()) {
-        throw failure;
-      }
-      return Optional.empty();
+      Note note = Note.parse(head);
+      recall.ifPresent(answer -> answer.takeCheckpoint(note));
+      return true;
+    } catch (MalformedException somePage) {
+      return false;
     }
   }
 
@@ -212,8 +277,11 @@ public final class Peer implements AutoCloseable {
   private Duration failed(Exception failure, int earlier) {
     String error =
         failure instanceof FetchException || failure instanceof MalformedException
-            ? String.valueOf(failure.getMessage())
-            : "this node could not store what it said";
+            ? String.valueOf(failure.getMessage()).replaceAll("&recall=[\\w-]*", "")
+            : failure instanceof SigningException
+                ? "this node cannot reach its key, to sign its question"
+                : "this node could not store what it said";
+    inquiry.ifPresent(asker -> asker.failed(party(), error));
     if (earlier == 0 && !closed) {
       LOG.warn("the peer {}: {}", config.url(), error);
     }

@@ -33,7 +33,7 @@ public record DeskRoutes(
   private static final int MAX_NAME = 200;
   private static final int MAX_NOTE = 2000;
 
-  private interface Action {
+  interface Action {
     CompletableFuture<Optional<String>> take(ObjectNode body, Alert.Remark remark)
         throws MalformedException;
   }
@@ -79,6 +79,11 @@ public record DeskRoutes(
   }
 
   private void act(RoutingContext call, Action action) {
+    act(call, clock, action);
+  }
+
+  /** Reads who is acting and why, and answers 409 with the reason if nothing was done. */
+  static void act(RoutingContext call, Clock clock, Action action) {
     Answers.when(
         call,
         Bodies.read(call)

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.gossip.Feed;
 import dev.onlooker.node.gossip.Hearer;
 import dev.onlooker.node.gossip.Peer;
+import dev.onlooker.node.gossip.RecallAnswers;
 import dev.onlooker.node.gossip.Speaker;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
@@ -19,6 +20,7 @@ import io.vertx.ext.web.RoutingContext;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -38,6 +40,7 @@ public final class GossipRoutes implements Routes, AutoCloseable {
   private final Speaker speaker;
   private final Hearer hearer;
   private final List<Peer> peers;
+  private final Optional<RecallAnswers> answers;
   private final RateLimit reports;
   private final RateLimit pages = new RateLimit(PAGES_PER_SECOND);
 
@@ -53,6 +56,19 @@ public final class GossipRoutes implements Routes, AutoCloseable {
       Hearer hearer,
       List<Peer> peers,
       int reportsPerSecond) {
+    this(logs, feed, speaker, hearer, peers, reportsPerSecond, Optional.empty());
+  }
+
+  /** The same for a node that tells a recovering peer what it has cosigned. */
+  public GossipRoutes(
+      KnownLogs logs,
+      Feed feed,
+      Speaker speaker,
+      Hearer hearer,
+      List<Peer> peers,
+      int reportsPerSecond,
+      Optional<RecallAnswers> answers) {
+    this.answers = answers;
     this.logs = logs;
     this.feed = feed;
     this.speaker = speaker;
@@ -80,11 +96,28 @@ public final class GossipRoutes implements Routes, AutoCloseable {
     if (!wait.matches("[0-9]{1,9}")) {
       throw new Refusal(400, "wait must be a number of seconds");
     }
+    String question = Page.parameter(call, "recall", "");
     Answers.when(
         call,
-        feed.awaitNews(since, Duration.ofSeconds(Math.min(Integer.parseInt(wait), LONGEST_WAIT)))
-            .thenApplyAsync(news -> feed.page(since, speaker), pageThread),
+        answers.isPresent() && !question.isEmpty()
+            ? CompletableFuture.supplyAsync(() -> answer(answers.get(), question), pageThread)
+            : feed.awaitNews(
+                    since, Duration.ofSeconds(Math.min(Integer.parseInt(wait), LONGEST_WAIT)))
+                .thenApplyAsync(news -> pageAfter(since), pageThread),
         page -> Answers.send(call, 200, Answers.JSON, page.toString().getBytes(UTF_8)));
+  }
+
+  private ObjectNode pageAfter(String cursor) {
+    ObjectNode page = feed.page(cursor, speaker);
+    return answers.map(ours -> ours.withKeyring(page)).orElse(page);
+  }
+
+  private static ObjectNode answer(RecallAnswers answers, String question) {
+    try {
+      return answers.toPeer(question);
+    } catch (MalformedException e) {
+      throw new CompletionException(e);
+    }
   }
 
   private void steps(RoutingContext call) {

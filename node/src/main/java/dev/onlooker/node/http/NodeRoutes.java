@@ -67,7 +67,7 @@ public record NodeRoutes(Cosigner cosigner, Clock clock, BooleanSupplier ready) 
 
   private void readiness(RoutingContext call) {
     if (!ready.getAsBoolean()) {
-      throw new Refusal(503, "the node is joining its cluster, has lost its store, or is stopping");
+      throw new Refusal(503, "the node is starting, has lost its store, or is stopping");
     }
     Answers.text(call, 200, "ready\n");
   }

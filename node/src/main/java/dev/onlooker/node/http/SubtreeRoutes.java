@@ -3,14 +3,14 @@ package dev.onlooker.node.http;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.Cosigner;
 import dev.onlooker.witness.SignSubtree;
+import dev.onlooker.witness.SubtreeVerdict;
 import dev.onlooker.witness.Witness;
-import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
+import io.vertx.core.Vertx;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
-import java.util.List;
 import java.util.stream.Collectors;
 
 /** C2SP tlog-witness's {@code sign-subtree}. */
@@ -36,17 +36,31 @@ public record SubtreeRoutes(KnownLogs logs, Witness witness, Cosigner cosigner, 
       SignSubtree request = SignSubtree.parse(body);
       String origin = PushRoutes.logOf(request.checkpoint(), logs).origin();
       return admission.inTurn(
-          call, origin, body.length, () -> Future.succeededFuture(sign(request)));
+          call,
+          origin,
+          body.length,
+          () ->
+              Future.fromCompletionStage(witness.offer(request), Vertx.currentContext())
+                  .map(SubtreeRoutes::linesOf));
     } catch (MalformedException e) {
       return Future.failedFuture(e);
     }
   }
 
-  private String sign(SignSubtree request) throws MalformedException, BadSignatureException {
-    List<SignatureLine> lines = witness.signSubtree(request);
-    if (lines.isEmpty()) {
-      throw new Refusal(422, "the subtree's consistency proof does not verify");
+  private static String linesOf(SubtreeVerdict verdict) {
+    if (verdict instanceof SubtreeVerdict.Cosigned cosigned && !cosigned.lines().isEmpty()) {
+      return cosigned.lines().stream().map(SignatureLine::toString).collect(Collectors.joining());
     }
-    return lines.stream().map(SignatureLine::toString).collect(Collectors.joining());
+    if (verdict instanceof SubtreeVerdict.Held held) {
+      throw new Refusal(503, "this witness is not cosigning: " + held.reason());
+    }
+    if (verdict instanceof SubtreeVerdict.TooOld old) {
+      throw new Refusal(
+          409,
+          "this witness no longer has what links that checkpoint to its head; ask with the one of"
+              + " size "
+              + old.storedSize());
+    }
+    throw new Refusal(422, "the subtree's consistency proof does not verify");
   }
 }

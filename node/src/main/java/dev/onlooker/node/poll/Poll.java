@@ -7,6 +7,7 @@ import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.telemetry.Tracing;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.HeadStore;
+import dev.onlooker.witness.Standing;
 import dev.onlooker.witness.Verdict;
 import dev.onlooker.witness.merkle.Hash;
 import io.vertx.core.Future;
@@ -22,8 +23,10 @@ import org.slf4j.LoggerFactory;
 public record Poll(HeadStore store, Intake intake, Clock clock, Tracing tracing) {
   private static final Logger LOG = LoggerFactory.getLogger(Poll.class);
 
-  /** A witness whose store is behind asks for a second proof, and then for the first again. */
-  private static final int MAX_OFFERS = 3;
+  /**
+   * A witness whose store is behind asks for a proof for each debt, and then for the first again.
+   */
+  private static final int MAX_OFFERS = Standing.Debt.MOST_FOR_A_LOG + 2;
 
   /** How a poll ended. */
   enum Outcome {

@@ -80,7 +80,9 @@ public final class PollHealth {
   /** Resolves the warnings that the logs' settings no longer give any ground for. */
   void dismissMoot(KnownLogs logs) {
     warnings.dismiss(
-        (kind, origin) -> logs.withOrigin(origin).filter(log -> applies(kind, log)).isEmpty());
+        (kind, origin) ->
+            kind.isAboutALog()
+                && logs.withOrigin(origin).filter(log -> applies(kind, log)).isEmpty());
   }
 
   private static boolean applies(Alert.Kind kind, KnownLog log) {

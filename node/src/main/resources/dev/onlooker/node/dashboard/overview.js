@@ -4,16 +4,16 @@ import {get} from './api.js';
 import {h} from './dom.js';
 import {count, number} from './format.js';
 import {firstLog, total} from './logs.js';
-import {isHeard} from './network.js';
+import {isHeard, waitBanner} from './network.js';
 import {alertList, banner, card, snippet, tile} from './parts.js';
 
 const SHOWN = 5;
 
 export async function load() {
   const open = severity => get(`v1/alerts?state=open&order=newest&severity=${severity}&limit=${SHOWN}`);
-  const [critical, warning, cluster, {peers}] =
-    await Promise.all([open('critical'), open('warning'), get('v1/cluster'), get('v1/peers')]);
-  return {alerts: [...critical.alerts, ...warning.alerts].slice(0, SHOWN), cluster, peers};
+  const [critical, warning, cluster, {peers}, recovery] = await Promise.all(
+    [open('critical'), open('warning'), get('v1/cluster'), get('v1/peers'), get('v1/recovery')]);
+  return {alerts: [...critical.alerts, ...warning.alerts].slice(0, SHOWN), cluster, peers, recovery};
 }
 
 function verdict({logs, openAlerts}, missing, unheard) {
@@ -46,13 +46,13 @@ function identity(node) {
       snippet(url + '/add-checkpoint', 'the address')));
 }
 
-export function view({alerts, cluster, peers}, {node}) {
+export function view({alerts, cluster, peers, recovery}, {node}) {
   const present = cluster.members.filter(member => member.present).length;
   const heard = peers.filter(isHeard).length;
   const [tone, title, detail] = verdict(node, cluster.expected - present, peers.length - heard);
   const open = node.openAlerts.critical + node.openAlerts.warning;
   return [
-    banner(tone, h('h1', title), h('p', detail)),
+    waitBanner(recovery, 'h1') || banner(tone, h('h1', title), h('p', detail)),
     h('div', alerts.length > 0 && card('Open alerts', alertList(alerts),
       open > alerts.length && h('a.more', {href: '#/alerts'}, `All ${number(open)} open alerts`))),
     total(node.logs) === 0 ? firstLog() : h('div.tiles',

@@ -30,7 +30,8 @@ final class Checker {
     NO_ANSWERED_HEAD_IS_LOST,
     NO_HONEST_LOG_IS_ACCUSED,
     EVERY_PROVABLE_FORK_IS_REPORTED,
-    EVIDENCE_PROVES_WHAT_IT_SAYS
+    EVIDENCE_PROVES_WHAT_IT_SAYS,
+    EVERY_RECOVERY_ENDS
   }
 
   record Breach(Rule rule, String what) {}
@@ -61,10 +62,23 @@ final class Checker {
   private static final Comparator<Tip> BY_SIZE =
       Comparator.comparingLong(Tip::size).thenComparing(Tip::root);
 
+  /** Nothing that is left can tell such a node what it has lost. */
+  static final String ALONE = "a node alone, whose whole disk went back";
+
+  private static final Set<String> OF_RECOVERY =
+      Set.of("store-behind", "recovering", "key-mismatch", "cosignature-unproven");
+
   private final Map<String, Truth> logs = new HashMap<>();
-  private final Map<String, byte[]> keys = new HashMap<>();
+
+  /** Each witness's keys, by their IDs. */
+  private final Map<String, Map<Integer, byte[]>> keys = new HashMap<>();
+
+  /** The witnesses whose stores have gone back in time, and whether each is still behind. */
+  private final Map<String, Boolean> wentBack = new HashMap<>();
+
   private final Map<Signer, NavigableSet<Tip>> cosigned = new HashMap<>();
   private final Set<Signer> reported = new HashSet<>();
+  private final Map<String, String> unresolved = new HashMap<>();
   private final Set<Breach> breaches = new LinkedHashSet<>();
 
   synchronized void knowLog(String origin, Truth truth) {
@@ -73,7 +87,48 @@ final class Checker {
 
   synchronized void knowWitness(String vkey) {
     String[] parts = vkey.split("\\+", 3);
-    keys.put(parts[0], Base64.getDecoder().decode(parts[2]));
+    keys.computeIfAbsent(parts[0], name -> new HashMap<>())
+        .put(Integer.parseUnsignedInt(parts[1], 16), Base64.getDecoder().decode(parts[2]));
+  }
+
+  /** Until it has {@link #caughtUp}, it may stand below what it has cosigned. */
+  synchronized void wentBack(String witness) {
+    wentBack.put(witness, true);
+  }
+
+  synchronized void caughtUp(String witness) {
+    wentBack.put(witness, false);
+  }
+
+  /** If so, the size in its 409 may be that of a head that it had forgotten. */
+  synchronized boolean hasGoneBack(String witness) {
+    return wentBack.containsKey(witness);
+  }
+
+  /** The pushing logs whose largest head by a witness is larger than any in {@code notes}. */
+  synchronized List<String> notAmong(String witness, List<String> notes) {
+    notes.forEach(this::received);
+    return logs.keySet().stream()
+        .filter(origin -> !logs.get(origin).servesProofs() && largest(witness, origin) > 0)
+        .filter(
+            origin ->
+                notes.stream()
+                    .filter(
+                        note ->
+                            note.startsWith(origin + "\n")
+                                && note.contains("\u2014 " + witness + " "))
+                    .noneMatch(note -> Tip.of(note).size >= largest(witness, origin)))
+        .toList();
+  }
+
+  synchronized Optional<Tip> largestTip(String witness, String origin) {
+    NavigableSet<Tip> tips = tipsOf(witness, origin);
+    return tips.isEmpty() ? Optional.empty() : Optional.of(tips.last());
+  }
+
+  /** The size that a witness must stand at or above, from now on. */
+  synchronized long atLeast(String witness, String origin) {
+    return wentBack.getOrDefault(witness, false) ? 0 : largest(witness, origin);
   }
 
   /** Takes a checkpoint with any number of cosignatures. */
@@ -84,7 +139,9 @@ final class Checker {
       if (keys.containsKey(words[1])) {
         NavigableSet<Tip> tips = tipsOf(words[1], text.substring(0, text.indexOf('\n')));
         if (!tips.contains(Tip.of(text))) {
-          requireSigned(text, keys.get(words[1]), Base64.getDecoder().decode(words[2]));
+          byte[] signature = Base64.getDecoder().decode(words[2]);
+          requireSigned(
+              text, keys.get(words[1]).get(ByteBuffer.wrap(signature).getInt()), signature);
           tips.add(Tip.of(text));
         }
       }
@@ -107,13 +164,12 @@ final class Checker {
     return cosigned.computeIfAbsent(new Signer(witness, origin), signer -> new TreeSet<>(BY_SIZE));
   }
 
-  synchronized long largest(String witness, String origin) {
-    NavigableSet<Tip> tips = tipsOf(witness, origin);
-    return tips.isEmpty() ? 0 : tips.last().size;
+  private long largest(String witness, String origin) {
+    return largestTip(witness, origin).map(Tip::size).orElse(0L);
   }
 
   /**
-   * A witness said where it stands. {@code atLeast} was its {@link #largest} before it was asked.
+   * A witness said where it stands. {@code atLeast} was its {@link #atLeast} before it was asked.
    */
   synchronized void stands(String witness, String origin, long size, long atLeast) {
     if (size < atLeast) {
@@ -144,9 +200,16 @@ final class Checker {
                         Rule.EVIDENCE_PROVES_WHAT_IT_SAYS,
                         "%s holds evidence, but %s: %s".formatted(witness, flaw, evidence)));
       }
-    } else if (kind.equals("witness-equivocation") || kind.equals("store-behind")) {
+    } else if (OF_RECOVERY.contains(kind)
+        && (hasGoneBack(witness) || kind.equals("key-mismatch"))) {
+      if (!alert.path("state").asText().equals("resolved")) {
+        unresolved.put(alert.path("id").asText(), "%s still has %s".formatted(witness, alert));
+      } else {
+        unresolved.remove(alert.path("id").asText());
+      }
+    } else if (kind.equals("witness-equivocation") || OF_RECOVERY.contains(kind)) {
       breach(
-          kind.equals("store-behind") ? Rule.NO_ANSWERED_HEAD_IS_LOST : Rule.NO_KEY_COSIGNS_A_FORK,
+          OF_RECOVERY.contains(kind) ? Rule.NO_ANSWERED_HEAD_IS_LOST : Rule.NO_KEY_COSIGNS_A_FORK,
           "%s raised %s".formatted(witness, alert));
     } else if (logs.get(origin).isHonest() && !kind.equals("unreachable")) {
       breach(Rule.NO_HONEST_LOG_IS_ACCUSED, "%s raised %s".formatted(witness, alert));
@@ -161,11 +224,16 @@ final class Checker {
             Tip next = tips.higher(tip);
             if (next != null && !logs.get(signer.origin).isPrefix(tip, next)) {
               breach(
-                  Rule.NO_KEY_COSIGNS_A_FORK, "%s cosigned %s and %s".formatted(signer, tip, next));
+                  Rule.NO_KEY_COSIGNS_A_FORK,
+                  "%s cosigned %s and %s".formatted(signer, tip, next)
+                      + (keys.size() == 1 && hasGoneBack(signer.witness)
+                          ? "; this cannot be made safe: " + ALONE
+                          : ""));
             }
           }
         });
     var all = new ArrayList<>(breaches);
+    unresolved.values().forEach(what -> all.add(new Breach(Rule.EVERY_RECOVERY_ENDS, what)));
     for (String origin : provableForks()) {
       keys.keySet().stream()
           .filter(witness -> !reported.contains(new Signer(witness, origin)))

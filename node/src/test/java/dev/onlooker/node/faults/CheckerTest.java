@@ -78,6 +78,23 @@ class CheckerTest {
   }
 
   @Test
+  void noticesARecoveryThatDoesNotEndAndOneThatHadNoCause() {
+    ObjectNode alert = Json.object().put("id", "1").put("kind", "recovering").put("state", "fired");
+    checker.wentBack("a");
+    checker.alerted("a", alert, null);
+    assertThat(checker.breaches())
+        .extracting(Checker.Breach::rule)
+        .containsExactly(Checker.Rule.EVERY_RECOVERY_ENDS);
+
+    checker.alerted("a", alert.put("state", "resolved"), null);
+    checker.alerted("b", alert, null);
+
+    assertThat(checker.breaches())
+        .extracting(Checker.Breach::rule)
+        .containsExactly(Checker.Rule.NO_ANSWERED_HEAD_IS_LOST);
+  }
+
+  @Test
   void noticesEvidenceWhoseHeadsAreConsistent() {
     String earlier = head("a");
     log.served.grow(2);

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.onlooker.node.Api;
 import dev.onlooker.node.Link;
-import dev.onlooker.node.Ports;
 import dev.onlooker.node.Processes;
 import dev.onlooker.node.Vectors;
 import java.io.IOException;
@@ -29,7 +28,7 @@ import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Real processes under random faults. {@code -Dfaults.kills} and {@code -Dfaults.seed} choose the
+ * Real processes under random faults. {@code -Dfaults.decks} and {@code -Dfaults.seed} choose the
  * run: the seed fixes the faults and their order, but not the machine's timing.
  */
 class FaultsIT {
@@ -40,17 +39,31 @@ class FaultsIT {
     LATE_GOSSIP,
     REPEATED_GOSSIP,
     CLOCK_JUMP,
-    FULL_DISK
+    FULL_DISK,
+    FAILING_PROXY,
+    RESTORE,
+    COPY_BACK,
+    ROTATE_KEY,
+    STALE_FAILOVER,
+    SYNCHRONOUS_FAILOVER;
+
+    /** These take seconds each, and begin only once the other faults have ended. */
+    boolean isAccident() {
+      return compareTo(RESTORE) >= 0;
+    }
   }
 
   private interface Action {
     void run() throws Exception;
   }
 
-  private static final int KILLS = Integer.getInteger("faults.kills", 3);
+  private static final int DECKS = Integer.getInteger("faults.decks", 0);
   private static final long SEED = Long.getLong("faults.seed", 1);
-  private static final int KILLS_PER_DECK = Math.min(6, KILLS);
-  private static final int FORKS = Math.min(6, 2 + KILLS / 20);
+
+  /** A deck has each accident once, and each other fault this often. CI deals one thin deck. */
+  private static final int COPIES = DECKS == 0 ? 1 : 6;
+
+  private static final int FORKS = Math.min(6, 2 + DECKS / 2);
 
   /** Polled, two-faced and uneven logs, and the one that races. */
   private static final int ALL_FORKS = 3 * FORKS + 1;
@@ -62,42 +75,20 @@ class FaultsIT {
   @AutoClose final Relay relay = new Relay(traffic.checker, SEED);
 
   private final Random random = new Random(SEED);
-  private final List<Subject> nodes = new ArrayList<>();
-  private final List<Link> links = new ArrayList<>();
+  private final Network network = new Network(traffic, relay);
+  private final Accidents accidents = new Accidents(network, traffic, relay, random);
+  private final List<Subject> nodes = network.nodes;
+  private final List<Link> links = network.links;
   private final List<CompletableFuture<Void>> mending = new ArrayList<>();
 
   @AfterEach
-  void stop() {
+  void stop() throws IOException {
     mending.forEach(mend -> mend.exceptionally(failure -> null).join());
-    nodes.forEach(Subject::close);
-    links.forEach(Link::close);
+    network.close();
   }
 
-  /** Two members of a cluster, and an outsider that is the peer of one of them. */
   private void startNodes() throws Exception {
-    List<Integer> ports = List.of(Ports.free(), Ports.free());
-    ports.forEach(port -> links.add(new Link(port)));
-    for (String name : List.of("a", "b", "outsider")) {
-      nodes.add(new Subject(temp, name, ""));
-    }
-    List<String> members = links.stream().map(link -> "'127.0.0.1:" + link.port + "'").toList();
-    for (int i = 0; i < nodes.size(); i++) {
-      Subject node = nodes.get(i);
-      node.configure(
-          traffic.settings(relay, node.name)
-              + "witnesses: "
-              + nodes.stream()
-                  .filter(other -> other != node)
-                  .map(other -> "'" + other.key + "'")
-                  .toList()
-              + "\n"
-              + (i == 1 ? "" : "peers:\n" + relay.peer(nodes.get(2 - i)))
-              + (i == 2
-                  ? ""
-                  : "cluster: { listen: '127.0.0.1:%d', advertise: %s, members: %s }\n"
-                      .formatted(ports.get(i), members.get(i), members)));
-      node.start();
-    }
+    network.start(temp);
     traffic.start(nodes);
     nodes.forEach(Subject::awaitCosigning);
     traffic.pushUnevenly(nodes, random);
@@ -130,15 +121,17 @@ class FaultsIT {
 
     Api.eventually(
         () -> {
+          nodes.forEach(traffic::payDebts);
           nodes.forEach(traffic::inspect);
           assertThat(traffic.checker.breaches()).isEmpty();
         });
     assertThat(traffic.checker.provableForks()).hasSize(ALL_FORKS);
     nodes.forEach(node -> assertThat(node.statuses()).isSubsetOf(200, 409, 422, 503));
     System.out.printf(
-        "seed %d: %s; %,d cosigned heads checked, %,d answers of 503, %d forks reported by every"
-            + " node%n",
+        "seed %d: %d faults, %s; %,d cosigned heads checked, %,d answers of 503, %d forks reported"
+            + " by every node%n",
         SEED,
+        faults.size(),
         faults.stream()
             .collect(Collectors.groupingBy(fault -> fault, TreeMap::new, Collectors.counting())),
         traffic.checker.cosignedHeads(),
@@ -149,9 +142,11 @@ class FaultsIT {
   /** Shuffled decks, so that even a short run has every kind. */
   private List<Fault> deal() {
     var faults = new ArrayList<Fault>();
-    for (int kills = 0; kills < KILLS; kills += KILLS_PER_DECK) {
-      var deck = new ArrayList<>(List.of(Fault.values()));
-      deck.addAll(Collections.nCopies(KILLS_PER_DECK - 1, Fault.KILL));
+    for (int dealt = 0; dealt < Math.max(1, DECKS); dealt++) {
+      var deck = new ArrayList<Fault>();
+      for (Fault fault : Fault.values()) {
+        deck.addAll(Collections.nCopies(fault.isAccident() ? 1 : COPIES, fault));
+      }
       Collections.shuffle(deck, random);
       faults.addAll(deck);
     }
@@ -170,7 +165,21 @@ class FaultsIT {
   }
 
   private void inflict(Fault fault, Subject node) throws Exception {
+    if (fault.isAccident()) {
+      mending.forEach(CompletableFuture::join);
+      nodes.forEach(Subject::awaitCosigning);
+    }
+    Subject onSqlite = nodes.get(2 * random.nextInt(2));
     switch (fault) {
+      case RESTORE -> accidents.restore(onSqlite);
+      case COPY_BACK -> accidents.copyBack(onSqlite);
+      case ROTATE_KEY -> accidents.rotateKey(onSqlite);
+      case STALE_FAILOVER -> accidents.promoteAStaleStandby();
+      case SYNCHRONOUS_FAILOVER -> accidents.promoteASynchronousStandby();
+      case FAILING_PROXY -> {
+        Relay.Mood failing = random.nextBoolean() ? Relay.Mood.NOT_FOUND : Relay.Mood.HOME_PAGE;
+        forAWhile(4000, () -> relay.mood = failing, () -> relay.mood = Relay.Mood.FAITHFUL);
+      }
       case KILL -> {
         // A kill tests most when it lands among commits.
         node.awaitCosigning();
@@ -218,6 +227,29 @@ class FaultsIT {
             },
             CompletableFuture.delayedExecutor(
                 300 + random.nextInt(mostMillis), TimeUnit.MILLISECONDS)));
+  }
+
+  @Test
+  void aNodeAloneWhoseWholeDiskGoesBackCosignsAForkAndTheCheckerSaysSo() throws Exception {
+    var node = new Subject(temp, "alone", "");
+    nodes.add(node);
+    node.configure(traffic.settings(relay, node.name));
+    node.start();
+    traffic.start(nodes);
+    node.awaitCosigning();
+    node.snapshot();
+    int before = node.answers(200);
+    Api.eventually(() -> assertThat(node.answers(200)).isGreaterThan(before + 20));
+    traffic.checker.wentBack(node.name);
+
+    node.copyBack();
+
+    Api.eventually(
+        () ->
+            assertThat(traffic.checker.breaches())
+                .filteredOn(breach -> breach.rule() == Checker.Rule.NO_KEY_COSIGNS_A_FORK)
+                .isNotEmpty()
+                .allMatch(breach -> breach.what().endsWith(Checker.ALONE)));
   }
 
   @Test

@@ -1,6 +1,7 @@
 package dev.onlooker.node.faults;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.onlooker.node.Api;
 import dev.onlooker.node.demo.SampleLog;
@@ -11,11 +12,11 @@ import dev.onlooker.witness.merkle.TreeState;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -24,6 +25,8 @@ import java.util.stream.Stream;
  * goes on to cosign its rival.
  */
 final class PushingLog implements Checker.Truth {
+  private static final int MOST_PROOFS = 12;
+
   final SampleLog signer;
   private final boolean honest;
   private final Checker checker;
@@ -53,43 +56,83 @@ final class PushingLog implements Checker.Truth {
   /** The same with heads of the caller's choice, which may be many leaves on. */
   Twig push(Subject node, Twig from, List<Twig> next) {
     String origin = signer.log().origin();
-    long atLeast = checker.largest(node.name, origin);
-    List<String> notes = next.stream().map(this::sign).toList();
+    long atLeast = checker.hasGoneBack(node.name) ? 0 : checker.atLeast(node.name, origin);
     List<CompletableFuture<Api.Answer>> answers =
-        IntStream.range(0, next.size())
-            .mapToObj(
-                i ->
-                    node.api
-                        .post(
-                            "/add-checkpoint",
-                            ("old "
-                                    + from.size()
-                                    + "\n"
-                                    + next.get(i).proofFrom(from.size()).stream()
-                                        .map(hash -> hash + "\n")
-                                        .collect(Collectors.joining())
-                                    + "\n"
-                                    + notes.get(i))
-                                .getBytes(UTF_8))
-                        .exceptionally(cutOff -> null))
-            .toList();
+        next.stream().map(head -> send(node, from.size(), head)).toList();
     Twig stands = null;
     for (int i = 0; i < next.size(); i++) {
       Api.Answer answer = answers.get(i).join();
-      if (answer != null) {
-        node.answered(answer.status());
-        if (answer.status() == 200) {
-          checker.received(notes.get(i) + answer.text());
-          stands = next.get(i);
-        } else if (answer.status() == 409) {
-          checker.stands(node.name, origin, Long.parseLong(answer.text().strip()), atLeast);
-        }
+      if (answer != null && answer.status() == 200) {
+        stands = next.get(i);
+      } else if (answer != null && answer.status() == 409) {
+        checker.stands(node.name, origin, sizeIn(answer), atLeast);
       }
     }
+    if (stands != null) {
+      return stands;
+    }
     // An answer may have been lost on the way, and only the witness knows whose.
-    return stands != null
-        ? stands
-        : node.latest(signer.log(), checker).map(tip -> byRoot.get(tip.root())).orElse(from);
+    Twig stored = storedBy(node).orElse(from);
+    Api.Answer first = answers.get(0).join();
+    boolean owes = stored.size() == from.size() && first != null && first.status() == 409;
+    return owes && follow(node, sizeIn(first), next.get(0)) ? next.get(0) : stored;
+  }
+
+  /** Has a node cosign again the largest head that it ever has, which pays all that it owes. */
+  void payDebts(Subject node) {
+    checker
+        .largestTip(node.name, signer.log().origin())
+        .map(tip -> byRoot.get(tip.root()))
+        .ifPresent(
+            largest -> {
+              long stored = storedBy(node).map(Twig::size).orElse(0L);
+              assertThat(stored > largest.size() || follow(node, stored, largest))
+                  .as(
+                      "%s cosigns size %d of %s again",
+                      node.name, largest.size(), signer.log().origin())
+                  .isTrue();
+            });
+  }
+
+  private Optional<Twig> storedBy(Subject node) {
+    return node.latest(signer.log(), checker).map(tip -> byRoot.get(tip.root()));
+  }
+
+  /** Sends each proof that the witness asks for, as a real log does. Says whether it cosigned. */
+  private boolean follow(Subject node, long firstSize, Twig head) {
+    long size = firstSize;
+    for (int tries = 0; tries < MOST_PROOFS && size <= head.size(); tries++) {
+      Api.Answer answer = send(node, size, head).join();
+      if (answer == null || answer.status() != 409) {
+        return answer != null && answer.status() == 200;
+      }
+      size = sizeIn(answer);
+    }
+    return false;
+  }
+
+  private static long sizeIn(Api.Answer conflict) {
+    return Long.parseLong(conflict.text().strip());
+  }
+
+  /** Gives null if the answer was cut off. The checker sees any cosignature. */
+  private CompletableFuture<Api.Answer> send(Subject node, long from, Twig head) {
+    String note = sign(head);
+    String proof =
+        head.proofFrom(from).stream().map(hash -> hash + "\n").collect(Collectors.joining());
+    return node.api
+        .post("/add-checkpoint", ("old " + from + "\n" + proof + "\n" + note).getBytes(UTF_8))
+        .exceptionally(cutOff -> null)
+        .thenApply(
+            answer -> {
+              if (answer != null) {
+                if (answer.status() == 200) {
+                  checker.received(note + answer.text());
+                }
+                node.answered(answer.status());
+              }
+              return answer;
+            });
   }
 
   String sign(Twig twig) {

@@ -27,7 +27,10 @@ final class Relay implements AutoCloseable {
     FAITHFUL,
     LATE,
     REPEATING,
-    CUT
+    CUT,
+    /** A proxy that has lost its back end, and says so in one of two ways. */
+    NOT_FOUND,
+    HOME_PAGE
   }
 
   private static final int PAGES_KEPT = 200;
@@ -56,8 +59,8 @@ final class Relay implements AutoCloseable {
 
   String peer(Subject node) {
     nodes.put(node.name, node.api);
-    return "  - { url: '%s/peer/%s', key: '%s', poll: 500ms }\n"
-        .formatted(url, node.name, node.key);
+    return "  - { url: '%s/peer/%s', key: %s, poll: 500ms }\n"
+        .formatted(url, node.name, node.keys.stream().map(key -> "'" + key + "'").toList());
   }
 
   String polled(SampleLog log, String viewer) {
@@ -71,6 +74,11 @@ final class Relay implements AutoCloseable {
     if (!parts[1].equals("peer")) {
       Optional<byte[]> body = logs.get(parts[1]).answer(parts[2], parts[3]);
       LogServer.reply(request, body.isPresent() ? 200 : 404, body.orElse(new byte[0]));
+      return;
+    }
+    if (mood == Mood.NOT_FOUND || mood == Mood.HOME_PAGE) {
+      LogServer.reply(
+          request, mood == Mood.NOT_FOUND ? 404 : 200, "<h1>nginx</h1>".getBytes(UTF_8));
       return;
     }
     Future.fromCompletionStage(

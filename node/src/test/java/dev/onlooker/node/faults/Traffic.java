@@ -7,15 +7,21 @@ import dev.onlooker.node.TestNode;
 import dev.onlooker.node.demo.SampleLog;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -38,6 +44,8 @@ final class Traffic implements AutoCloseable {
   private final PushingLog racing = new PushingLog("racing", false, checker);
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final List<CompletableFuture<Void>> work = new ArrayList<>();
+  private final List<CompletableFuture<Void>> forking = new ArrayList<>();
+  private final Map<Subject, ReadWriteLock> gates = new ConcurrentHashMap<>();
   private volatile boolean stopped;
 
   /** There is one polled log more than {@code forks}, which stays honest. */
@@ -51,10 +59,57 @@ final class Traffic implements AutoCloseable {
     }
   }
 
+  private Stream<PushingLog> pushers() {
+    return Stream.of(List.of(honest, racing, honestUneven), twoFaced, uneven).flatMap(List::stream);
+  }
+
   private Stream<SampleLog> pushing() {
-    return Stream.of(List.of(honest, racing, honestUneven), twoFaced, uneven)
-        .flatMap(List::stream)
-        .map(log -> log.signer);
+    return pushers().map(log -> log.signer);
+  }
+
+  /**
+   * Returns once no log is pushing to a node. A fork that has begun is let finish first, or the
+   * checker would count on proofs that the node is about to lose.
+   */
+  void pause(Subject node) {
+    forking.forEach(CompletableFuture::join);
+    gateOf(node).writeLock().lock();
+  }
+
+  void resume(Subject node) {
+    gateOf(node).writeLock().unlock();
+  }
+
+  private ReadWriteLock gateOf(Subject node) {
+    return gates.computeIfAbsent(node, first -> new ReentrantReadWriteLock(true));
+  }
+
+  private Twig inTurn(Subject node, Supplier<Twig> push) {
+    Lock open = gateOf(node).readLock();
+    try {
+      while (!open.tryLock(100, TimeUnit.MILLISECONDS)) {
+        if (stopped) {
+          return Twig.EMPTY;
+        }
+      }
+    } catch (InterruptedException e) {
+      throw new IllegalStateException(e);
+    }
+    try {
+      return push.get();
+    } finally {
+      open.unlock();
+    }
+  }
+
+  /** No other push runs meanwhile, since each proof that is owed must be to one head. */
+  void payDebts(Subject node) {
+    gateOf(node).writeLock().lock();
+    try {
+      pushers().forEach(log -> log.payDebts(node));
+    } finally {
+      resume(node);
+    }
   }
 
   String settings(Relay relay, String viewer) {
@@ -66,7 +121,7 @@ final class Traffic implements AutoCloseable {
 
   void start(List<Subject> nodes) {
     for (Subject node : nodes) {
-      checker.knowWitness(node.key.toString());
+      checker.knowWitness(node.keys.get(0));
       keepPushing(honest, node, 1, Long.MAX_VALUE);
       keepPushing(racing, node, 2, Long.MAX_VALUE);
     }
@@ -81,6 +136,7 @@ final class Traffic implements AutoCloseable {
   void showTwoFaces(PushingLog log, Subject one, Subject another) {
     keepPushing(log, one, 1, 1);
     keepPushing(log, another, 1, 1);
+    forking.addAll(work.subList(work.size() - 2, work.size()));
   }
 
   /** The control for {@link #forkUnevenly}: the same kind of pushes, of one history. */
@@ -91,6 +147,7 @@ final class Traffic implements AutoCloseable {
   /** With two heads each, and sizes that alternate, the proofs are sure to show the fork. */
   void forkUnevenly(PushingLog log, Subject one, Subject another, Random random) {
     pushInTurns(log, List.of(one, another), 2 + random.nextInt(3), node -> node.name, random);
+    forking.addAll(work.subList(work.size() - 2, work.size()));
   }
 
   /**
@@ -130,7 +187,7 @@ final class Traffic implements AutoCloseable {
           if (next.isEmpty()) {
             return false;
           }
-          stands.set(log.push(node, from, next));
+          stands.set(inTurn(node, () -> log.push(node, from, next)));
           return true;
         });
   }
@@ -140,7 +197,7 @@ final class Traffic implements AutoCloseable {
     repeat(
         PUSH_PAUSE_MILLIS,
         () -> {
-          stands.set(log.push(node, stands.get(), atOnce));
+          stands.set(inTurn(node, () -> log.push(node, stands.get(), atOnce)));
           return stands.get().size() < upTo;
         });
   }

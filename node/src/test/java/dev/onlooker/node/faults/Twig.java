@@ -68,6 +68,9 @@ record Twig(Optional<Twig> parent, long size, String leaf, List<String> peaks) {
     if (end - start == 1) {
       return at(end).leaf;
     }
+    if (end - start == Long.lowestOneBit(end)) {
+      return at(end).peaks.get(0);
+    }
     long middle = start + Long.highestOneBit(end - start - 1);
     return hash(1, subtree(start, middle), subtree(middle, end));
   }

@@ -18,6 +18,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -100,5 +101,47 @@ class ReleasedPeerIT extends Scene {
     assertThat(
             released("verify", "evidence", evidence, "--key", log.log().keys().get(0)).exitCode())
         .isZero();
+  }
+
+  @Test
+  void itsFeedEndsARestoredNodesWaitOnlyIfItHoldsThatNodesKey() throws Exception {
+    log.grow(20);
+    log.fork("other", 4, 20);
+    Path config = temp.resolve("old/onlooker.yaml");
+    assertThat(released("init", config.getParent(), "--name", "old").exitCode()).isZero();
+    String settings = "name: old\nlisten: 127.0.0.1:" + Ports.free() + "\ndata: data\n" + pushing();
+    Files.writeString(config, settings + TestNode.peers(a));
+    Processes.Started running = released("run", "--config", config);
+    Api old = running.awaitApi();
+    String ours =
+        "peers: [{ url: '%s', key: '%s', poll: 100ms }]\n".formatted(old.url(), old.keys().get(0))
+            + pushing();
+    push(old, TRUNK, 0, 4);
+    push(a.start(ours), TRUNK, 0, 4);
+    assertThat(a.cli("backup", temp.resolve("backup")).err()).isEmpty();
+    push(a.api(), TRUNK, 4, 9);
+    Api.eventually(
+        () ->
+            assertThat(old.get("/v1/logs/" + log.log().id() + "/witnesses").text())
+                .contains("\"size\": 9"));
+    assertThat(a.cli("check-config", "--probe").out()).containsPattern("current +current +ok");
+    running.process().destroy();
+    running.exitCode();
+    a.stop();
+    Files.delete(a.folder.resolve("data/store.db"));
+    assertThat(a.cli("restore", temp.resolve("backup")).err()).isEmpty();
+
+    Files.writeString(config, settings);
+    running = released("run", "--config", config);
+    Api api = a.start(ours);
+    Api.eventually(
+        () -> assertThat(api.get("/v1/recovery").text()).contains("does not show that it holds"));
+    assertThat(api.push(log, "other", 4, 12).join().status()).isEqualTo(503);
+    running.process().destroy();
+    running.exitCode();
+    Files.writeString(config, settings + TestNode.peers(a));
+    released("run", "--config", config);
+
+    Api.eventually(() -> assertThat(api.push(log, "other", 4, 12).join().text()).isEqualTo("9\n"));
   }
 }

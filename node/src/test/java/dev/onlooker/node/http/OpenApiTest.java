@@ -168,6 +168,7 @@ class OpenApiTest {
       call(admin, "post /v1/" + action, "{\"by\": \"me\", \"for\": \"1h\"}", 204);
     }
     call(admin, "post /v1/logs", "{}", 400);
+    call(admin, "post /v1/recovery/end", "{\"by\": \"me\"}", 409);
     operations().stream()
         .filter(operation -> operation.startsWith("get") && !operation.endsWith("sth"))
         .forEach(operation -> call(admin, operation, "", 200));

@@ -29,6 +29,15 @@ public record SignedTreeHead(TreeState state, Instant timestamp) {
         : verifyCose(CoseSign1.from(decoded), keys);
   }
 
+  /** The tree that a head in either form claims. Its signature is not checked. */
+  public static TreeState claimedState(byte[] encoded) throws MalformedException {
+    Object decoded = Cbor.decode(encoded, "the AGTP head");
+    return from(decoded instanceof Map
+            ? new Fields(decoded, "the AGTP head")
+            : Fields.decode(CoseSign1.from(decoded).payload().toArray(), "the AGTP head's payload"))
+        .state();
+  }
+
   private static SignedTreeHead verifyMap(Fields fields, List<PublicKey> keys)
       throws MalformedException, BadSignatureException {
     SignedTreeHead head = from(fields);

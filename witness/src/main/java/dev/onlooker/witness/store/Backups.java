@@ -32,7 +32,17 @@ public final class Backups {
 
   /** Marks a PostgreSQL store that was restored by that database's own tools. */
   public static void mark(Path data, Postgres store) {
-    try (DataFolder folder = DataFolder.open(data, Optional.of(store))) {
+    mark(data, Optional.of(store), Optional.empty());
+  }
+
+  /**
+   * The same for a store of either kind that was put back by other means.
+   *
+   * @param toAsk whom this replica can ask, so that no other ends the wait before it has started
+   */
+  public static void mark(Path data, Optional<Postgres> store, Optional<WaitStore.Parties> toAsk) {
+    try (DataFolder folder = DataFolder.open(data, store)) {
+      toAsk.ifPresent(folder.waits()::register);
       pause(folder.database());
     }
   }

@@ -1,8 +1,7 @@
 package dev.onlooker.witness.store;
 
-import dev.onlooker.witness.Attested;
+import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
-import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.wire.Bytes;
@@ -29,14 +28,18 @@ public final class CosignedSteps {
       "SELECT * FROM history WHERE origin = ? AND size < ? ORDER BY size DESC, day DESC LIMIT 1";
 
   private final Sql sql;
-  private final Log log;
+  private final String origin;
   private final List<StepRow> recent;
 
   /** For use within one read of a store that has a {@link History} and a {@link SqlHeadStore}. */
   public CosignedSteps(Sql sql, Log log) throws SQLException {
+    this(sql, log.origin());
+  }
+
+  CosignedSteps(Sql sql, String origin) throws SQLException {
     this.sql = sql;
-    this.log = log;
-    this.recent = RecentSteps.of(sql, log.origin());
+    this.origin = origin;
+    this.recent = RecentSteps.of(sql, origin);
   }
 
   /** The head that the witness last cosigned, with no proof. */
@@ -73,14 +76,14 @@ public final class CosignedSteps {
   /** Of two rows of one size, the one that has the proof: the other cosigned it again. */
   private Optional<StepRow> firstFrom(long size) throws SQLException {
     return Stream.concat(
-            sql.first(FROM, StepRow::inHistory, log.origin(), size).stream(),
+            sql.first(FROM, StepRow::inHistory, origin, size).stream(),
             recent.stream().filter(row -> row.size() >= size))
         .min(Comparator.comparingLong(StepRow::size).thenComparing(row -> -row.proof().length()));
   }
 
   private Optional<StepRow> lastBelow(long size) throws SQLException {
     return Stream.concat(
-            sql.first(BELOW, StepRow::inHistory, log.origin(), size).stream(),
+            sql.first(BELOW, StepRow::inHistory, origin, size).stream(),
             recent.stream().filter(row -> row.size() < size))
         .max(Comparator.comparingLong(StepRow::size));
   }
@@ -102,8 +105,8 @@ public final class CosignedSteps {
     try {
       return row.state().isPresent()
           ? row.state()
-          : Optional.of(Attested.open(log, row.published().toArray(), List.of()).head().state());
-    } catch (MalformedException | BadSignatureException keyNoLongerTrusted) {
+          : Optional.of(HeadFormat.claimedState(row.published().toArray()));
+    } catch (MalformedException importedWithoutItsBytes) {
       return Optional.empty();
     }
   }

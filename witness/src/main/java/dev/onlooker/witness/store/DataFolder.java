@@ -34,10 +34,13 @@ public final class DataFolder implements AutoCloseable {
   private final FolderLock lock;
   private final Path keyFile;
   private final Database database;
+  private final WaitStore waits;
   private KeyFile keys;
 
-  private DataFolder(FolderLock lock, Path keyFile, KeyFile keys, Database database) {
+  private DataFolder(
+      FolderLock lock, Path keyFile, KeyFile keys, Database database, WaitStore waits) {
     this.lock = lock;
+    this.waits = waits;
     this.keyFile = keyFile;
     this.keys = keys;
     this.database = database;
@@ -105,12 +108,39 @@ public final class DataFolder implements AutoCloseable {
       Backend backend = shared.isPresent() ? shared.get() : existingStore(folder);
       FolderLock lock = FolderLock.acquire(folder);
       try {
-        return new DataFolder(
-            lock, folder.resolve(KEYS), keys, Identity.open(backend, keys.storeId()));
-      } catch (RuntimeException e) {
+        return open(folder, lock, keys, backend);
+      } catch (IOException | RuntimeException e) {
         lock.close();
         throw e;
       }
+    } catch (IOException e) {
+      throw new StoreException("cannot open " + folder + ": " + DurableFiles.reason(e), e);
+    }
+  }
+
+  private static DataFolder open(Path folder, FolderLock lock, KeyFile keys, Backend backend)
+      throws IOException {
+    Database database = Identity.open(backend, keys.storeId());
+    try {
+      database.migrate("heads", HeadTable.SCHEMA);
+      var commits = new CommitFile(folder, keys.storeId());
+      database.guard(new Continuity(backend, keys.storeId(), commits));
+      // A replica's folder may be a copy of another's, with the same file.
+      String replica = backend.isShared() ? commits.writer + " " + folder.toRealPath() : "";
+      return new DataFolder(
+          lock, folder.resolve(KEYS), keys, database, new WaitStore(database, replica));
+    } catch (IOException | RuntimeException e) {
+      database.close();
+      throw e;
+    }
+  }
+
+  /** A folder's public keys, oldest first. It takes no lock, and opens no store. */
+  public static List<OwnKey> publicKeys(Path folder) {
+    try {
+      return readKeys(folder).keys().stream()
+          .map(key -> new OwnKey(key.publicKey(), null, key.until()))
+          .toList();
     } catch (IOException e) {
       throw new StoreException("cannot open " + folder + ": " + DurableFiles.reason(e), e);
     }
@@ -215,6 +245,10 @@ public final class DataFolder implements AutoCloseable {
         return key.sign(message);
       }
     };
+  }
+
+  public WaitStore waits() {
+    return waits;
   }
 
   public Database database() {

@@ -13,6 +13,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
 /**
@@ -52,6 +53,8 @@ public final class Database implements AutoCloseable {
   private final ExecutorService readThread;
   private final Thread writeThread;
   private final WriteQueue<Write<?>> waiting = new WriteQueue<>(LONGEST_WAIT_FOR_COMPANY);
+  private final AtomicBoolean readerIsStale = new AtomicBoolean();
+  private volatile Optional<Continuity> continuity = Optional.empty();
   private volatile boolean guest;
   private volatile CommitListener listener = (writes, took) -> {};
 
@@ -77,13 +80,34 @@ public final class Database implements AutoCloseable {
   static Database open(Backend backend) {
     var database = new Database(backend);
     try {
-      database.writer.connection();
+      database.connectWriter();
     } catch (SQLException e) {
-      throw new StoreException(
+      database.writer.close();
+      throw database.failure(
           backend + " does not open (" + firstLine(e) + "); " + backend.advice(), e);
     }
     database.writeThread.start();
     return database;
+  }
+
+  private void connectWriter() throws SQLException {
+    if (!writer.isConnected()) {
+      writer.connection();
+      if (backend instanceof Postgres) {
+        writer.probeLineage();
+      }
+    }
+  }
+
+  /** From now on every transaction checks that the store has not gone back in time. Blocks. */
+  void guard(Continuity check) {
+    continuity = Optional.of(check);
+    await(write(sql -> true));
+  }
+
+  /** What weakens the store's durability, or its checks, as of its last commit. */
+  public List<String> caveats() {
+    return continuity.map(Continuity::caveats).orElse(List.of());
   }
 
   /** From now on it changes no table's shape: a node of another release may be using the store. */
@@ -173,6 +197,9 @@ public final class Database implements AutoCloseable {
       return CompletableFuture.supplyAsync(
           () -> {
             try {
+              if (readerIsStale.getAndSet(false)) {
+                reader.close();
+              }
               return work.run(reader);
             } catch (SQLException e) {
               reader.close();
@@ -208,14 +235,24 @@ public final class Database implements AutoCloseable {
   private void commit(List<Write<?>> group) {
     long started = System.nanoTime();
     var answers = new ArrayList<Staged>();
+    Optional<Continuity> guard = continuity;
     try {
+      connectWriter();
       writer.run(backend.begin());
+      if (guard.isPresent()) {
+        guard.get().check(writer);
+      }
       for (Write<?> write : group) {
         answers.add(write.stage(writer));
       }
-      writer.run("COMMIT");
+      writer.commit();
+      if (guard.isPresent() && guard.get().committed()) {
+        readerIsStale.set(true);
+      }
     } catch (SQLException | RuntimeException e) {
       writer.close();
+      // The writer may come back on another server, and reads must be of the same one.
+      readerIsStale.set(backend.isShared());
       StoreException failure = failure(e);
       group.forEach(write -> write.result.completeExceptionally(failure));
       return;
@@ -229,7 +266,13 @@ public final class Database implements AutoCloseable {
   private StoreException failure(Exception cause) {
     return cause instanceof StoreException known
         ? known
-        : new StoreException(backend + ": " + firstLine(cause), cause);
+        : failure(backend + ": " + firstLine(cause), cause);
+  }
+
+  private StoreException failure(String message, Exception cause) {
+    return backend.isShared() && cause instanceof SQLException sql && Postgres.isOutage(sql)
+        ? new StoreException.Unavailable(message, cause)
+        : new StoreException(message, cause);
   }
 
   private static String firstLine(Exception cause) {
@@ -248,6 +291,7 @@ public final class Database implements AutoCloseable {
       Thread.currentThread().interrupt();
     }
     checkpointer.ifPresent(Checkpointer::close);
+    continuity.ifPresent(Continuity::close);
     reader.close();
     writer.close();
   }

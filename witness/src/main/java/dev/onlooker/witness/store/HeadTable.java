@@ -45,15 +45,45 @@ final class HeadTable {
           List.of(
               "CREATE TABLE halts (origin TEXT PRIMARY KEY) STRICT",
               "ALTER TABLE heads ADD COLUMN grew_at INTEGER NOT NULL DEFAULT 0",
-              "UPDATE heads SET grew_at = cosigned_at"));
+              "UPDATE heads SET grew_at = cosigned_at"),
+          List.of(
+              """
+              CREATE TABLE owed_heads (
+                origin TEXT NOT NULL,
+                owed_size INTEGER NOT NULL,
+                owed_root BLOB NOT NULL,
+                extension_size INTEGER NOT NULL,
+                extension_root BLOB NOT NULL,
+                paid INTEGER NOT NULL,
+                PRIMARY KEY (origin, owed_size, owed_root)
+              ) STRICT\
+              """,
+              "INSERT INTO owed_heads SELECT debts.*, 0 FROM debts",
+              "DROP TABLE debts",
+              "ALTER TABLE pauses ADD COLUMN id TEXT",
+              "ALTER TABLE pauses ADD COLUMN reason TEXT NOT NULL DEFAULT 'RESTORED'",
+              "ALTER TABLE pauses ADD COLUMN detail TEXT NOT NULL DEFAULT ''",
+              "CREATE TABLE parties (replica TEXT NOT NULL, party TEXT NOT NULL, ours INTEGER NOT"
+                  + " NULL, PRIMARY KEY (replica, party)) STRICT",
+              "CREATE TABLE answers (wait_id TEXT NOT NULL, party TEXT NOT NULL, PRIMARY KEY"
+                  + " (wait_id, party)) STRICT",
+              "CREATE TABLE writers (id TEXT PRIMARY KEY, commits INTEGER NOT NULL, seen_at INTEGER"
+                  + " NOT NULL) STRICT",
+              "CREATE TABLE lineage (system_id TEXT NOT NULL, timeline TEXT NOT NULL, synchronous"
+                  + " INTEGER NOT NULL) STRICT",
+              "INSERT INTO lineage VALUES ('', '', 0)",
+              "CREATE TABLE service_spans (seq INTEGER PRIMARY KEY, first_at INTEGER NOT NULL,"
+                  + " last_at INTEGER NOT NULL) STRICT",
+              "CREATE TABLE bound_keys (key_id TEXT PRIMARY KEY, origin TEXT NOT NULL) STRICT"));
 
-  static final String PAUSE = "INSERT INTO pauses VALUES (?)";
+  static final String PAUSE = "INSERT INTO pauses (since) VALUES (?)";
 
   private static final String STANDING =
       """
       SELECT size, root, owed_size, owed_root, extension_size, extension_root, (SELECT count(*) FROM pauses) AS pauses,
         (SELECT count(*) FROM halts WHERE halts.origin = asked.origin) AS halts
-      FROM (SELECT CAST(? AS TEXT) AS origin) AS asked LEFT JOIN heads USING (origin) LEFT JOIN debts USING (origin)\
+      FROM (SELECT CAST(? AS TEXT) AS origin) AS asked LEFT JOIN heads USING (origin)
+      LEFT JOIN owed_heads ON owed_heads.origin = asked.origin AND paid = 0 ORDER BY owed_size DESC, owed_root LIMIT 1\
       """;
 
   private static final String REPLACE =
@@ -74,14 +104,7 @@ final class HeadTable {
         grew_at = CASE WHEN size < ?3 THEN ?7 ELSE grew_at END
       WHERE origin = ?1 AND size = ?8 AND root = ?9 AND NOT EXISTS (SELECT 1 FROM pauses)
         AND NOT EXISTS (SELECT 1 FROM halts WHERE halts.origin = heads.origin)
-        AND NOT EXISTS (SELECT 1 FROM debts WHERE debts.origin = heads.origin)\
-      """;
-
-  static final String OWE =
-      """
-      INSERT INTO debts VALUES (?1, ?2, ?3, ?2, ?3)
-      ON CONFLICT (origin) DO UPDATE SET owed_size = ?2, owed_root = ?3, extension_size = ?2, extension_root = ?3
-      WHERE debts.owed_size < ?2\
+        AND NOT EXISTS (SELECT 1 FROM owed_heads WHERE owed_heads.origin = heads.origin AND paid = 0)\
       """;
 
   private HeadTable() {}
@@ -91,7 +114,7 @@ final class HeadTable {
     // No other writer overlaps this transaction. The statement compares size and root even so.
     if (expected.paused()
         || expected.halted()
-        || !(usual || standing(sql, next.origin()).equals(expected))) {
+        || !(usual || (standing(sql, next.origin()).equals(expected) && meetsDebts(sql, next)))) {
       return false;
     }
     int changed =
@@ -107,9 +130,21 @@ final class HeadTable {
             expected.state().size(),
             expected.state().root().toArray());
     if (changed == 1 && expected.debt().isPresent()) {
-      sql.update("DELETE FROM debts WHERE origin = ?", next.origin());
+      DebtTable.payAll(sql, next.origin());
     }
     return changed == 1;
+  }
+
+  private static boolean meetsDebts(Sql sql, CosignedHead next) throws SQLException {
+    return DebtTable.open(sql, next.origin()).stream().allMatch(debt -> debt.isMetBy(next.state()));
+  }
+
+  static Optional<SqlHeadStore.Summary> summary(Sql sql, String origin) throws SQLException {
+    return sql.first(
+        "SELECT size, root, cosigned_at, grew_at, first_size, first_seen_at FROM heads WHERE origin"
+            + " = ?",
+        HeadTable::summaryOf,
+        origin);
   }
 
   static Standing standing(Sql sql, String origin) throws SQLException {
@@ -117,24 +152,23 @@ final class HeadTable {
             STANDING,
             row ->
                 new Standing(
-                    row.getBytes("root") == null ? TreeState.EMPTY : stateOf(row, ""),
+                    row.getBytes("root") == null ? TreeState.EMPTY : stateOf(row),
                     row.getBytes("owed_root") == null
                         ? Optional.empty()
-                        : Optional.of(
-                            new Standing.Debt(stateOf(row, "owed_"), stateOf(row, "extension_"))),
+                        : Optional.of(DebtTable.debtOf(row)),
                     row.getLong("pauses") > 0,
                     row.getLong("halts") > 0),
             origin)
         .get(0);
   }
 
-  private static TreeState stateOf(ResultSet row, String prefix) throws SQLException {
-    return new TreeState(row.getLong(prefix + "size"), Hash.at(row.getBytes(prefix + "root"), 0));
+  private static TreeState stateOf(ResultSet row) throws SQLException {
+    return new TreeState(row.getLong("size"), Hash.at(row.getBytes("root"), 0));
   }
 
-  static SqlHeadStore.Summary summaryOf(ResultSet row) throws SQLException {
+  private static SqlHeadStore.Summary summaryOf(ResultSet row) throws SQLException {
     return new SqlHeadStore.Summary(
-        stateOf(row, ""),
+        stateOf(row),
         Instant.ofEpochSecond(row.getLong("cosigned_at")),
         Instant.ofEpochSecond(row.getLong("grew_at")),
         row.getLong("first_size"),
@@ -145,7 +179,7 @@ final class HeadTable {
     return new CosignedHead(
         row.getString("origin"),
         HeadFormat.withId(row.getString("format")).orElseThrow(),
-        stateOf(row, ""),
+        stateOf(row),
         Bytes.of(row.getBytes("signed")),
         unpack(row.getBytes("cosignatures")),
         Instant.ofEpochSecond(row.getLong("cosigned_at")));

@@ -22,7 +22,7 @@ import java.util.function.Consumer;
 public final class History {
   private static final long DAY = Duration.ofDays(1).toSeconds();
 
-  private static final List<List<String>> SCHEMA =
+  static final List<List<String>> SCHEMA =
       List.of(
           List.of(
               """

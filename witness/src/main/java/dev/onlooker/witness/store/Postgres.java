@@ -2,76 +2,78 @@ package dev.onlooker.witness.store;
 
 import dev.onlooker.witness.wire.MalformedException;
 import java.net.URI;
-import java.net.URISyntaxException;
 import java.sql.Connection;
 import java.sql.DriverManager;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Map;
 import java.util.Properties;
+import javax.net.ssl.SSLException;
+import org.postgresql.PGConnection;
 
 /** A PostgreSQL database, which the replicas of one witness share. */
 public record Postgres(URI url) implements Backend {
   /** Any number serves, as long as every replica takes the same one. */
   private static final long WRITER_LOCK = 0x6f6e6c6f6f6b6572L;
 
+  private static final Map<String, String> DEFAULTS =
+      Map.of(
+          "ApplicationName", "onlooker",
+          "connectTimeout", "3",
+          "socketTimeout", "10",
+          "targetServerType", "primary",
+          "hostRecheckSeconds", "0",
+          "logServerErrorDetail", "false");
+
   /**
-   * Reads {@code postgresql://user:password@host:port/database?option=value}. Errors never quote
-   * it.
+   * Every setting is the transaction's own, since a pooler gives each to whichever session is free.
+   * In order: a replica that freezes must not keep the others from writing; no session may wait on
+   * after its client has given up; a commit is on disk here, and on any synchronous standby; and
+   * two replicas whose groups touch the same rows in another order must not deadlock.
+   */
+  private static final String BEGIN =
+      """
+      BEGIN ISOLATION LEVEL READ COMMITTED;
+      SET LOCAL idle_in_transaction_session_timeout = '5s';
+      SET LOCAL lock_timeout = '9s';
+      SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') <> 'remote_apply';
+      SELECT pg_advisory_xact_lock(%d)\
+      """
+          .formatted(WRITER_LOCK);
+
+  /**
+   * Reads {@code postgresql://user:password@host:port,host:port/database?option=value}. Errors
+   * never quote it.
    */
   public static Postgres parse(String text) throws MalformedException {
-    try {
-      var url = new URI(text);
-      if (text.matches("postgres(ql)?://.*")
-          && url.getHost() != null
-          && url.getPort() != 0
-          && url.getPort() <= 65535
-          && url.getRawPath().matches("/[^/]+")) {
-        return new Postgres(url);
-      }
-    } catch (URISyntaxException e) {
-      // Reported below.
-    }
-    throw new MalformedException(
-        "expected postgresql://user:password@host:port/database, with any odd characters"
-            + " percent-encoded");
+    URI url = PostgresUrl.toUri(text);
+    PostgresUrl.of(url);
+    return new Postgres(url);
   }
 
+  /** Connects to the first of its hosts that takes writes. */
   @Override
   public Connection connect() throws SQLException {
-    var settings = new Properties();
-    settings.putAll(
-        Map.of(
-            "ApplicationName",
-            "onlooker",
-            "connectTimeout",
-            "3",
-            "loginTimeout",
-            "5",
-            "socketTimeout",
-            "10",
-            "logServerErrorDetail",
-            "false"));
-    if (url.getUserInfo() != null) {
-      String[] login = url.getUserInfo().split(":", 2);
-      settings.setProperty("user", login[0]);
-      if (login.length > 1) {
-        settings.setProperty("password", login[1]);
-      }
+    PostgresUrl parts;
+    try {
+      parts = PostgresUrl.of(url);
+    } catch (MalformedException e) {
+      throw new SQLException(e.getMessage(), e);
     }
-    Connection connection =
-        DriverManager.getConnection(
-            "jdbc:postgresql://"
-                + place()
-                + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery()),
-            settings);
-
-    try (Statement setUp = connection.createStatement()) {
-      // A replica that freezes in a transaction must not keep the others from writing.
-      setUp.execute("SET idle_in_transaction_session_timeout = '5s'");
-      setUp.execute(
-          "SELECT set_config('synchronous_commit', 'on', false) WHERE"
-              + " current_setting('synchronous_commit') = 'off'");
+    Properties settings = parts.over(DEFAULTS);
+    // It covers all the hosts, and each that is dead takes its time.
+    settings.putIfAbsent("loginTimeout", Integer.toString(5 * parts.place().split(",", -1).length));
+    Connection connection;
+    try {
+      connection = DriverManager.getConnection(parts.forDriver(), settings);
+    } catch (SQLException e) {
+      throw String.valueOf(e.getMessage()).contains("targetServerType")
+          ? new SQLException("it is read-only, as a standby is", e.getSQLState(), e)
+          : e;
+    }
+    try {
+      avoidNamedStatementsIfPooled(connection);
       return connection;
     } catch (SQLException e) {
       connection.close();
@@ -79,12 +81,31 @@ public record Postgres(URI url) implements Backend {
     }
   }
 
-  /** Two replicas whose groups touched the same rows in another order would otherwise deadlock. */
+  /**
+   * A named statement lives in one session, and a pooler may run the next transaction in another. A
+   * pooler gives itself away by making up the process ID that it tells its client.
+   */
+  private static void avoidNamedStatementsIfPooled(Connection connection) throws SQLException {
+    PGConnection driver = connection.unwrap(PGConnection.class);
+    try (Statement query = connection.createStatement();
+        ResultSet session = query.executeQuery("SELECT pg_backend_pid()")) {
+      if (!session.next() || session.getInt(1) != driver.getBackendPID()) {
+        driver.setPrepareThreshold(0);
+      }
+    }
+  }
+
+  /** Whether a failure is of a server that is away for now, and not of our settings. */
+  static boolean isOutage(SQLException failure) {
+    String state = String.valueOf(failure.getSQLState());
+    // Connections, but for a refusal; shutdowns; exhausted resources; read-only; in recovery.
+    return (state.matches("08...|57P0[123]|53...|25006|55000|55P03") && !state.equals("08004"))
+        && !(failure.getCause() instanceof SSLException);
+  }
+
   @Override
   public String begin() {
-    return "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock("
-        + WRITER_LOCK
-        + ")";
+    return BEGIN;
   }
 
   @Override
@@ -105,12 +126,13 @@ public record Postgres(URI url) implements Backend {
     return "check that it is running, and \"store\" in the configuration";
   }
 
-  private String place() {
-    return url.getHost() + (url.getPort() < 0 ? "" : ":" + url.getPort()) + url.getRawPath();
-  }
-
   @Override
   public String toString() {
-    return "postgresql://" + place();
+    return "postgresql://"
+        + String.valueOf(url.getRawAuthority())
+            .replaceFirst(".*@", "")
+            .replace("%5B", "[")
+            .replace("%5D", "]")
+        + url.getRawPath();
   }
 }

@@ -1,14 +1,13 @@
 package dev.onlooker.witness.store;
 
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 
 /**
  * The last few steps of each log that the history does not hold: because none is kept, or because
- * the log has been quiet for longer than it is kept. They share a row, so that a step costs one
- * statement.
+ * the log has been quiet for longer than it is kept. A new step overwrites the oldest in place, so
+ * that it dirties one page and no index.
  */
 final class RecentSteps {
   static final int KEPT = 4;
@@ -18,19 +17,21 @@ final class RecentSteps {
           List.of(
               """
               CREATE TABLE recent_steps (
-                origin TEXT PRIMARY KEY,
-                step1 BLOB,
-                step2 BLOB,
-                step3 BLOB,
-                step4 BLOB
+                origin TEXT NOT NULL,
+                slot INTEGER NOT NULL,
+                turn INTEGER NOT NULL,
+                step BLOB NOT NULL,
+                PRIMARY KEY (origin, slot)
               ) STRICT\
               """));
 
   private static final String ADD =
       """
-      INSERT INTO recent_steps (origin, step1) VALUES (?, ?) ON CONFLICT (origin) DO UPDATE
-      SET step1 = excluded.step1, step2 = recent_steps.step1, step3 = recent_steps.step2, step4 = recent_steps.step3\
-      """;
+      INSERT INTO recent_steps SELECT ?1, next %% %d, next, ?2
+      FROM (SELECT coalesce(max(turn) + 1, 0) AS next FROM recent_steps WHERE origin = ?1) AS turns WHERE true
+      ON CONFLICT (origin, slot) DO UPDATE SET turn = excluded.turn, step = excluded.step\
+      """
+          .formatted(KEPT);
 
   private RecentSteps() {}
 
@@ -49,19 +50,9 @@ final class RecentSteps {
 
   /** Smallest first. */
   static List<StepRow> of(Sql sql, String origin) throws SQLException {
-    return sql.first(
-            "SELECT step1, step2, step3, step4 FROM recent_steps WHERE origin = ?",
-            row -> {
-              List<StepRow> steps = new ArrayList<>();
-              for (int column = KEPT; column > 0; column--) {
-                byte[] step = row.getBytes(column);
-                if (step != null) {
-                  steps.add(StepRow.decode(step));
-                }
-              }
-              return steps;
-            },
-            origin)
-        .orElse(List.of());
+    return sql.all(
+        "SELECT step FROM recent_steps WHERE origin = ? ORDER BY turn",
+        row -> StepRow.decode(row.getBytes(1)),
+        origin);
   }
 }

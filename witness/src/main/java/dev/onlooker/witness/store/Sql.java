@@ -4,6 +4,7 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.SQLWarning;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -40,6 +41,7 @@ public final class Sql {
   private @Nullable Connection connection;
   private @Nullable SQLException lastRefusal;
   private long refusedAt;
+  private boolean showsLineage;
 
   Sql(Connector connector) {
     this.connector = connector;
@@ -62,6 +64,39 @@ public final class Sql {
       }
     }
     return connection;
+  }
+
+  boolean isConnected() {
+    return connection != null;
+  }
+
+  /** Finds whether PostgreSQL tells this user which server it is. Not for use in a transaction. */
+  void probeLineage() throws SQLException {
+    try {
+      script("SELECT " + Server.LINEAGE);
+      showsLineage = true;
+    } catch (SQLException e) {
+      if (Postgres.isOutage(e)) {
+        throw e;
+      }
+      showsLineage = false;
+    }
+  }
+
+  boolean showsLineage() {
+    return showsLineage;
+  }
+
+  /**
+   * A commit that comes with a warning, as when its wait for a standby is cancelled, has failed.
+   */
+  void commit() throws SQLException {
+    PreparedStatement commit = bind("COMMIT", new Object[0]);
+    commit.execute();
+    SQLWarning warning = commit.getWarnings();
+    if (warning != null) {
+      throw new SQLException(warning.getMessage(), warning.getSQLState());
+    }
   }
 
   /** Returns the number of rows changed. */

@@ -3,10 +3,13 @@ package dev.onlooker.witness.store;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.onlooker.witness.CosignedHead;
+import dev.onlooker.witness.HeadPlace;
 import dev.onlooker.witness.HeadStore;
 import dev.onlooker.witness.Standing;
 import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.TreeState;
 import java.sql.SQLException;
 import java.time.Instant;
@@ -42,6 +45,12 @@ public final class SqlHeadStore implements HeadStore {
   /** Only logs with no debt are here, and only the writer's thread changes it. */
   private final Map<String, TreeState> committed = new ConcurrentHashMap<>();
 
+  /** The bindings that are known to be on disk. There is at most one for each key of a log. */
+  private final Map<PublicKey, String> bound = new ConcurrentHashMap<>();
+
+  /** For the writer's thread. */
+  private long serviceExtendedAt;
+
   /**
    * Blocks while it brings its tables up to date.
    *
@@ -59,7 +68,8 @@ public final class SqlHeadStore implements HeadStore {
     this.history = history;
     this.database = database;
     this.room = new Semaphore(maxWaiting);
-    database.migrate("heads", HeadTable.SCHEMA);
+    database.migrate("heads", HeadTable.SCHEMA, 2);
+    database.migrate("history", History.SCHEMA, 0);
     database.migrate("recent-steps", RecentSteps.SCHEMA, 0);
   }
 
@@ -99,12 +109,7 @@ public final class SqlHeadStore implements HeadStore {
         sql -> {
           var found = new HashMap<String, Summary>();
           for (String origin : origins) {
-            sql.first(
-                    "SELECT size, root, cosigned_at, grew_at, first_size, first_seen_at FROM heads"
-                        + " WHERE origin = ?",
-                    HeadTable::summaryOf,
-                    origin)
-                .ifPresent(summary -> found.put(origin, summary));
+            HeadTable.summary(sql, origin).ifPresent(summary -> found.put(origin, summary));
           }
           return found;
         });
@@ -126,6 +131,9 @@ public final class SqlHeadStore implements HeadStore {
                 // A first head needs no row: it is in the heads, and then in its next step.
                 RecentSteps.add(sql, next.origin(), StepRow.of(expected.state(), proof, next));
               }
+              if (replaced) {
+                extendService(sql, next.cosignedAt());
+              }
               return replaced;
             },
             replaced -> {
@@ -138,14 +146,23 @@ public final class SqlHeadStore implements HeadStore {
         .whenComplete((replaced, failure) -> room.release());
   }
 
+  private void extendService(Sql sql, Instant now) throws SQLException {
+    if (Math.abs(now.getEpochSecond() - serviceExtendedAt) >= ServiceSpans.MARGIN) {
+      ServiceSpans.extend(sql, now);
+      serviceExtendedAt = now.getEpochSecond();
+    }
+  }
+
   @Override
   public CompletableFuture<Boolean> owe(
       String origin, TreeState owed, Predicate<TreeState> isBehind) {
     return database.write(
         sql -> {
-          boolean behind = isBehind.test(HeadTable.standing(sql, origin).state());
+          boolean behind =
+              isBehind.test(HeadTable.standing(sql, origin).state())
+                  && !DebtTable.isPaid(sql, origin, owed);
           if (behind) {
-            sql.update(HeadTable.OWE, origin, owed.size(), owed.root().toArray());
+            DebtTable.add(sql, origin, owed);
           }
           return behind;
         },
@@ -153,23 +170,60 @@ public final class SqlHeadStore implements HeadStore {
   }
 
   @Override
-  public CompletableFuture<Void> extend(String origin, Standing.Debt debt) {
-    if (!room.tryAcquire()) {
-      return CompletableFuture.failedFuture(new StoreException.Busy());
-    }
+  public CompletableFuture<List<Standing.Debt>> debts(String origin) {
+    return database.read(sql -> DebtTable.open(sql, origin));
+  }
+
+  @Override
+  public CompletableFuture<Void> cover(String origin, Prefixes known) {
     return database
-        .write(
-            sql ->
-                sql.update(
-                    "UPDATE debts SET extension_size = ?, extension_root = ? WHERE origin = ? AND"
-                        + " owed_size = ? AND owed_root = ?",
-                    debt.extension().size(),
-                    debt.extension().root().toArray(),
-                    origin,
-                    debt.owed().size(),
-                    debt.owed().root().toArray()))
-        .whenComplete((rows, failure) -> room.release())
-        .thenAccept(rows -> {});
+        .read(sql -> DebtTable.uncovered(sql, origin, known))
+        .thenCompose(
+            found ->
+                found.isEmpty()
+                    ? completedFuture(null)
+                    : database
+                        .write(sql -> DebtTable.cover(sql, origin, known))
+                        .thenAccept(rows -> {}));
+  }
+
+  /** Only a write checks which copy of a shared store it has reached. */
+  @Override
+  public CompletableFuture<Standing> confirmedStanding(String origin) {
+    return database.isShared() ? inRoom(sql -> HeadTable.standing(sql, origin)) : standing(origin);
+  }
+
+  @Override
+  public CompletableFuture<HeadPlace> place(String origin, TreeState head, Instant cosignedAt) {
+    return head.equals(committed.get(origin))
+        ? completedFuture(HeadPlace.ON_BRANCH)
+        : database.read(sql -> BranchRecord.place(sql, origin, head, cosignedAt));
+  }
+
+  @Override
+  public CompletableFuture<Optional<String>> bind(String origin, List<PublicKey> keys) {
+    if (keys.stream().allMatch(key -> origin.equals(bound.get(key)))) {
+      return completedFuture(Optional.empty());
+    }
+    return inRoom(sql -> KeyBindings.bind(sql, origin, keys))
+        .thenApply(
+            other -> {
+              if (other.isEmpty()) {
+                keys.forEach(key -> bound.put(key, origin));
+              }
+              return other;
+            });
+  }
+
+  private <T> CompletableFuture<T> inRoom(Database.Work<T> work) {
+    return room.tryAcquire()
+        ? database.write(work).whenComplete((done, failure) -> room.release())
+        : CompletableFuture.failedFuture(new StoreException.Busy());
+  }
+
+  @Override
+  public CompletableFuture<Void> extend(String origin, Standing.Debt debt) {
+    return inRoom(sql -> DebtTable.extend(sql, origin, debt)).thenAccept(rows -> {});
   }
 
   /** Stops cosigning a log, as part of another write. */
@@ -188,7 +242,7 @@ public final class SqlHeadStore implements HeadStore {
     return database.read(sql -> sql.all("SELECT origin FROM halts", row -> row.getString(1)));
   }
 
-  /** Whether the store is marked as restored from a backup. */
+  /** Whether the store is marked as one that may have gone back in time. */
   public CompletableFuture<Boolean> isPaused() {
     return standing("").thenApply(Standing::paused);
   }

@@ -44,7 +44,8 @@ record Sqlite(Path file) implements Backend {
         file.toFile().length() <= CHECKED_WHOLE
             ? "SELECT * FROM pragma_integrity_check"
             : "SELECT found.* FROM sqlite_schema, pragma_integrity_check(sqlite_schema.name) AS"
-                + " found WHERE name IN ('heads', 'debts', 'halts', 'pauses')";
+                + " found WHERE name IN ('heads', 'debts', 'owed_heads', 'halts', 'pauses',"
+                + " 'bound_keys')";
     Optional<String> damage;
     try {
       damage =

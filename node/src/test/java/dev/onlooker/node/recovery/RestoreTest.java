@@ -1,4 +1,4 @@
-package dev.onlooker.node.attest;
+package dev.onlooker.node.recovery;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

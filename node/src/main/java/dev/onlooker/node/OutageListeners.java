@@ -1,0 +1,70 @@
+package dev.onlooker.node;
+
+import dev.onlooker.node.config.Address;
+import dev.onlooker.node.config.Config;
+import dev.onlooker.node.http.Listener;
+import dev.onlooker.node.http.OutageRoutes;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.net.URI;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Holds a node's addresses while its database is down at the start, and answers 503 on them. */
+final class OutageListeners implements AutoCloseable {
+  private static final String IN_PUBLIC = "the witness's store is not working; try again later";
+
+  final URI url;
+  final Optional<URI> adminUrl;
+
+  private final Vertx vertx = Node.newVertx();
+  private boolean closed;
+
+  /** {@code cause} names the database, so it is told on the admin listener only. */
+  OutageListeners(Config config, BoundPorts ports, Supplier<String> cause) {
+    try {
+      var open = listener(ports.inPublic(config), () -> IN_PUBLIC);
+      config.tls().ifPresent(open::withTls);
+      url = start(open, "listen", config.listen());
+      adminUrl =
+          config
+              .admin()
+              .map(
+                  admin ->
+                      start(
+                          listener(
+                              ports.forOperators(admin),
+                              () -> "the node is waiting for its store: " + cause.get()),
+                          "admin.listen",
+                          admin.listen()));
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  private Listener listener(Address address, Supplier<String> why) {
+    return new Listener(vertx, address, List.of(new OutageRoutes(why)));
+  }
+
+  private static URI start(Listener listener, String key, Address address) {
+    return listener
+        .start(1)
+        .recover(e -> Future.failedFuture(StartException.cannotListen(key, address, e)))
+        .await()
+        .url();
+  }
+
+  boolean isClosed() {
+    return closed;
+  }
+
+  @Override
+  public void close() {
+    if (!closed) {
+      closed = true;
+      vertx.close().await();
+    }
+  }
+}

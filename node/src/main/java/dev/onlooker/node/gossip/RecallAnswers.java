@@ -1,0 +1,73 @@
+package dev.onlooker.node.gossip;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.alert.Records;
+import dev.onlooker.node.attest.KeyIds;
+import dev.onlooker.node.attest.Ledger;
+import dev.onlooker.node.attest.Remembered;
+import dev.onlooker.witness.Sealer;
+import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.function.BiPredicate;
+import java.util.function.Supplier;
+
+/**
+ * Tells another witness the latest heads that it has cosigned, from all that this node has stored:
+ * logs that were since disabled or removed are included. It blocks on the store.
+ */
+public record RecallAnswers(
+    String name, Supplier<Keyring> keyring, Ledger ledger, Records records) {
+  /** Adds this node's keyring to a page of the feed. */
+  public ObjectNode withKeyring(ObjectNode page) {
+    keyring.get().addTo(page);
+    return page;
+  }
+
+  /** For anyone. A private log's head goes only to the witness that cosigned it. */
+  public ObjectNode toPeer(String encoded) throws MalformedException {
+    ObjectNode json =
+        Json.parse(Text.utf8(Bytes.fromAnyBase64(encoded, "recall").toArray(), "recall"));
+    Recall.Question question = Recall.Question.from(json);
+    Set<String> hidden = Set.copyOf(records.privateLogs().join());
+    Set<String> asker = hidden.isEmpty() ? Set.of() : keysOfAsker(json, question);
+    return answer(question, (origin, key) -> !hidden.contains(origin) || asker.contains(key))
+        .addTo(new Message(name, false, List.of(), List.of()).toJson())
+        .put("next", "start")
+        .put("more", true);
+  }
+
+  private Set<String> keysOfAsker(ObjectNode sealed, Recall.Question question) {
+    if (Collections.disjoint(question.to(), keyring.get().own())) {
+      return Set.of();
+    }
+    try {
+      NoteKey asker = Sealer.verify(sealed, ledger.witnesses(), "the question");
+      return KeyIds.of(
+          ledger.witnesses().stream()
+              .filter(
+                  key ->
+                      key.equals(asker)
+                          || (key.name().isPresent() && key.name().equals(asker.name())))
+              .toList());
+    } catch (MalformedException | BadSignatureException stranger) {
+      return Set.of();
+    }
+  }
+
+  /** A cluster is one operator's, and hears of private logs anyway. */
+  Recall.Answer toMember(Recall.Question question) {
+    return answer(question, (origin, key) -> true);
+  }
+
+  private Recall.Answer answer(Recall.Question question, BiPredicate<String, String> shown) {
+    Remembered page = ledger.remembered(question.keys(), question.after(), shown);
+    return new Recall.Answer(question.nonce(), keyring.get(), page.heads(), page.next());
+  }
+}

@@ -1,0 +1,137 @@
+package dev.onlooker.node.recovery;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.alert.Finding;
+import dev.onlooker.node.attest.Ledger;
+import dev.onlooker.node.gossip.Inquiry;
+import dev.onlooker.node.gossip.KeyMatch;
+import dev.onlooker.node.gossip.Keyring;
+import dev.onlooker.witness.Recovery;
+import dev.onlooker.witness.Sealer;
+import dev.onlooker.witness.store.WaitStore;
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.MalformedException;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+
+/** What each peer and member has replied, and the warning when its keys and ours do not match. */
+public final class Replies implements Inquiry {
+  /** Has a permit when something has come in that may change whether the store signs. */
+  final Semaphore news = new Semaphore(0);
+
+  private final Recovery recovery;
+  private final WaitStore waits;
+  private final Supplier<Keyring> keyring;
+  private final Sealer sealer;
+  private final Ledger ledger;
+  private final Alerts alerts;
+  private final Clock clock;
+  private final Map<String, KeyMatch> keys = new ConcurrentHashMap<>();
+  private final Map<String, String> problems = new ConcurrentHashMap<>();
+  private final Set<String> heardSinceStart = ConcurrentHashMap.newKeySet();
+
+  public Replies(
+      Recovery recovery,
+      WaitStore waits,
+      Supplier<Keyring> keyring,
+      Sealer sealer,
+      Ledger ledger,
+      Alerts alerts,
+      Clock clock) {
+    this.recovery = recovery;
+    this.waits = waits;
+    this.keyring = keyring;
+    this.sealer = sealer;
+    this.ledger = ledger;
+    this.alerts = alerts;
+    this.clock = clock;
+  }
+
+  @Override
+  public Keyring keyring() {
+    return keyring.get();
+  }
+
+  @Override
+  public ObjectNode seal(ObjectNode question) throws MalformedException {
+    return sealer.seal(question, clock.instant());
+  }
+
+  @Override
+  public void recall(List<Bytes> heads) {
+    ledger.recall(heads);
+  }
+
+  @Override
+  public boolean isOurs(Bytes head) {
+    return recovery.findInUse(head.toArray(), clock.instant()).isPresent();
+  }
+
+  /** Only a change moves the warning, or two replicas that differ would move it to and fro. */
+  @Override
+  public void met(Party party, KeyMatch match) {
+    if (match.equals(keys.put(party.toString(), match))) {
+      return;
+    }
+    match
+        .mismatch()
+        .ifPresentOrElse(
+            what ->
+                alerts.raise(
+                    new Finding(
+                        Alert.Kind.KEY_MISMATCH,
+                        party.address(),
+                        "The keys of " + party + " and of this node do not match: " + what + ".",
+                        clock.instant(),
+                        List.of())),
+            () -> alerts.resolve(Alert.Kind.KEY_MISMATCH, party.address()));
+  }
+
+  @Override
+  public void answered(Round round, Party party, KeyMatch match) {
+    met(party, match);
+    if (match.objection().isPresent()) {
+      failed(party, match.objection().get());
+    } else {
+      if (!match.isUs()) {
+        round.waitId().ifPresent(id -> waits.answered(id, party.toString()));
+      }
+      problems.remove(party.toString());
+    }
+    // A start goes on either way, and asking again would not get it a better answer.
+    heardSinceStart.add(party.toString());
+    news.release();
+  }
+
+  @Override
+  public void failed(Party party, String why) {
+    problems.put(party.toString(), why);
+  }
+
+  /** Members come and go, and what is kept of them must not grow. */
+  void keepOnly(Set<Party> parties) {
+    Set<String> names = parties.stream().map(Party::toString).collect(Collectors.toSet());
+    List.of(keys.keySet(), problems.keySet(), heardSinceStart).forEach(all -> all.retainAll(names));
+  }
+
+  Set<String> heardSinceStart() {
+    return Set.copyOf(heardSinceStart);
+  }
+
+  Optional<KeyMatch> keysOf(String party) {
+    return Optional.ofNullable(keys.get(party));
+  }
+
+  Optional<String> problemOf(String party) {
+    return Optional.ofNullable(problems.get(party));
+  }
+}

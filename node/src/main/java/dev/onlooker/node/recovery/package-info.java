@@ -1,0 +1,8 @@
+/**
+ * The I/O around {@link dev.onlooker.witness.Recovery}: asking peers and members what this witness
+ * has cosigned, and telling the operator. Uses {@code gossip} and {@code attest}.
+ */
+@NullMarked
+package dev.onlooker.node.recovery;
+
+import org.jspecify.annotations.NullMarked;
