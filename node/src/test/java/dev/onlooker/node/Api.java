@@ -201,7 +201,7 @@ public record Api(URI url) {
         .pollInSameThread()
         .pollDelay(Duration.ZERO)
         .pollInterval(Duration.ofMillis(40))
-        .atMost(Duration.ofSeconds(Long.getLong("onlooker.patience", 60)))
+        .atMost(Duration.ofSeconds(60))
         .ignoreExceptions()
         .untilAsserted(assertion);
   }

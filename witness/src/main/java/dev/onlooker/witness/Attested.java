@@ -82,7 +82,8 @@ public final class Attested {
 
   /** Whether a cosignature on one head is also one on the other. Size and root are not enough. */
   public boolean isOfSameBytes(Attested other) {
-    return head.origin().equals(other.head.origin())
+    return head.size() == other.head.size()
+        && head.origin().equals(other.head.origin())
         && head.cosignedBytes().equals(other.head.cosignedBytes());
   }
 

@@ -192,7 +192,8 @@ public final class ForkDetector {
 
   /**
    * The same for a head that anyone can send at any rate. Under a flood it fails at once, with
-   * {@link StoreException.Busy}, and so leaves the queue short for everyone else.
+   * {@link StoreException.Busy}, and so leaves the queue short for everyone else. Its result may be
+   * that of several such heads together.
    */
   public CompletableFuture<Taken> heardUnlessBusy(
       Log log, Arrival head, long oldSize, List<Hash> proof) {
@@ -202,7 +203,7 @@ public final class ForkDetector {
       return CompletableFuture.failedFuture(new StoreException.Busy());
     }
     unmetered.incrementAndGet();
-    return heard(log, head, oldSize, proof)
+    return submit(log, review -> review.take(head, oldSize, proof), true)
         .whenComplete((taken, failure) -> unmetered.decrementAndGet());
   }
 
@@ -350,8 +351,12 @@ public final class ForkDetector {
         .toList();
   }
 
-  /** With no store of the witness's to read, our head must be asked for. */
   private CompletableFuture<Taken> submit(Log log, Consumer<Review> input) {
+    return submit(log, input, false);
+  }
+
+  /** With no store of the witness's to read, our head must be asked for. */
+  private CompletableFuture<Taken> submit(Log log, Consumer<Review> input, boolean shares) {
     if (store instanceof MemoryStepStore memory
         && (vantage.isShared() || !memory.knowsOurHead(log.origin()))) {
       return vantage
@@ -362,9 +367,9 @@ public final class ForkDetector {
           .thenCompose(
               ours -> {
                 ours.ifPresent(this::cosigned);
-                return reviewer.submit(log, input);
+                return reviewer.submit(log, input, shares);
               });
     }
-    return reviewer.submit(log, input);
+    return reviewer.submit(log, input, shares);
   }
 }

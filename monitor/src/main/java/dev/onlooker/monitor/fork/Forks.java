@@ -58,11 +58,15 @@ final class Forks {
       }
     }
     // With no room, the steps stay unsettled, and are compared again when an alert is resolved.
-    if (waiting().size() >= MAX_WAITING || pair.evidence(log).isEmpty()) {
+    if (isFull() || pair.evidence(log).isEmpty()) {
       return List.of();
     }
     add(pair.with(Fork.Status.WAITING));
     return pair.accusedOf(pair);
+  }
+
+  boolean isFull() {
+    return waiting().size() >= MAX_WAITING;
   }
 
   private boolean isCurrent(int index) {

@@ -25,6 +25,12 @@ import java.util.stream.Stream;
  * out what to change in it. It writes nothing, and asks nobody.
  */
 final class Review {
+  /**
+   * A log that forks at every head makes thousands of conflicts. While no more forks can wait, the
+   * rest are left for when an alert is resolved, or that log would take all the detector's time.
+   */
+  private static final int CONFLICTS_PAST_FULL = 16;
+
   private final Log log;
   private final StepStore.Contents stored;
   private final Forks forks;
@@ -119,7 +125,7 @@ final class Review {
     if (shown.isEmpty() && placed.conflicts().isEmpty()) {
       return;
     }
-    forks.update(fork -> fork.learning(describe(fork.one().step(), fork.other().step())));
+    forks.update(fork -> fork.learning(describeAgain(fork)));
     Predicate<Fork.Side> isOld = side -> side.ours() || reportedBefore.contains(side.step().head());
     shown.ifPresent(pair -> account(pair, isOld, true));
     held.stream().filter(it -> it.place().conflicts()).forEach(it -> offOurBranch.add(it.head()));
@@ -130,7 +136,13 @@ final class Review {
                 (Placement.Conflict it) ->
                     !Evidence.isFirstFormat(it.one().prefixes(), it.other().prefixes()))
             .thenComparingLong(it -> it.one().against(it.other()).parted().orElseThrow()));
-    conflicts.forEach(conflict -> account(conflict, isOld, false));
+    int pastFull = 0;
+    for (Placement.Conflict conflict : conflicts) {
+      if (forks.isFull() && pastFull++ == CONFLICTS_PAST_FULL) {
+        break;
+      }
+      account(conflict, isOld, false);
+    }
   }
 
   private void account(
@@ -142,20 +154,30 @@ final class Review {
 
   private Fork describe(Step one, Step other) {
     long parted = one.against(other).parted().orElseThrow();
-    return new Fork(side(one, parted), side(other, parted), Fork.Status.WAITING);
+    return new Fork(
+        side(one, isOurs(one, parted)), side(other, isOurs(other, parted)), Fork.Status.WAITING);
   }
 
-  private Fork.Side side(Step step, long parted) {
+  /** Our branch runs through one side at most, so once that is known the history is not read. */
+  private Fork describeAgain(Fork fork) {
+    return fork.one().ours() || fork.other().ours()
+        ? new Fork(side(fork.one().step(), false), side(fork.other().step(), false), fork.status())
+        : describe(fork.one().step(), fork.other().step());
+  }
+
+  private boolean isOurs(Step step, long parted) {
     List<HeldStep> same = withHead(step.head()).toList();
-    boolean ours =
-        oursNew.contains(step)
-            || (same.isEmpty()
-                ? branch.against(step).agreed() >= parted
-                : same.stream().anyMatch(it -> it.place().agreed() >= parted));
+    return oursNew.contains(step)
+        || (same.isEmpty()
+            ? branch.against(step).agreed() >= parted
+            : same.stream().anyMatch(it -> it.place().agreed() >= parted));
+  }
+
+  private Fork.Side side(Step step, boolean ours) {
     return new Fork.Side(
         step,
         ours,
-        same.stream()
+        withHead(step.head())
             .map(HeldStep::lane)
             .filter(HeldStep.Lane::ofWitness)
             .map(HeldStep.Lane::witness)

@@ -57,7 +57,12 @@ final class Reviewer {
 
   /** Completes once what the review changed is on disk. Never blocks. */
   CompletableFuture<ForkDetector.Taken> submit(Log log, Consumer<Review> input) {
-    var task = new Watch.Task(log, input, new CompletableFuture<>());
+    return submit(log, input, false);
+  }
+
+  /** The same. If it {@code shares}, its result may be that of several inputs together. */
+  CompletableFuture<ForkDetector.Taken> submit(Log log, Consumer<Review> input, boolean shares) {
+    var task = new Watch.Task(log, input, shares, new CompletableFuture<>());
     var start = new AtomicBoolean();
     Watch watch =
         watches.compute(
@@ -87,35 +92,36 @@ final class Reviewer {
   }
 
   private void runNext(String origin, Watch watch) {
-    Optional<Watch.Task> task = watch.next();
-    if (task.isEmpty()) {
+    List<Watch.Task> tasks = watch.next();
+    if (tasks.isEmpty()) {
       watches.computeIfPresent(origin, (same, known) -> known.isFinished() ? null : known);
       return;
     }
     var unused =
-        CompletableFuture.completedFuture(task.get())
+        CompletableFuture.completedFuture(tasks)
             .thenCompose(next -> review(next, watch))
             .whenComplete(
                 (taken, failure) -> {
                   if (failure == null) {
-                    task.get().result().complete(taken);
+                    tasks.forEach(task -> task.result().complete(taken));
                   } else {
                     LOG.debug("{}: a review failed, and will be repeated", origin, failure);
                     watch.spoil();
                     watch.questions.forgetAnswers();
-                    task.get().result().completeExceptionally(Failures.unwrap(failure));
+                    tasks.forEach(
+                        task -> task.result().completeExceptionally(Failures.unwrap(failure)));
                   }
                   executor.execute(() -> runNext(origin, watch));
                 });
   }
 
   /** The alert comes before the steps' commit, since evidence stands by itself. */
-  private CompletableFuture<ForkDetector.Taken> review(Watch.Task task, Watch watch) {
-    Log log = task.log();
+  private CompletableFuture<ForkDetector.Taken> review(List<Watch.Task> tasks, Watch watch) {
+    Log log = tasks.get(0).log();
     Watch.Backlog backlog = watch.backlog();
     var review = new Review(store, log, findings.hasSplitView(log));
     backlog.oursNew().forEach(review::takeOurs);
-    task.input().accept(review);
+    tasks.forEach(task -> task.input().accept(review));
     review.compare(backlog.comparedUpTo());
     return after(report(review, watch), () -> save(review, watch));
   }

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /**
  * What memory holds of a log while it has work waiting or steps open: a queue of reviews, and
@@ -18,8 +19,16 @@ import java.util.function.Consumer;
 final class Watch {
   private static final int MAX_OWN_STEPS = 64;
 
-  /** A review that waits its turn. {@code input} gives it what has arrived. */
-  record Task(Log log, Consumer<Review> input, CompletableFuture<ForkDetector.Taken> result) {}
+  /**
+   * A review that waits its turn. {@code input} gives it what has arrived.
+   *
+   * @param shares it may be one review with others that share, and have the same result
+   */
+  record Task(
+      Log log,
+      Consumer<Review> input,
+      boolean shares,
+      CompletableFuture<ForkDetector.Taken> result) {}
 
   /** What a review must compare, beyond what it is given. */
   record Backlog(long comparedUpTo, List<Step> oursNew) {}
@@ -56,9 +65,17 @@ final class Watch {
     return tasks.size();
   }
 
-  synchronized Optional<Task> next() {
+  /** The tasks of the next review. However many share one, the others wait for only one. */
+  synchronized List<Task> next() {
     running = !tasks.isEmpty();
-    return Optional.ofNullable(tasks.poll());
+    if (tasks.isEmpty() || !tasks.element().shares) {
+      return Optional.ofNullable(tasks.poll()).stream().toList();
+    }
+    Log log = tasks.element().log;
+    Predicate<Task> joins = task -> task.shares && task.log.equals(log);
+    List<Task> together = tasks.stream().filter(joins).toList();
+    tasks.removeIf(joins);
+    return together;
   }
 
   synchronized Backlog backlog() {

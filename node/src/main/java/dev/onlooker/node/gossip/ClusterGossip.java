@@ -13,6 +13,7 @@ import dev.onlooker.node.config.Config;
 import dev.onlooker.node.telemetry.Metrics;
 import io.vertx.core.Vertx;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
@@ -39,6 +40,8 @@ public final class ClusterGossip implements AutoCloseable {
     FAILED
   }
 
+  private record Received(Message message, int bytes, long sentAt) {}
+
   private final Config.Cluster cluster;
   private final String storeId;
   private final Shares shares;
@@ -51,6 +54,8 @@ public final class ClusterGossip implements AutoCloseable {
   private final Consumer<Outcome> outcomes;
   private final CompletableFuture<Void> firstJoin = new CompletableFuture<>();
   private final Thread thread = new Thread(this::run, "onlooker-gossip");
+  private final Inbox<Received> inbox = new Inbox<>(Received::bytes);
+  private final Thread hearing = new Thread(this::keepHearing, "onlooker-hearing");
   private volatile Optional<HazelcastInstance> member = Optional.empty();
   private volatile Optional<MemberRecall> recall = Optional.empty();
   private volatile boolean closed;
@@ -103,6 +108,8 @@ public final class ClusterGossip implements AutoCloseable {
     keepSharing(timers);
     thread.setDaemon(true);
     thread.start();
+    hearing.setDaemon(true);
+    hearing.start();
     return firstJoin;
   }
 
@@ -181,17 +188,16 @@ public final class ClusterGossip implements AutoCloseable {
     return topic;
   }
 
+  /** Runs on Hazelcast's thread, which other topics share, so it must not wait for the store. */
   private void heard(com.hazelcast.topic.Message<Object> envelope) {
     Member sender = envelope.getPublishingMember();
     if ((sender == null || !sender.localMember())
         && envelope.getMessageObject() instanceof byte[] bytes) {
       hearer
-          .hear(bytes)
+          .read(bytes)
           .ifPresent(
               message -> {
-                lag.accept(
-                    Duration.ofMillis(
-                        Math.max(0, System.currentTimeMillis() - envelope.getPublishTime())));
+                inbox.offer(new Received(message, bytes.length, envelope.getPublishTime()));
                 if (sender != null) {
                   members.heard(addressOf(sender), message.from());
                 }
@@ -199,6 +205,21 @@ public final class ClusterGossip implements AutoCloseable {
                   agenda.catchUp(false);
                 }
               });
+    }
+  }
+
+  private void keepHearing() {
+    while (!closed) {
+      try {
+        List<Received> all = inbox.takeAll();
+        hearer.hearMembers(all.stream().map(Received::message).toList());
+        long now = System.currentTimeMillis();
+        all.forEach(one -> lag.accept(Duration.ofMillis(Math.max(0, now - one.sentAt))));
+      } catch (InterruptedException closing) {
+        return;
+      } catch (RuntimeException e) {
+        LOG.debug("dropped gossip, which will be repeated", e);
+      }
     }
   }
 
@@ -262,6 +283,7 @@ public final class ClusterGossip implements AutoCloseable {
   @Override
   public void close() {
     closed = true;
+    hearing.interrupt();
     // A member that is still joining leaves as soon as it has joined.
     member.ifPresent(
         instance -> {

@@ -32,9 +32,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -94,48 +94,46 @@ public final class Hearer {
             Outcome.class);
   }
 
-  /** Takes a message from the cluster, and returns it unless it was dropped. */
-  Optional<Message> hear(byte[] bytes) {
+  /** Empty if a member's message is not one. */
+  Optional<Message> read(byte[] bytes) {
     try {
-      Message message = Message.from(Message.parse(bytes));
-      hear(message, message.from(), Arrival.CLUSTER);
-      return Optional.of(message);
+      return Optional.of(Message.from(Message.parse(bytes)));
     } catch (MalformedException e) {
       outcomes.accept(rejected("a message", e));
-    } catch (CompletionException storeFailed) {
-      LOG.debug("dropped gossip, which will be repeated", storeFailed);
+      return Optional.empty();
     }
-    return Optional.empty();
   }
 
-  /**
-   * Heads come first: with them in hand, evidence also shows who cosigned both sides.
-   *
-   * @param channel as in {@link Arrival}
-   */
+  /** Takes members' messages together. */
+  void hearMembers(List<Message> messages) {
+    hear(messages, Message::from, Arrival.CLUSTER);
+  }
+
+  /** {@code channel} is as in {@link Arrival}. */
   void hear(Message message, String from, String channel) {
+    hear(List.of(message), any -> from, channel);
+  }
+
+  /** Heads come first: with them in hand, evidence also shows who cosigned both sides. */
+  private void hear(List<Message> messages, Function<Message, String> sender, String channel) {
     var byLog = new LinkedHashMap<Log, List<Arrival>>();
     var heads = new ArrayList<Outcome>();
-    var kept = new ArrayList<CompletableFuture<?>>();
-    for (Message.Item item : message.heads()) {
-      heads.add(
-          head(
-              item,
-              from,
-              channel,
-              byLog,
-              log ->
-                  sourceOf(item, message, channel)
-                      .ifPresent(
-                          source -> kept.add(ledger.keepUnverified(log, source, item.content())))));
+    var stored = new ArrayList<CompletableFuture<?>>();
+    for (Message message : messages) {
+      for (Message.Item item : message.heads()) {
+        Consumer<KnownLog> keep =
+            log ->
+                sourceOf(item, message, channel)
+                    .ifPresent(
+                        source -> stored.add(ledger.keepUnverified(log, source, item.content())));
+        heads.add(head(item, sender.apply(message), channel, byLog, keep));
+      }
     }
-    kept.forEach(CompletableFuture::join);
-    byLog.entrySet().stream()
-        .map(log -> take(log.getKey(), log.getValue(), from))
-        .toList()
-        .forEach(CompletableFuture::join);
+    byLog.forEach((log, arrivals) -> stored.add(take(log, arrivals, channel)));
+    stored.forEach(CompletableFuture::join);
     heads.forEach(outcomes);
-    message.evidence().forEach(item -> outcomes.accept(evidence(item)));
+    messages.forEach(
+        message -> message.evidence().forEach(item -> outcomes.accept(evidence(item))));
   }
 
   /** Under what name to keep the sender's own head; empty if it is not that, or names abound. */

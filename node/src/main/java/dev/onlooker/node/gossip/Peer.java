@@ -46,6 +46,9 @@ public final class Peer implements AutoCloseable {
   /** After work on a page, rest this many times as long: a flood then gets a fifth of one core. */
   private static final int REST_PER_WORK = 4;
 
+  /** A page that waited for a stalled store must not leave the peer unheard for minutes. */
+  private static final Duration LONGEST_REST = Duration.ofSeconds(5);
+
   /** How following it is going. */
   public record Status(
       URI url, String name, Optional<Instant> lastHeard, Optional<String> lastError) {}
@@ -202,7 +205,8 @@ public final class Peer implements AutoCloseable {
     cursor = next;
     heard(!json.path("more").asBoolean());
     closeGaps();
-    return Collections.max(List.of(BETWEEN_PAGES, Duration.ofNanos(REST_PER_WORK * work)));
+    Duration rest = Collections.min(List.of(LONGEST_REST, Duration.ofNanos(REST_PER_WORK * work)));
+    return Collections.max(List.of(BETWEEN_PAGES, rest));
   }
 
   private void closeGaps() throws MalformedException, InterruptedException {

@@ -179,6 +179,12 @@ public final class RecoveryLoop implements AutoCloseable {
     var names = new TreeSet<>(facts.awaited());
     parties.others().forEach(party -> names.add(party.toString()));
     boolean signs = state == Recovery.State.SIGNING;
+    boolean needsAnswers =
+        !signs
+            && facts
+                .openWait()
+                .filter(it -> it.reason() == StoreWait.Reason.SWITCHED_OVER)
+                .isEmpty();
     status =
         new RecoveryStatus(
             state,
@@ -188,7 +194,7 @@ public final class RecoveryLoop implements AutoCloseable {
                     party ->
                         new RecoveryStatus.Party(
                             party,
-                            !signs && facts.awaited().contains(party),
+                            needsAnswers && facts.awaited().contains(party),
                             replies.keysOf(party),
                             replies.problemOf(party)))
                 .toList());

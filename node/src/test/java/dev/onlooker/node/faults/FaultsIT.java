@@ -6,9 +6,11 @@ import dev.onlooker.node.Api;
 import dev.onlooker.node.Link;
 import dev.onlooker.node.Processes;
 import dev.onlooker.node.Vectors;
+import dev.onlooker.node.interop.Interop;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -61,7 +63,7 @@ class FaultsIT {
   private static final long SEED = Long.getLong("faults.seed", 1);
 
   /** A deck has each accident once, and each other fault this often. CI deals one thin deck. */
-  private static final int COPIES = DECKS == 0 ? 1 : 6;
+  private static final int COPIES = DECKS == 0 ? 1 : 12;
 
   private static final int FORKS = Math.min(6, 2 + DECKS / 2);
 
@@ -97,6 +99,7 @@ class FaultsIT {
   @Test
   @Timeout(value = 2, unit = TimeUnit.HOURS)
   void theRulesHoldThroughEveryKindOfFault() throws Exception {
+    Interop.require();
     startNodes();
     List<Fault> faults = deal();
     for (int i = 0, forks = 0; i < faults.size(); i++) {
@@ -170,6 +173,7 @@ class FaultsIT {
       nodes.forEach(Subject::awaitCosigning);
     }
     Subject onSqlite = nodes.get(2 * random.nextInt(2));
+    System.out.println(Instant.now() + " " + fault);
     switch (fault) {
       case RESTORE -> accidents.restore(onSqlite);
       case COPY_BACK -> accidents.copyBack(onSqlite);
