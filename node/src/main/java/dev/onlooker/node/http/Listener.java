@@ -50,6 +50,8 @@ public final class Listener implements AutoCloseable {
     // bounded.
     this.options = new HttpServerOptions().setHttp2ClearTextEnabled(false).setHost(address.host());
     options
+        // A peer's question may hold a long origin, and must fit.
+        .setMaxInitialLineLength(8192)
         .setPerFrameWebSocketCompressionSupported(false)
         .setPerMessageWebSocketCompressionSupported(false);
     this.port = address.port() == 0 ? ANY_PORT.decrementAndGet() : address.port();
