@@ -28,6 +28,7 @@ final class Review {
   /**
    * A log that forks at every head makes thousands of conflicts. While no more forks can wait, the
    * rest are left for when an alert is resolved, or that log would take all the detector's time.
+   * For the same reason its turned-away pushes and witnesses' displaced steps are then not kept.
    */
   private static final int CONFLICTS_PAST_FULL = 16;
 
@@ -56,7 +57,9 @@ final class Review {
   /** Takes a step, unless it is held already. */
   void take(Arrival arrival) {
     Step step = arrival.step();
-    if (step.size() == 0 || (arrival.ours() && isInOurSteps(step))) {
+    if (step.size() == 0
+        || (arrival.ours() && isInOurSteps(step))
+        || (arrival.channel().equals(Arrival.PUSHES) && forks.isFull())) {
       return;
     }
     boolean ahead = arrival.witness().isEmpty() && branch.size() > 0 && step.size() > branch.size();
@@ -232,9 +235,8 @@ final class Review {
         refused |= fits.isEmpty();
       }
     }
-    held =
-        new ArrayList<>(
-            quota.trim(kept, it -> branch.size() > 0 && (canAsk || it.size() > branch.size())));
+    boolean hasUse = branch.size() > 0 && !forks.isFull();
+    held = new ArrayList<>(quota.trim(kept, it -> hasUse && (canAsk || it.size() > branch.size())));
     for (int i = 0; i < held.size(); i++) {
       if (!held.get(i).told() && isWorthTelling(held.get(i), canAsk)) {
         held.set(i, held.get(i).asTold());
