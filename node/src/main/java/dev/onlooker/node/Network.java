@@ -67,7 +67,13 @@ final class Network implements AutoCloseable {
             .toList();
     List<OwnKey> ownKeys = DataFolder.publicKeys(config.data());
     Supplier<Keyring> keyring = () -> Keyring.of(config, ownKeys, core.clock.instant());
-    var answers = new RecallAnswers(config.name(), keyring, core.ledger, core.alerts.records());
+    var answers =
+        new RecallAnswers(
+            config.name(),
+            keyring,
+            core.ledger,
+            core.alerts.records(),
+            keys -> peers.forEach(peer -> peer.heardFrom(keys)));
     routes =
         new GossipRoutes(
             core.logs.inPublic(),
@@ -101,6 +107,7 @@ final class Network implements AutoCloseable {
             core.cosigner.sealer(),
             core.ledger,
             core.alerts,
+            config.peers(),
             core.clock);
     memberRecall = config.cluster().map(settings -> new MemberRecall(settings, answers, replies));
     cluster.ifPresent(gossip -> memberRecall.ifPresent(gossip::carry));

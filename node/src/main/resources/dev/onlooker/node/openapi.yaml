@@ -403,6 +403,7 @@ paths:
                     properties:
                       nonce: { type: string }
                       heads: *strings
+                      namesakes: *strings
                       complete: { type: boolean }
                       next: { type: string, description: The next question's after }
         default: *problem

@@ -8,6 +8,7 @@ import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -33,8 +34,13 @@ public final class OwnCosignature {
         .map(ours -> new OwnCosignature(seen.head().origin(), seen.head().state(), ours.time()));
   }
 
-  static Optional<OwnCosignature> on(byte[] published, List<NoteKey> ownKeys) {
+  /** The witness may have had another name then, so its keys answer for any. */
+  static Optional<OwnCosignature> on(byte[] published, List<NoteKey> named) {
     try {
+      var ownKeys = new ArrayList<NoteKey>();
+      for (NoteKey key : named) {
+        ownKeys.add(NoteKey.unnamed(key.publicKey()).asWitness());
+      }
       if (HeadFormat.of(published) == HeadFormat.AGTP) {
         CountersignedHead head = CountersignedHead.parse(published);
         TreeState state = HeadFormat.claimedState(published);

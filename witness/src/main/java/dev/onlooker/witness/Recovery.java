@@ -49,8 +49,10 @@ public final class Recovery {
    * @param awaited the peers and members of any replica that have not answered since the wait, or
    *     this run, began
    * @param anyAnswer whether one of them has
+   * @param confirmed each replica has found all its own commits since the server last changed
    */
-  public record Facts(Optional<StoreWait> openWait, Set<String> awaited, boolean anyAnswer) {}
+  public record Facts(
+      Optional<StoreWait> openWait, Set<String> awaited, boolean anyAnswer, boolean confirmed) {}
 
   /** Leave to sign for one log, as long as it stands where it did. */
   static final class Clearance {
@@ -90,9 +92,8 @@ public final class Recovery {
       return facts.awaited.isEmpty() || overdue ? State.SIGNING : State.ASKING;
     }
     StoreWait.Reason reason = facts.openWait.get().reason();
-    if (reason == StoreWait.Reason.SWITCHED_OVER) {
-      // Another replica may be about to find one of its own commits missing.
-      return overdue ? State.SIGNING : State.ASKING;
+    if (reason == StoreWait.Reason.SWITCHED_OVER && (facts.confirmed || !overdue)) {
+      return facts.confirmed ? State.SIGNING : State.ASKING;
     }
     if (!facts.awaited.isEmpty()) {
       return overdue ? State.WAITING : State.ASKING;
@@ -111,6 +112,11 @@ public final class Recovery {
       started.complete(null);
     }
     return state;
+  }
+
+  /** Completes once the start has asked, whatever came of that. */
+  public CompletableFuture<Void> started() {
+    return started.copy();
   }
 
   /**
@@ -207,7 +213,16 @@ public final class Recovery {
   private SubtreeVerdict subtreeVerdict(
       Standing standing, HeadPlace place, OwnCosignature whole, Subtree part, Instant time) {
     Optional<String> hold =
-        holdOn(standing).or(() -> standing.debt().map(debt -> Debts.reason(debt.owed())));
+        holdOn(standing)
+            .or(
+                () ->
+                    standing
+                        .debt()
+                        .map(
+                            debt ->
+                                "it has cosigned size "
+                                    + debt.owed().size()
+                                    + ", which is not yet proven to be on its stored branch"));
     if (hold.isPresent()) {
       return new SubtreeVerdict.Held(hold.get());
     }

@@ -14,8 +14,9 @@ public record StoreWait(String id, Reason reason, Instant since, String detail) 
     RESTORED("its store was restored from a backup"),
     WENT_BACK("its store has lost commits"),
     FAILED_OVER("its database is on another server or timeline, and may have lost commits"),
-    /** Nothing is known to be lost, so this ends by itself. */
-    SWITCHED_OVER("its database has just failed over to a synchronous standby");
+    /** Commits were replicated synchronously, so it also ends once no replica misses one. */
+    SWITCHED_OVER(
+        "its database has failed over, and a replica has yet to find that no commit is missing");
 
     private final String words;
 

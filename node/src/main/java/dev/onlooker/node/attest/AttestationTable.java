@@ -33,7 +33,8 @@ final class AttestationTable {
                 published BLOB NOT NULL,
                 PRIMARY KEY (origin, witness)
               ) STRICT\
-              """));
+              """),
+          List.of("CREATE INDEX attestations_by_witness ON attestations (witness, origin)"));
 
   private static final String PUT =
       """
@@ -46,14 +47,12 @@ final class AttestationTable {
   private static final int HEADS_PER_PAGE = 1024;
   private static final int BYTES_PER_PAGE = 1 << 20;
 
-  private static final String BY_KEYS =
-      """
-      SELECT origin, witness, published FROM attestations WHERE (origin, witness) > (?, ?)
-      AND (witness LIKE '%s%%' OR ? LIKE '%%' || substr(witness, 1, %d) || '%%') ORDER BY origin, witness LIMIT %d\
-      """
-          .formatted(UNVERIFIED, KeyIds.LENGTH, ROWS_AT_ONCE);
+  private static final String BY_WITNESS =
+      "SELECT origin, published FROM attestations WHERE witness = ? AND origin > ? ORDER BY origin"
+          + " LIMIT "
+          + ROWS_AT_ONCE;
 
-  private record Row(String origin, String witness, Bytes published) {}
+  private record Row(String origin, Bytes published) {}
 
   private final Database database;
 
@@ -83,36 +82,54 @@ final class AttestationTable {
   Remembered byKeys(Set<String> keys, String cursor, BiPredicate<String, String> shown) {
     var heads = new ArrayList<Bytes>();
     int bytes = 0;
-    String[] after = (cursor.contains("\n") ? cursor : "\n").split("\n", 2);
-    for (List<Row> rows = rowsAfter(after[1], after[0], keys); !rows.isEmpty(); ) {
-      for (Row row : rows) {
-        if (shown.test(row.origin, row.witness.substring(0, KeyIds.LENGTH))) {
-          heads.add(row.published);
-          bytes += row.published.length();
-          if (heads.size() == HEADS_PER_PAGE || bytes > BYTES_PER_PAGE) {
-            return new Remembered(heads, Optional.of(row.witness + "\n" + row.origin));
+    String[] start = (cursor.contains("\n") ? cursor.replace('\0', ' ') : "\n").split("\n", 2);
+    for (String witness : keys.isEmpty() ? List.<String>of() : witnessesFrom(start[0])) {
+      String key = witness.substring(0, KeyIds.LENGTH);
+      List<Row> rows =
+          keys.contains(key) || witness.startsWith(UNVERIFIED)
+              ? rowsOf(witness, witness.equals(start[0]) ? start[1] : "")
+              : List.of();
+      for (; !rows.isEmpty(); rows = rowsOf(witness, rows.get(rows.size() - 1).origin)) {
+        for (Row row : rows) {
+          if (shown.test(row.origin, key)) {
+            heads.add(row.published);
+            bytes += row.published.length();
+            if (heads.size() == HEADS_PER_PAGE || bytes > BYTES_PER_PAGE) {
+              return new Remembered(heads, Optional.of(witness + "\n" + row.origin));
+            }
           }
         }
       }
-      Row last = rows.get(rows.size() - 1);
-      rows = rowsAfter(last.origin, last.witness, keys);
     }
     return new Remembered(heads, Optional.empty());
   }
 
-  private List<Row> rowsAfter(String origin, String witness, Set<String> keys) {
-    return keys.isEmpty()
-        ? List.of()
-        : Database.await(
-            database.read(
-                sql ->
-                    sql.all(
-                        BY_KEYS,
-                        row ->
-                            new Row(row.getString(1), row.getString(2), Bytes.of(row.getBytes(3))),
-                        origin.replace('\0', ' '),
-                        witness.replace('\0', ' '),
-                        String.join(" ", keys))));
+  /** It steps through the index, since anyone may ask and there may be millions of rows. */
+  private List<String> witnessesFrom(String first) {
+    String next = "SELECT witness FROM attestations WHERE witness %s ? ORDER BY witness LIMIT 1";
+    return Database.await(
+        database.read(
+            sql -> {
+              var all = new ArrayList<String>();
+              Optional<String> found =
+                  sql.first(next.formatted(">="), row -> row.getString(1), first);
+              while (found.isPresent()) {
+                all.add(found.get());
+                found = sql.first(next.formatted(">"), row -> row.getString(1), found.get());
+              }
+              return all;
+            }));
+  }
+
+  private List<Row> rowsOf(String witness, String after) {
+    return Database.await(
+        database.read(
+            sql ->
+                sql.all(
+                    BY_WITNESS,
+                    row -> new Row(row.getString(1), Bytes.of(row.getBytes(2))),
+                    witness,
+                    after)));
   }
 
   CompletableFuture<List<byte[]>> of(String origin) {

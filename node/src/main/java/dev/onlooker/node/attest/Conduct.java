@@ -36,21 +36,15 @@ public record Conduct(Witness witness, HeadStore store, Alerts alerts, Clock clo
 
   /** Stops the log, and says so, if the head bears our cosignature and may not be on our branch. */
   CompletableFuture<Void> recall(Attested seen, boolean onOtherBranch) {
-    return recall(witness.recovery().find(seen), onOtherBranch, origin -> true);
+    return witness
+        .recovery()
+        .find(seen)
+        .map(ours -> recall(ours, onOtherBranch, true))
+        .orElseGet(() -> completedFuture(null));
   }
 
-  /** The same for a head of any log, in any format. */
-  CompletableFuture<Void> recall(byte[] published, Predicate<String> isKnown) {
-    return recall(witness.recovery().find(published), false, isKnown);
-  }
-
-  private CompletableFuture<Void> recall(
-      Optional<OwnCosignature> found, boolean onOtherBranch, Predicate<String> isKnown) {
-    if (found.isEmpty()) {
-      return completedFuture(null);
-    }
-    OwnCosignature ours = found.get();
-    boolean known = isKnown.test(ours.origin());
+  /** The same for a log that may not be {@code known}. */
+  CompletableFuture<Void> recall(OwnCosignature ours, boolean onOtherBranch, boolean known) {
     // The operator may have let a log go, and is told of its debt only once.
     CompletableFuture<Boolean> isNews =
         known ? completedFuture(true) : store.debts(ours.origin()).thenApply(List::isEmpty);

@@ -12,7 +12,7 @@ import dev.onlooker.witness.Cosignature;
 import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.HeadStore;
-import dev.onlooker.witness.Log;
+import dev.onlooker.witness.OwnCosignature;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.merkle.Prefixes;
@@ -23,6 +23,7 @@ import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
@@ -30,7 +31,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.BiPredicate;
-import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -47,11 +47,11 @@ public final class Ledger {
   private final List<NoteKey> ownKeys;
   private final List<NoteKey> witnesses;
   private final HeadStore store;
-  private final boolean shared;
+  private final Database database;
   private final AttestationTable table;
   private final Quorums quorums;
   private final Conduct conduct;
-  private volatile Predicate<String> isKnown = origin -> false;
+  private volatile Optional<LostLogs> lost = Optional.empty();
   private final Cache<String, Cosigned> byOrigin =
       Caffeine.newBuilder()
           .executor(Runnable::run)
@@ -97,7 +97,7 @@ public final class Ledger {
     this.ownKeys = List.copyOf(ownKeys);
     this.witnesses = List.copyOf(byKey.values());
     this.store = store;
-    this.shared = database.isShared();
+    this.database = database;
     this.table = new AttestationTable(database);
     this.quorums = quorums;
     this.conduct = conduct;
@@ -147,7 +147,7 @@ public final class Ledger {
    */
   public boolean heard(KnownLog log, Attested seen, Instant now) throws BadSignatureException {
     // A shared store can lose what this very process has seen it commit.
-    Cosigned recent = shared ? null : byOrigin.getIfPresent(log.origin());
+    Cosigned recent = database.isShared() ? null : byOrigin.getIfPresent(log.origin());
     if (recent == null || !recent.isOurs(seen)) {
       conduct.recall(seen, false).join();
     }
@@ -177,15 +177,25 @@ public final class Ledger {
    * yet know a log, or its newest key, and is bound by what it cosigned all the same. Blocks.
    */
   public void heardOfUnknown(String origin, byte[] checkpoint) {
-    conduct.recall(checkpoint, isKnown).join();
+    recall(List.of(Bytes.of(checkpoint)), false);
   }
 
-  /** The same for the heads that another node has remembered for this one. */
-  public void recall(List<Bytes> heads) {
-    heads.stream()
-        .map(head -> conduct.recall(head.toArray(), isKnown))
-        .toList()
-        .forEach(Database::await);
+  /**
+   * The same for the heads that another node has remembered for this one.
+   *
+   * @param fromCluster they may be of private logs
+   */
+  public void recall(List<Bytes> heads, boolean fromCluster) {
+    var stored = new ArrayList<CompletableFuture<Void>>();
+    for (Bytes head : heads) {
+      for (OwnCosignature ours :
+          conduct.witness().recovery().find(head.toArray()).stream().toList()) {
+        Optional<LostLogs> unknown = lost.filter(logs -> logs.isLost(ours.origin()));
+        unknown.ifPresent(logs -> logs.found(ours.origin(), head.toArray(), fromCluster));
+        stored.add(conduct.recall(ours, false, unknown.isEmpty()));
+      }
+    }
+    stored.forEach(CompletableFuture::join);
   }
 
   /**
@@ -198,9 +208,9 @@ public final class Ledger {
     }
   }
 
-  /** Lets its alerts tell a log that this node has from one that it has lost. */
+  /** Lets it tell a log that this node has from one that it has lost. */
   public void knowing(KnownLogs logs) {
-    isKnown = origin -> logs.withId(Log.idOf(origin)).isPresent();
+    lost = Optional.of(new LostLogs(logs, database, conduct.alerts().records()));
   }
 
   /**

@@ -82,6 +82,10 @@ final class RotateKeyCommand implements Callable<Integer> {
               + " lacks the new key cannot end this witness's wait after a restore:%n");
       parties.forEach(party -> out.println("  " + party));
     }
-    config.store().ifPresent(shared -> out.printf("%nCopy keys.json to every replica.%n"));
+    out.printf(
+        "%n%s: an older one lacks the new keys.%n",
+        config.store().isPresent()
+            ? "Copy keys.json to every replica, and keep a new copy of it"
+            : "Take a new backup");
   }
 }

@@ -177,14 +177,9 @@ public final class Hearer {
    */
   public boolean hear(KnownLog log, byte[] content, String from, long oldSize, List<Hash> proof)
       throws MalformedException, BadSignatureException {
-    Attested seen;
-    try {
-      seen = open(log, content);
-    } catch (BadSignatureException e) {
-      // The log may have changed its key, and our own cosignature binds us all the same.
-      ledger.heardOfUnknown(log.origin(), content);
-      throw e;
-    }
+    // Our own cosignature binds us even if the log has changed its key, or this witness its name.
+    ledger.heardOfUnknown(log.origin(), content);
+    Attested seen = open(log, content);
     var arrival = new Arrival(Step.of(seen, from, clock.instant()), Arrival.REPORTS);
     return detector.heard(log.log(), arrival, oldSize, proof).join().isKept();
   }
@@ -228,7 +223,7 @@ public final class Hearer {
       outcome = rejected("a head of " + item.origin(), e);
       log.ifPresent(unverified);
     }
-    ledger.heardOfUnknown(item.origin(), item.content().toArray());
+    ledger.recall(List.of(item.content()), channel.equals(Arrival.CLUSTER));
     return outcome;
   }
 

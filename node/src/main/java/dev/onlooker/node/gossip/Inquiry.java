@@ -40,12 +40,12 @@ public interface Inquiry {
   ObjectNode seal(ObjectNode question) throws MalformedException;
 
   /** Takes heads that may bear our cosignature. Blocks until what they show is stored. */
-  void recall(List<Bytes> heads);
+  void recall(Party.Kind from, List<Bytes> heads);
 
   /** Whether a key that this witness has in use cosigned a head. */
   boolean isOurs(Bytes head);
 
-  /** Takes how the keys stand with a party, whenever that is learned. */
+  /** Takes how the keys stand with a party, whenever that is learned. May block. */
   void met(Party party, KeyMatch keys);
 
   /** A party has told all that it knows, and that has been recalled. May block. */

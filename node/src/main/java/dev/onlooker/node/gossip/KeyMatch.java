@@ -29,9 +29,41 @@ public record KeyMatch(Copy ofOurs, Copy ofTheirs, boolean isUs, Optional<String
         Copy.UNKNOWN, configured.isEmpty() ? Copy.MISSING : Copy.CURRENT, false, Optional.empty());
   }
 
-  /** {@code configured} are the keys that the other is expected to have, if any are. */
-  static KeyMatch between(Keyring ours, Keyring theirs, List<NoteKey> configured) {
-    boolean isAnother = !configured.isEmpty() && !meet(KeyIds.of(configured), theirs.own());
+  static KeyMatch ofMember(Keyring ours, Keyring theirs) {
+    return between(ours, theirs, false);
+  }
+
+  /**
+   * A peer's URL may lead back here by mistake, so it is this witness only if it is meant to be.
+   *
+   * @param configured the keys that the peer is expected to have, if any are
+   */
+  static KeyMatch ofPeer(Keyring ours, Keyring theirs, List<NoteKey> configured) {
+    boolean hasThem = meet(KeyIds.of(configured), theirs.own());
+    if (meet(ours.own(), theirs.own()) && !hasThem) {
+      return new KeyMatch(
+          Copy.MISSING, Copy.MISSING, false, Optional.of("its URL leads back to this witness"));
+    }
+    return between(ours, theirs, !configured.isEmpty() && !hasThem);
+  }
+
+  /**
+   * The same, given the keys that the other holds under this witness's name. One that we lack may
+   * be newer than ours, and we could not recognise what it has cosigned.
+   */
+  KeyMatch withNamesakes(Keyring ours, Set<String> namesakes) {
+    return objection.isPresent() || ours.holds().containsAll(namesakes)
+        ? this
+        : new KeyMatch(
+            ofOurs,
+            ofTheirs,
+            isUs,
+            Optional.of(
+                "it holds a key of this witness that keys.json lacks, as after restoring a backup"
+                    + " from before rotate-key"));
+  }
+
+  private static KeyMatch between(Keyring ours, Keyring theirs, boolean isAnother) {
     Copy ofOurs = copy(ours, theirs.holds());
     Optional<String> objection = Optional.empty();
     if (!meet(ours.inUse(), theirs.holds())) {

@@ -43,7 +43,7 @@ public record Keyring(Set<String> own, Set<String> inUse, Set<String> current, S
         own,
         idsOf(keys.stream().filter(key -> now.isBefore(key.until()))),
         idsOf(newest.values().stream()),
-        Stream.concat(own.stream(), KeyIds.of(config.otherWitnesses()).stream())
+        Stream.concat(idsOf(keys.stream()).stream(), KeyIds.of(config.otherWitnesses()).stream())
             .collect(toUnmodifiableSet()));
   }
 

@@ -14,7 +14,6 @@ import dev.onlooker.witness.wire.Text;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -216,9 +215,11 @@ public final class MemberRecall implements AutoCloseable {
   }
 
   private void take(Progress asked, Recall.Answer answer) {
-    inquiry.recall(answer.heads());
+    inquiry.recall(Inquiry.Party.Kind.MEMBER, answer.heads());
     if (answer.next().isEmpty()) {
-      KeyMatch keys = KeyMatch.between(inquiry.keyring(), answer.keyring(), List.of());
+      KeyMatch keys =
+          KeyMatch.ofMember(inquiry.keyring(), answer.keyring())
+              .withNamesakes(inquiry.keyring(), answer.namesakes());
       asked.parties.forEach(party -> inquiry.answered(round, party, keys));
     }
     asked.question = answer.next().map(this::after);

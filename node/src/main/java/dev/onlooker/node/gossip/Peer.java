@@ -3,6 +3,7 @@ package dev.onlooker.node.gossip;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.node.attest.KeyIds;
 import dev.onlooker.node.config.PeerConfig;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
@@ -22,6 +23,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -64,6 +66,7 @@ public final class Peer implements AutoCloseable {
   private final AtomicBoolean startOver = new AtomicBoolean();
   private volatile Status status;
   private volatile boolean closed;
+  private volatile long earliestRetry = System.nanoTime();
   private volatile Optional<Inquiry> inquiry = Optional.empty();
   private String cursor = "";
 
@@ -111,6 +114,18 @@ public final class Peer implements AutoCloseable {
     woken.release();
   }
 
+  /**
+   * Someone with these keys has asked this node a question. If that may be a peer that was down, it
+   * is tried again now: what it cosigns is not remembered until then.
+   */
+  public void heardFrom(Set<String> keyIds) {
+    boolean mayBeIt =
+        config.keys().isEmpty() || !Collections.disjoint(keyIds, KeyIds.of(config.keys()));
+    if (mayBeIt && status.lastError.isPresent() && System.nanoTime() - earliestRetry >= 0) {
+      woken.release();
+    }
+  }
+
   private void follow() {
     int failures = 0;
     while (!closed) {
@@ -156,7 +171,7 @@ public final class Peer implements AutoCloseable {
     Optional<Keyring> theirs = Keyring.in(json);
     if (theirs.isPresent() && inquiry.isPresent()) {
       Inquiry asker = inquiry.get();
-      asker.met(party(), KeyMatch.between(asker.keyring(), theirs.get(), config.keys()));
+      asker.met(party(), KeyMatch.ofPeer(asker.keyring(), theirs.get(), config.keys()));
     }
     if (theirs.isPresent() && recall.isPresent()) {
       boolean last = recall.get().take(Recall.Answer.in(json));
@@ -293,11 +308,13 @@ public final class Peer implements AutoCloseable {
     Duration backOff =
         Collections.min(
             List.of(FIRST_RETRY.multipliedBy(1L << Math.min(earlier, 16)), config.poll()));
-    return Collections.max(
-        List.of(
-            backOff,
-            FIRST_RETRY,
-            failure instanceof FetchException fetch ? fetch.retryAfter() : Duration.ZERO));
+    Duration atLeast =
+        Collections.max(
+            List.of(
+                FIRST_RETRY,
+                failure instanceof FetchException fetch ? fetch.retryAfter() : Duration.ZERO));
+    earliestRetry = System.nanoTime() + atLeast.toNanos();
+    return Collections.max(List.of(backOff, atLeast));
   }
 
   @Override

@@ -52,7 +52,7 @@ public final class PeerProbe {
     ObjectNode json = Message.parse(page.get());
     Optional<Keyring> theirs = Keyring.in(json);
     if (theirs.isPresent()) {
-      return Optional.of(KeyMatch.between(ours, theirs.get(), config.keys()));
+      return Optional.of(KeyMatch.ofPeer(ours, theirs.get(), config.keys()));
     }
     List<String> logIds =
         Message.from(json).heads().stream()
@@ -84,7 +84,7 @@ public final class PeerProbe {
     }
     Optional<ObjectNode> witness = json("v1/witness");
     List<NoteKey> own = witness.isEmpty() ? config.keys() : keysIn(witness.get().path("keys"));
-    return KeyMatch.between(ours, Keyring.shown(own, holds), config.keys());
+    return KeyMatch.ofPeer(ours, Keyring.shown(own, holds), config.keys());
   }
 
   boolean isOnlooker() throws InterruptedException {

@@ -70,17 +70,21 @@ final class PeerRecall {
         page.filter(it -> it.nonce().equals(nonce))
             .orElseThrow(
                 () -> new MalformedException("its answer is to another request, as from a cache"));
-    inquiry.recall(answer.heads());
+    inquiry.recall(party.kind(), answer.heads());
     after = answer.next().orElse("");
     if (answer.next().isEmpty()) {
       inquiry.answered(
-          round, party, KeyMatch.between(inquiry.keyring(), answer.keyring(), config.keys()));
+          round,
+          party,
+          KeyMatch.ofPeer(inquiry.keyring(), answer.keyring(), config.keys())
+              .withNamesakes(inquiry.keyring(), answer.namesakes()));
     }
     return answer.next().isEmpty();
   }
 
   /** Takes a page of a released peer's feed, which was read from its start and has been heard. */
   void takeReleased(Message page, boolean last) throws MalformedException, InterruptedException {
+    inquiry.recall(party.kind(), page.heads().stream().map(Message.Item::content).toList());
     for (Message.Item item : page.heads()) {
       // It passes on only the cosignatures that it has verified.
       feedHadOurKey = feedHadOurKey || inquiry.isOurs(item.content());

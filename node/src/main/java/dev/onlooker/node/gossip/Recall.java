@@ -48,13 +48,22 @@ final class Recall {
     }
   }
 
-  /** {@code next} is empty on the last page, which says so in a field of its own. */
-  record Answer(String nonce, Keyring keyring, List<Bytes> heads, Optional<String> next) {
+  /**
+   * @param namesakes the keys that it holds under the same name as one that was asked about
+   * @param next empty on the last page, which says so in a field of its own
+   */
+  record Answer(
+      String nonce,
+      Keyring keyring,
+      Set<String> namesakes,
+      List<Bytes> heads,
+      Optional<String> next) {
     ObjectNode addTo(ObjectNode message) {
       keyring.addTo(message);
       ObjectNode json = message.putObject(FIELD).put("nonce", nonce);
       ArrayNode all = json.putArray("heads");
       heads.forEach(head -> all.add(head.base64()));
+      namesakes.stream().sorted().forEach(json.putArray("namesakes")::add);
       json.put("complete", next.isEmpty());
       next.ifPresent(after -> json.put("next", after));
       return message;
@@ -75,6 +84,7 @@ final class Recall {
           new Answer(
               Json.string(json, "nonce"),
               keyring.get(),
+              Keyring.ids(json.path("namesakes")),
               heads,
               json.path("complete").booleanValue()
                   ? Optional.empty()

@@ -16,14 +16,21 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BiPredicate;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
  * Tells another witness the latest heads that it has cosigned, from all that this node has stored:
  * logs that were since disabled or removed are included. It blocks on the store.
+ *
+ * @param onAsked hears of the keys in each peer's question, since that peer has just started
  */
 public record RecallAnswers(
-    String name, Supplier<Keyring> keyring, Ledger ledger, Records records) {
+    String name,
+    Supplier<Keyring> keyring,
+    Ledger ledger,
+    Records records,
+    Consumer<Set<String>> onAsked) {
   /** Adds this node's keyring to a page of the feed. */
   public ObjectNode withKeyring(ObjectNode page) {
     keyring.get().addTo(page);
@@ -35,6 +42,7 @@ public record RecallAnswers(
     ObjectNode json =
         Json.parse(Text.utf8(Bytes.fromAnyBase64(encoded, "recall").toArray(), "recall"));
     Recall.Question question = Recall.Question.from(json);
+    onAsked.accept(question.keys());
     Set<String> hidden = Set.copyOf(records.privateLogs().join());
     Set<String> asker = hidden.isEmpty() ? Set.of() : keysOfAsker(json, question);
     return answer(question, (origin, key) -> !hidden.contains(origin) || asker.contains(key))
@@ -49,16 +57,23 @@ public record RecallAnswers(
     }
     try {
       NoteKey asker = Sealer.verify(sealed, ledger.witnesses(), "the question");
-      return KeyIds.of(
-          ledger.witnesses().stream()
-              .filter(
-                  key ->
-                      key.equals(asker)
-                          || (key.name().isPresent() && key.name().equals(asker.name())))
-              .toList());
+      return namesakesOf(Set.of(KeyIds.of(asker.publicKey())));
     } catch (MalformedException | BadSignatureException stranger) {
       return Set.of();
     }
+  }
+
+  /** Those of these keys that this node holds, and all others that it holds under their names. */
+  private Set<String> namesakesOf(Set<String> ids) {
+    List<NoteKey> held =
+        ledger.witnesses().stream()
+            .filter(key -> ids.contains(KeyIds.of(key.publicKey())))
+            .toList();
+    List<String> names = held.stream().flatMap(key -> key.name().stream()).toList();
+    return KeyIds.of(
+        ledger.witnesses().stream()
+            .filter(key -> held.contains(key) || key.name().filter(names::contains).isPresent())
+            .toList());
   }
 
   /** A cluster is one operator's, and hears of private logs anyway. */
@@ -68,6 +83,7 @@ public record RecallAnswers(
 
   private Recall.Answer answer(Recall.Question question, BiPredicate<String, String> shown) {
     Remembered page = ledger.remembered(question.keys(), question.after(), shown);
-    return new Recall.Answer(question.nonce(), keyring.get(), page.heads(), page.next());
+    return new Recall.Answer(
+        question.nonce(), keyring.get(), namesakesOf(question.keys()), page.heads(), page.next());
   }
 }

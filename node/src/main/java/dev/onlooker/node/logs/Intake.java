@@ -39,7 +39,9 @@ public record Intake(
 
   /** The same for a head that this node fetched itself. */
   public Future<Verdict> offerPolled(KnownLog log, Head head, long oldSize, List<Hash> proof) {
-    return offer(log, head, oldSize, proof, true);
+    // Held at a slow start, it would not be offered again for a whole interval.
+    return Future.fromCompletionStage(witness.recovery().started(), Vertx.currentContext())
+        .compose(asked -> offer(log, head, oldSize, proof, true));
   }
 
   private Future<Verdict> offer(

@@ -162,7 +162,7 @@ public final class RecoveryLoop implements AutoCloseable {
 
   private void tellOfEnd(Recovery.Facts facts) {
     StoreWait wait = facts.openWait().orElseThrow();
-    if (wait.reason() == StoreWait.Reason.SWITCHED_OVER) {
+    if (wait.reason() == StoreWait.Reason.SWITCHED_OVER && facts.confirmed()) {
       LOG.info("{}, and no commit is missing; cosigning again", wait.detail());
     } else if (facts.anyAnswer()) {
       LOG.info("every peer and member has answered, so the store is in use again");
@@ -176,15 +176,11 @@ public final class RecoveryLoop implements AutoCloseable {
   private void publish(Recovery.State state, Recovery.Facts facts) {
     RecoveryStatus before = status;
     replies.keepOnly(parties.others());
+    Set<String> ours =
+        parties.others().stream().map(Inquiry.Party::toString).collect(toUnmodifiableSet());
     var names = new TreeSet<>(facts.awaited());
-    parties.others().forEach(party -> names.add(party.toString()));
+    names.addAll(ours);
     boolean signs = state == Recovery.State.SIGNING;
-    boolean needsAnswers =
-        !signs
-            && facts
-                .openWait()
-                .filter(it -> it.reason() == StoreWait.Reason.SWITCHED_OVER)
-                .isEmpty();
     status =
         new RecoveryStatus(
             state,
@@ -194,9 +190,11 @@ public final class RecoveryLoop implements AutoCloseable {
                     party ->
                         new RecoveryStatus.Party(
                             party,
-                            needsAnswers && facts.awaited().contains(party),
+                            !signs && facts.awaited().contains(party),
                             replies.keysOf(party),
-                            replies.problemOf(party)))
+                            ours.contains(party)
+                                ? replies.problemOf(party)
+                                : Optional.of("only another replica lists it, and can ask it")))
                 .toList());
     if (facts.openWait().isPresent() && !facts.openWait().equals(before.openWait())) {
       LOG.warn("{}", status.summary());

@@ -4,16 +4,20 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.alert.Finding;
+import dev.onlooker.node.attest.KeyIds;
 import dev.onlooker.node.attest.Ledger;
+import dev.onlooker.node.config.PeerConfig;
 import dev.onlooker.node.gossip.Inquiry;
 import dev.onlooker.node.gossip.KeyMatch;
 import dev.onlooker.node.gossip.Keyring;
+import dev.onlooker.node.gossip.Peer;
 import dev.onlooker.witness.Recovery;
 import dev.onlooker.witness.Sealer;
 import dev.onlooker.witness.store.WaitStore;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Clock;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -35,6 +39,7 @@ public final class Replies implements Inquiry {
   private final Ledger ledger;
   private final Alerts alerts;
   private final Clock clock;
+  private final List<PeerConfig> peers;
   private final Map<String, KeyMatch> keys = new ConcurrentHashMap<>();
   private final Map<String, String> problems = new ConcurrentHashMap<>();
   private final Set<String> heardSinceStart = ConcurrentHashMap.newKeySet();
@@ -46,7 +51,9 @@ public final class Replies implements Inquiry {
       Sealer sealer,
       Ledger ledger,
       Alerts alerts,
+      List<PeerConfig> peers,
       Clock clock) {
+    this.peers = peers;
     this.recovery = recovery;
     this.waits = waits;
     this.keyring = keyring;
@@ -67,8 +74,8 @@ public final class Replies implements Inquiry {
   }
 
   @Override
-  public void recall(List<Bytes> heads) {
-    ledger.recall(heads);
+  public void recall(Party.Kind from, List<Bytes> heads) {
+    ledger.recall(heads, from == Party.Kind.MEMBER);
   }
 
   @Override
@@ -79,9 +86,13 @@ public final class Replies implements Inquiry {
   /** Only a change moves the warning, or two replicas that differ would move it to and fro. */
   @Override
   public void met(Party party, KeyMatch match) {
-    if (match.equals(keys.put(party.toString(), match))) {
+    if (match.equals(keys.get(party.toString()))) {
       return;
     }
+    if (party.kind() == Party.Kind.PEER && !isOfAnotherKind(match)) {
+      waits.knowAsOnlooker(namesOf(party));
+    }
+    keys.put(party.toString(), match);
     match
         .mismatch()
         .ifPresentOrElse(
@@ -98,6 +109,10 @@ public final class Replies implements Inquiry {
 
   @Override
   public void answered(Round round, Party party, KeyMatch match) {
+    if (isOfAnotherKind(match) && waits.isKnownAsOnlooker(namesOf(party))) {
+      failed(party, "it has been an Onlooker, but its /v1/gossip is not served");
+      return;
+    }
     met(party, match);
     if (match.objection().isPresent()) {
       failed(party, match.objection().get());
@@ -110,6 +125,19 @@ public final class Replies implements Inquiry {
     // A start goes on either way, and asking again would not get it a better answer.
     heardSinceStart.add(party.toString());
     news.release();
+  }
+
+  private static boolean isOfAnotherKind(KeyMatch match) {
+    return match.ofOurs() == KeyMatch.Copy.UNKNOWN;
+  }
+
+  /** A peer may be given another URL, or another key, but seldom both at once. */
+  private Set<String> namesOf(Party party) {
+    var names = new HashSet<>(Set.of(party.address()));
+    peers.stream()
+        .filter(peer -> Peer.partyOf(peer).equals(party))
+        .forEach(peer -> names.addAll(KeyIds.of(peer.keys())));
+    return names;
   }
 
   @Override

@@ -304,6 +304,26 @@ class DashboardIT {
   }
 
   @Test
+  void aNodeThatIsWaitingSaysForWhomAndWhoHoldsItsKey() throws Exception {
+    try (var node = new TestNode(temp, "w");
+        var peer = new TestNode(temp, "peer")) {
+      peer.start("");
+      node.start(TestNode.peers(peer));
+      node.stop();
+      assertThat(node.cli("restore", "--in-place").err()).isEmpty();
+      node.start(TestNode.peers(peer));
+
+      browser.open(node.url());
+
+      browser.awaitText(
+          "Not cosigning", "It is waiting for the peer " + peer.url(), "does not show");
+      browser.setWidth(360);
+      assertFitsAndShows(node.url() + "/#/network", "Missing");
+      assertThat(browser.console()).isEmpty();
+    }
+  }
+
+  @Test
   void logsAreSearchedAndPagedAndALostNodeIsMissed() throws Exception {
     List<SampleLog> logs =
         IntStream.range(100, 220)

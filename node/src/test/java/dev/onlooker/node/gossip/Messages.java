@@ -1,5 +1,6 @@
 package dev.onlooker.node.gossip;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.wire.MalformedException;
 
 /** Opens the gossip format to the fuzzer. */
@@ -7,6 +8,11 @@ public final class Messages {
   private Messages() {}
 
   public static byte[] roundTrip(byte[] encoded) throws MalformedException {
-    return Message.from(Message.parse(encoded)).encode();
+    ObjectNode json = Message.parse(encoded);
+    Recall.Answer.in(json).ifPresent(answer -> answer.addTo(json));
+    if (json.has("question")) {
+      Recall.Question.from(json.path("question")).toJson();
+    }
+    return Message.from(json).encode();
   }
 }

@@ -2,6 +2,7 @@ package dev.onlooker.node.poll;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
@@ -34,6 +35,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The sources that no Go library serves for us. {@code GoLogsIT} has the others. */
 class SourcesTest {
@@ -122,6 +124,23 @@ class SourcesTest {
     assertThat(Checkpoint.parse(note).state().size()).isEqualTo(820495916);
     assertThat(CtSignatures.timeOf(note.signatures().get(0)).toEpochMilli())
         .isEqualTo(1719511711300L);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aCtLogCannotBeRenamed(boolean storedByTheFirstRelease) throws Exception {
+    var services = new Services(null, keyPair("EC"));
+    String settings =
+        "logs: [{ origin: ct.example, type: static-ct, key: '%s' }]"
+            .formatted(Bytes.of(services.ctKey().getPublic().getEncoded()));
+    String request = "old 0\n\n" + services.staticCtCheckpoint("ct.example", TreeState.EMPTY);
+    node.start(settings).post("/add-checkpoint", request.getBytes(UTF_8)).join();
+    if (storedByTheFirstRelease) {
+      node.database().write(sql -> sql.update("DELETE FROM bound_keys")).join();
+    }
+
+    assertThatThrownBy(() -> node.start(settings.replace("ct.example", "moved.example")))
+        .hasMessageContaining("cosigned for its key as \"ct.example\"");
   }
 
   @Test

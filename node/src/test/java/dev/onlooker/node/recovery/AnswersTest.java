@@ -10,6 +10,7 @@ import dev.onlooker.node.Api;
 import dev.onlooker.node.Folders;
 import dev.onlooker.node.LogServer;
 import dev.onlooker.node.TestNode;
+import dev.onlooker.node.attest.KeyIds;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Recovery;
@@ -101,20 +102,24 @@ class AnswersTest extends Accidents {
     awaitAlert(node, "recovering", "resolved");
   }
 
-  @Test
-  void anOnlookerWhoseFeedIsHiddenIsNotAWitnessOfAnotherKind() throws Exception {
+  @ParameterizedTest
+  @CsvSource({"/v1/gossip, it is an Onlooker", "/v1/, it has been an Onlooker"})
+  void anOnlookerWhoseFeedIsHiddenIsNotAWitnessOfAnotherKind(String hidden, String problem)
+      throws Exception {
+    node.patience = Duration.ofSeconds(50);
     loseTheStore();
+    node.patience = Duration.ZERO;
     push(peer, TRUNK, 0, 4);
-    proxy(uri -> !uri.startsWith("/v1/gossip"));
+    proxy(uri -> !uri.startsWith(hidden));
 
     node.start(peerAt(server.url()) + logs());
 
-    awaitStuck("it is an Onlooker");
+    awaitStuck(problem);
   }
 
   @Test
   void aWitnessOfAnotherKindCountsOnceItHasServedItsOwnCheckpoint() throws Exception {
-    loseTheStore();
+    loseTheStore(logs(), TestNode.peers(node) + logs());
     proxy(uri -> uri.endsWith("/checkpoint"));
     node.start(peerAt(server.url()) + logs());
     awaitStuck("serves neither");
@@ -179,6 +184,49 @@ class AnswersTest extends Accidents {
         () ->
             assertThat(recovery(node).path("summary").asText())
                 .endsWith("for the peer " + peer.url() + "."));
+  }
+
+  @Test
+  void aPeersUrlThatLeadsBackHereIsStillWaitedFor() throws Exception {
+    loseTheStore();
+
+    node.start(peerAt(node.url()) + logs());
+
+    awaitStuck("leads back to this witness");
+  }
+
+  @Test
+  void aPeerThatHasBackedOffTriesAgainAsSoonAsTheWitnessIsBack() throws Exception {
+    server.fault = (path, request) -> LogServer.reply(request, 502, new byte[0]);
+    peer.start(
+        "peers: [{ url: '%s', key: '%s', poll: 1h }]\n".formatted(server.url(), node.key) + logs());
+    String question =
+        "{\"format\":\"onlooker-recall/1\",\"nonce\":\"\",\"after\":\"\",\"keys\":[\"%s\"]}"
+            .formatted(KeyIds.of(node.key.publicKey()));
+
+    // Unprompted, twelve tries would take over eight minutes.
+    Api.eventually(
+        () -> {
+          recallHeads(Base64.getUrlEncoder().encodeToString(question.getBytes(UTF_8)));
+          assertThat(server.requests).hasSizeGreaterThanOrEqualTo(12);
+        });
+  }
+
+  @Test
+  void aLostLogThatOnlyAMemberKnewOfIsNotNamedInPublic() throws Exception {
+    String secret = logs().replace(" }", ", private: true }");
+    peer.start(member(1, node) + secret);
+    node.start(member(0, peer));
+    backUp();
+    node.start(member(0, peer) + secret);
+    push(node, TRUNK, 0, 9);
+    awaitRemembered(9);
+    restore();
+
+    node.start(admin + member(0, peer));
+
+    Api.eventually(() -> assertThat(node.adminApi().alerts().toString()).contains("store-behind"));
+    assertThat(alertsOf(node, "store-behind")).isEmpty();
   }
 
   @Test

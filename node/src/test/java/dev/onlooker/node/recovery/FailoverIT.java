@@ -147,6 +147,32 @@ class FailoverIT extends Accidents {
   }
 
   @Test
+  void aReplicaCannotVouchForAnothersCommitsOnAStandbyThatWasNotTheSynchronousOne()
+      throws Exception {
+    try (var synchronous = new PostgresServer(Ports.free());
+        TestNode other = replica()) {
+      standby.follow(primary);
+      primary.replicateSynchronously();
+      other.start(store + logs());
+      node.start(store + logs());
+      push(node, TRUNK, 0, 4);
+      node.stop();
+      synchronous.follow(primary);
+      standby.fallBehind(primary);
+      push(other, TRUNK, 4, 9);
+      other.stop();
+      failOver();
+
+      node.start(store + logs());
+
+      offerTheForkUntil(node, "switched-over");
+      awaitState(node, "waiting-for-operator");
+      other.start(store + logs());
+      offerTheForkUntil(node, "went-back");
+    }
+  }
+
+  @Test
   void aCommitWhoseWaitForTheStandbyIsCancelledGivesNoCosignature() throws Exception {
     node.start(store + logs());
     primary.set("synchronous_standby_names", "gone");

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.onlooker.node.Api;
+import dev.onlooker.node.Folders;
 import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.config.ConfigException;
@@ -91,6 +92,62 @@ class KeysTest extends Accidents {
     awaitAlert(node, "key-mismatch", "fired");
     node.start(logs());
     awaitAlert(node, "key-mismatch", "resolved");
+  }
+
+  @Test
+  void aBackupFromBeforeARotationDoesNotBringTheOldKeyBack() throws Exception {
+    node.start(logs());
+    push(node, TRUNK, 0, 4);
+    backUp();
+    String newKey = rotate("1s", "Take a new backup");
+    peer.start("witnesses: ['%s', '%s']\n".formatted(node.key, newKey) + logs());
+    Files.delete(node.folder.resolve("data/keys.json"));
+    restore();
+
+    node.start(TestNode.peers(peer) + logs());
+
+    awaitStuck("a key of this witness that keys.json lacks");
+  }
+
+  @Test
+  void aWitnessThatChangesItsNameStillKnowsItsOwnCosignatures() throws Exception {
+    peer.start(TestNode.peers(node) + logs());
+    node.start(logs());
+    push(node, TRUNK, 0, 4);
+    backUp();
+    push(node, TRUNK, 4, 9);
+    awaitRemembered(9);
+    restore();
+
+    try (var renamed = new TestNode(temp, "renamed")) {
+      Folders.copy(node.folder.resolve("data"), renamed.folder.resolve("data"));
+      renamed.start(TestNode.peers(peer) + logs());
+
+      assertBoundToTheTrunk(renamed);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aRestoreDoesNotLetALogComeBackUnderAnotherName(boolean addedLater) throws Exception {
+    name("first");
+    peer.start(TestNode.peers(node) + logs());
+    node.start("");
+    backUp();
+    node.start(logs());
+    push(node, TRUNK, 0, 9);
+    awaitRemembered(9);
+    restore();
+    name("second");
+
+    node.start(TestNode.peers(peer) + (addedLater ? "" : logs()));
+    awaitState(node, "signing");
+
+    assertThat(offer(node, TRUNK, 0, 5).status()).isEqualTo(addedLater ? 404 : 503);
+    assertThatThrownBy(() -> node.start(logs())).hasMessageContaining("its key as \"first\"");
+    name("first");
+    node.start(logs());
+    push(node, TRUNK, 0, 9);
   }
 
   @Test

@@ -7,9 +7,11 @@ import dev.onlooker.node.Api;
 import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.Standing;
 import dev.onlooker.witness.merkle.MemoryTree;
 import dev.onlooker.witness.note.Note;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -95,6 +97,29 @@ class OwnCosignaturesTest extends Accidents {
     assertThat(offer(node, TRUNK, 13, 20).text()).isEqualTo("9\n");
     assertThat(offer(node, TRUNK, 9, 20).status()).isEqualTo(503);
     assertThat(offer(node, TRUNK, 4, 20).status()).isEqualTo(409);
+  }
+
+  @Test
+  void replayingManyForgottenHeadsCostsALogOnlyAFewRequests() throws Exception {
+    startAt4(logs());
+    node.start(logs());
+    var forgotten = new ArrayDeque<byte[]>();
+    for (int size = 5; size < 60; size += 2) {
+      push(node, TRUNK, Math.max(4, size - 2), size);
+      forgotten.add(served(node));
+    }
+    copyBack();
+    node.start("limits: { reportsPerSecond: 1000 }\n" + logs());
+    push(node, TRUNK, 4, 70);
+
+    int requests = 0;
+    for (long from = 70; from >= 0; requests++) {
+      report(node, forgotten.remove());
+      Api.Answer answer = offer(node, TRUNK, from, 75);
+      from = answer.status() == 200 ? -1 : Long.parseLong(answer.text().strip());
+    }
+
+    assertThat(requests).isLessThanOrEqualTo(2 * Standing.Debt.MOST_FOR_A_LOG + 2);
   }
 
   @Test

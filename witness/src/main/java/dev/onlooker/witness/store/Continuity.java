@@ -17,14 +17,17 @@ import java.util.Optional;
 final class Continuity implements AutoCloseable {
   private static final int WRITERS_KEPT = 1024;
 
+  /** A replica that runs commits every second. This allows for their clocks too. */
+  private static final long RUNNING_WITHIN_SECONDS = 60;
+
   private static final String LOOK =
       """
       SELECT store_id, system_id, timeline, synchronous, (SELECT commits FROM writers WHERE id = ?)
       FROM identity, lineage\
       """;
   private static final String COUNT =
-      "INSERT INTO writers VALUES (?1, ?2, ?3) ON CONFLICT (id) DO UPDATE SET commits = ?2,"
-          + " seen_at = ?3";
+      "INSERT INTO writers VALUES (?1, ?2, ?3, 0) ON CONFLICT (id) DO UPDATE SET commits = ?2,"
+          + " seen_at = ?3, unconfirmed = 0";
 
   /** What the store says of its last commit, and of the last one by this folder. */
   private record Stored(String storeId, Server server, long commits) {}
@@ -35,6 +38,10 @@ final class Continuity implements AutoCloseable {
   private Server server = Server.LOCAL;
   private long count;
   private boolean moved;
+
+  /** When this process last committed, in seconds since 1970; 0 if it has not. */
+  private long committedAt;
+
   private volatile List<String> caveats = List.of();
 
   Continuity(Backend backend, String storeId, CommitFile file) {
@@ -98,14 +105,19 @@ final class Continuity implements AutoCloseable {
       return false;
     }
     // A stale copy's own word is stale too, so this node must have seen it replicated as well.
-    boolean nothingLost =
+    boolean replicated =
         server.system().equals(stored.server.system())
             && stored.server.synchronous()
             && file.synchronous();
     WaitStore.open(
         sql,
-        nothingLost ? StoreWait.Reason.SWITCHED_OVER : StoreWait.Reason.FAILED_OVER,
+        replicated ? StoreWait.Reason.SWITCHED_OVER : StoreWait.Reason.FAILED_OVER,
         change.get());
+    // Nothing says that this was the standby that commits waited for, so each replica must find
+    // its own. If we were running, the copy is too fresh to lack those of one that was not.
+    sql.update(
+        "UPDATE writers SET unconfirmed = CASE WHEN seen_at >= ? THEN 1 ELSE 0 END",
+        committedAt - RUNNING_WITHIN_SECONDS);
     return true;
   }
 
@@ -117,6 +129,7 @@ final class Continuity implements AutoCloseable {
    */
   boolean committed() {
     file.record(count, server.synchronous(), backend.isShared());
+    committedAt = Instant.now().getEpochSecond();
     return moved;
   }
 

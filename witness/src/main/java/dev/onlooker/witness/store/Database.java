@@ -83,8 +83,9 @@ public final class Database implements AutoCloseable {
       database.connectWriter();
     } catch (SQLException e) {
       database.writer.close();
-      throw database.failure(
-          backend + " does not open (" + firstLine(e) + "); " + backend.advice(), e);
+      boolean usual = !backend.isShared() || Postgres.isOutage(e);
+      String advice = usual ? backend.advice() : "check \"store\" in the configuration";
+      throw database.failure(backend + " does not open (" + firstLine(e) + "); " + advice, e);
     }
     database.writeThread.start();
     return database;

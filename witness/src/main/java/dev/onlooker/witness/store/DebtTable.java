@@ -15,7 +15,7 @@ import java.util.Set;
  * time, since peers go on repeating it and the history cannot prove it.
  */
 final class DebtTable {
-  private static final int PAID_KEPT = 64;
+  private static final int PAID_KEPT = 4096;
 
   private static final String OPEN =
       "SELECT * FROM owed_heads WHERE origin = ? AND paid = 0 ORDER BY owed_size DESC, owed_root";
@@ -40,13 +40,13 @@ final class DebtTable {
 
   /**
    * What a key cosigned from one store lies on one branch, and the largest head covers the rest. So
-   * a full list makes room only for a new largest, and at the cost of the old one.
+   * a full list makes room only for a head past all that is known, at the cost of the largest.
    */
-  static void add(Sql sql, String origin, TreeState owed) throws SQLException {
+  static void add(Sql sql, String origin, TreeState owed, long storedSize) throws SQLException {
     List<Standing.Debt> open = open(sql, origin);
     if (open.size() >= Standing.Debt.MOST_FOR_A_LOG) {
       TreeState largest = open.get(0).owed();
-      if (owed.size() <= largest.size()) {
+      if (owed.size() <= Math.max(largest.size(), storedSize)) {
         return;
       }
       sql.update(

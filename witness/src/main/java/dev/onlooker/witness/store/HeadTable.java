@@ -68,7 +68,9 @@ final class HeadTable {
               "CREATE TABLE answers (wait_id TEXT NOT NULL, party TEXT NOT NULL, PRIMARY KEY"
                   + " (wait_id, party)) STRICT",
               "CREATE TABLE writers (id TEXT PRIMARY KEY, commits INTEGER NOT NULL, seen_at INTEGER"
-                  + " NOT NULL) STRICT",
+                  + " NOT NULL, unconfirmed INTEGER NOT NULL) STRICT",
+              "CREATE TABLE known_onlookers (name TEXT PRIMARY KEY) STRICT",
+              "CREATE TABLE lost_heads (origin TEXT PRIMARY KEY, published BLOB NOT NULL) STRICT",
               "CREATE TABLE lineage (system_id TEXT NOT NULL, timeline TEXT NOT NULL, synchronous"
                   + " INTEGER NOT NULL) STRICT",
               "INSERT INTO lineage VALUES ('', '', 0)",

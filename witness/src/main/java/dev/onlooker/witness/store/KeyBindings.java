@@ -1,5 +1,6 @@
 package dev.onlooker.witness.store;
 
+import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.crypto.PublicKey;
@@ -87,6 +88,38 @@ public final class KeyBindings {
     return renamed;
   }
 
+  /**
+   * Keeps a head that this witness cosigned for a log that its store has lost, so that the log
+   * cannot come back under another origin, now or later. Blocks.
+   *
+   * @param logs the known logs whose signatures omit their origins
+   * @return whether it is the first such head of that origin
+   */
+  public boolean keepLost(String origin, byte[] published, List<Log> logs) {
+    String kept =
+        "SELECT 1 FROM lost_heads WHERE origin = ?1 UNION SELECT 1 FROM heads WHERE origin = ?1";
+    if (Database.await(database.read(sql -> sql.first(kept, row -> true, origin))).isPresent()) {
+      return false;
+    }
+    var head = new Signed(origin, Bytes.of(published));
+    List<PublicKey> signers =
+        logs.stream()
+            .flatMap(
+                log ->
+                    log.keys().stream()
+                        .filter(key -> log.omitsOrigin(key) && isSignedBy(key, log, head)))
+            .map(NoteKey::publicKey)
+            .toList();
+    Database.await(
+        database.write(
+            sql -> {
+              sql.update(
+                  "INSERT INTO lost_heads VALUES (?, ?) ON CONFLICT DO NOTHING", origin, published);
+              return bind(sql, origin, signers);
+            }));
+    return true;
+  }
+
   private Map<String, String> load() {
     var bound = new HashMap<String, String>();
     Database.await(
@@ -130,7 +163,13 @@ public final class KeyBindings {
 
   /** The heads of logs that are no longer known, and that have no key bound. */
   private static List<Signed> orphans(Sql sql, Set<String> known) throws SQLException {
-    var orphans = new ArrayList<Signed>();
+    var orphans =
+        new ArrayList<>(
+            sql.all(
+                "SELECT * FROM lost_heads WHERE origin NOT IN (SELECT origin FROM bound_keys) LIMIT"
+                    + " "
+                    + MAX_ORPHANS / 2,
+                row -> new Signed(row.getString(1), Bytes.of(row.getBytes(2)))));
     for (String origin :
         sql.all(
             "SELECT origin FROM heads EXCEPT SELECT origin FROM bound_keys",
@@ -151,7 +190,10 @@ public final class KeyBindings {
 
   private static boolean isSignedBy(NoteKey key, Log log, Signed stored) {
     try {
-      new Log(stored.origin, log.format(), List.of(key.forCt(null))).open(stored.head.toArray());
+      Attested.open(
+          new Log(stored.origin, log.format(), List.of(key.forCt(null))),
+          stored.head.toArray(),
+          List.of());
       return true;
     } catch (MalformedException | BadSignatureException anotherLogs) {
       return false;

@@ -9,13 +9,16 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Map;
 import java.util.Properties;
-import javax.net.ssl.SSLException;
+import java.util.regex.Pattern;
 import org.postgresql.PGConnection;
 
 /** A PostgreSQL database, which the replicas of one witness share. */
 public record Postgres(URI url) implements Backend {
   /** Any number serves, as long as every replica takes the same one. */
   private static final long WRITER_LOCK = 0x6f6e6c6f6f6b6572L;
+
+  /** The driver gives these the state of any other failure to connect. */
+  private static final Pattern ABOUT_TLS = Pattern.compile("SSL|could not be verified");
 
   private static final Map<String, String> DEFAULTS =
       Map.of(
@@ -100,7 +103,7 @@ public record Postgres(URI url) implements Backend {
     String state = String.valueOf(failure.getSQLState());
     // Connections, but for a refusal; shutdowns; exhausted resources; read-only; in recovery.
     return (state.matches("08...|57P0[123]|53...|25006|55000|55P03") && !state.equals("08004"))
-        && !(failure.getCause() instanceof SSLException);
+        && !ABOUT_TLS.matcher(String.valueOf(failure.getMessage())).find();
   }
 
   @Override

@@ -158,11 +158,10 @@ public final class SqlHeadStore implements HeadStore {
       String origin, TreeState owed, Predicate<TreeState> isBehind) {
     return database.write(
         sql -> {
-          boolean behind =
-              isBehind.test(HeadTable.standing(sql, origin).state())
-                  && !DebtTable.isPaid(sql, origin, owed);
+          TreeState stored = HeadTable.standing(sql, origin).state();
+          boolean behind = isBehind.test(stored) && !DebtTable.isPaid(sql, origin, owed);
           if (behind) {
-            DebtTable.add(sql, origin, owed);
+            DebtTable.add(sql, origin, owed, stored.size());
           }
           return behind;
         },

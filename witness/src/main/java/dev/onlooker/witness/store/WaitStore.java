@@ -122,7 +122,10 @@ public final class WaitStore {
                     row -> row.getString(1),
                     wait.get().id()));
     boolean anyAnswer = parties.removeAll(answered);
-    return new Recovery.Facts(wait, parties, anyAnswer);
+    boolean confirmed =
+        wait.isEmpty()
+            || sql.first("SELECT 1 FROM writers WHERE unconfirmed = 1", row -> true).isEmpty();
+    return new Recovery.Facts(wait, parties, anyAnswer, confirmed);
   }
 
   private static List<Row> rows(Sql sql) throws SQLException {
@@ -145,17 +148,15 @@ public final class WaitStore {
   /** Opens a wait in place of any other, whose answers were given to the store as it was before. */
   static void open(Sql sql, StoreWait.Reason reason, String detail) throws SQLException {
     Optional<StoreWait.Reason> before = openWait(sql).map(StoreWait::reason);
-    if (before.isPresent() && reason == StoreWait.Reason.SWITCHED_OVER) {
-      return;
-    }
-    // A restore explains whatever else is noticed.
+    // A restore explains whatever else is noticed, and a clean failover excuses nothing.
     boolean restored = before.equals(Optional.of(StoreWait.Reason.RESTORED));
+    boolean keepsItsReason = restored || reason == StoreWait.Reason.SWITCHED_OVER;
     clear(sql);
     sql.update(
         "INSERT INTO pauses VALUES (?, ?, ?, ?)",
         Instant.now().getEpochSecond(),
         UUID.randomUUID().toString(),
-        (restored ? StoreWait.Reason.RESTORED : reason).name(),
+        before.filter(old -> keepsItsReason).orElse(reason).name(),
         restored ? "" : detail);
   }
 
@@ -171,6 +172,27 @@ public final class WaitStore {
                         + " NOTHING",
                     party,
                     waitId)));
+  }
+
+  /** Stores that the peer with these names, its URL and its keys, has served a feed. */
+  public void knowAsOnlooker(Set<String> names) {
+    Database.await(
+        database.write(
+            sql -> {
+              for (String name : names) {
+                sql.update("INSERT INTO known_onlookers VALUES (?) ON CONFLICT DO NOTHING", name);
+              }
+              return names;
+            }));
+  }
+
+  /** If so, a proxy that hides its feed does not make it a witness of another kind. */
+  public boolean isKnownAsOnlooker(Set<String> names) {
+    return Database.await(
+            database.read(
+                sql -> sql.all("SELECT name FROM known_onlookers", row -> row.getString(1))))
+        .stream()
+        .anyMatch(names::contains);
   }
 
   /** Ends a wait if {@link Recovery} finds it over, in one atomic step. */
