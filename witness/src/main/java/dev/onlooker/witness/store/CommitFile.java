@@ -69,17 +69,20 @@ final class CommitFile implements AutoCloseable {
     return synchronous;
   }
 
-  void record(long count, boolean replicated, boolean sync) {
+  /** Unless it is {@code durable}, a failure only leaves the file behind. */
+  void record(long count, boolean replicated, boolean durable) {
     commits = count;
     synchronous = replicated;
     try {
       file.seek(0);
       file.write(line());
-      if (sync) {
+      if (durable) {
         file.getFD().sync();
       }
     } catch (IOException e) {
-      throw new StoreException("cannot write " + path + ": " + DurableFiles.reason(e), e);
+      if (durable) {
+        throw new StoreException("cannot write " + path + ": " + DurableFiles.reason(e), e);
+      }
     }
   }
 

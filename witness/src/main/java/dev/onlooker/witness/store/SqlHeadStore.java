@@ -42,7 +42,7 @@ public final class SqlHeadStore implements HeadStore {
   private final Semaphore room;
   private final Optional<History> history;
 
-  /** Only logs with no debt are here, and only the writer's thread changes it. */
+  /** Only logs with no debt are here, and only the writer's thread adds to it. */
   private final Map<String, TreeState> committed = new ConcurrentHashMap<>();
 
   /** The bindings that are known to be on disk. There is at most one for each key of a log. */
@@ -143,7 +143,14 @@ public final class SqlHeadStore implements HeadStore {
                 committed.remove(next.origin());
               }
             })
-        .whenComplete((replaced, failure) -> room.release());
+        .whenComplete(
+            (replaced, failure) -> {
+              room.release();
+              if (failure != null) {
+                // A commit that failed may be on disk all the same.
+                committed.remove(next.origin());
+              }
+            });
   }
 
   private void extendService(Sql sql, Instant now) throws SQLException {
