@@ -1,7 +1,6 @@
 package dev.onlooker.node.bench;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.onlooker.node.Home;
 import dev.onlooker.node.Node;
 import dev.onlooker.node.Ports;
 import dev.onlooker.witness.note.NoteKey;
@@ -76,7 +75,9 @@ final class Rig implements AutoCloseable {
       throws Exception {
     Path home = folder.resolve(name);
     if (Files.notExists(home)) {
-      Home.create(home, name, "");
+      // An earlier release opens only a store of its own making.
+      Server.spawn(List.of(launcher, "init", home, "--name", name), folder.resolve("init.log"))
+          .waitFor();
     }
     int port = Ports.free();
     Path config =

@@ -123,7 +123,7 @@ class ReleasedPeerIT extends Scene {
     Api.eventually(
         () ->
             assertThat(old.get("/v1/logs/" + log.log().id() + "/witnesses").text())
-                .contains("\"size\": 9"));
+                .containsPattern("\"size\" ?: 9"));
     assertThat(a.cli("check-config", "--probe").out()).containsPattern("current +current +ok");
     running.process().destroy();
     running.exitCode();
