@@ -97,12 +97,18 @@ final class Frontage implements AutoCloseable {
   }
 
   private URI start(Listener listener, String key, Address address, int eventLoops) {
-    listener
+    URI url = listen(listener, key, address, eventLoops);
+    toStop.add(listener::close);
+    return url;
+  }
+
+  /** Returns its URL. {@code key} is the setting that gave the address. */
+  static URI listen(Listener listener, String key, Address address, int eventLoops) {
+    return listener
         .start(eventLoops)
         .recover(e -> Future.failedFuture(StartException.cannotListen(key, address, e)))
-        .await();
-    toStop.add(listener::close);
-    return listener.url();
+        .await()
+        .url();
   }
 
   @Override

@@ -4,7 +4,6 @@ import dev.onlooker.node.config.Address;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.http.Listener;
 import dev.onlooker.node.http.OutageRoutes;
-import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.net.URI;
 import java.util.List;
@@ -26,18 +25,19 @@ final class OutageListeners implements AutoCloseable {
     try {
       var open = listener(ports.inPublic(config), () -> IN_PUBLIC);
       config.tls().ifPresent(open::withTls);
-      url = start(open, "listen", config.listen());
+      url = Frontage.listen(open, "listen", config.listen(), 1);
       adminUrl =
           config
               .admin()
               .map(
                   admin ->
-                      start(
+                      Frontage.listen(
                           listener(
                               ports.forOperators(admin),
                               () -> "the node is waiting for its store: " + cause.get()),
                           "admin.listen",
-                          admin.listen()));
+                          admin.listen(),
+                          1));
     } catch (RuntimeException e) {
       close();
       throw e;
@@ -46,14 +46,6 @@ final class OutageListeners implements AutoCloseable {
 
   private Listener listener(Address address, Supplier<String> why) {
     return new Listener(vertx, address, List.of(new OutageRoutes(why)));
-  }
-
-  private static URI start(Listener listener, String key, Address address) {
-    return listener
-        .start(1)
-        .recover(e -> Future.failedFuture(StartException.cannotListen(key, address, e)))
-        .await()
-        .url();
   }
 
   boolean isClosed() {

@@ -56,7 +56,7 @@ final class Debts {
       return completedFuture(new Verdict.Held(reason(start.get())));
     }
     // One proof fixes several roots, and so may pay several debts.
-    List<TreeState> paid = owed.stream().filter(tree -> fixes(known.get(), tree)).toList();
+    List<TreeState> paid = owed.stream().filter(known.get()::contains).toList();
     TreeState next = owed.stream().filter(tree -> !paid.contains(tree)).findFirst().orElse(stored);
     return CompletableFuture.allOf(
             paid.stream()
@@ -65,11 +65,7 @@ final class Debts {
         .thenApply(done -> new Verdict.WrongOldSize(next.size()));
   }
 
-  private static boolean fixes(Prefixes known, TreeState tree) {
-    return known.knows(tree.size()) && known.at(tree.size()).equals(tree);
-  }
-
-  static String reason(TreeState owed) {
+  private static String reason(TreeState owed) {
     return "it has cosigned size " + owed.size() + ", and this head is not proven to extend that";
   }
 }

@@ -43,8 +43,7 @@ final class PeerCheck {
             keys.map(PeerCheck::verdict)
                 .orElse("it has no feed, so it does not remember this witness's cosignatures"));
       } catch (FetchException | MalformedException e) {
-        table.add(
-            peer.url(), "-", "-", String.valueOf(e.getMessage()).replaceAll("&recall=[\\w-]*", ""));
+        table.add(peer.url(), "-", "-", PeerProbe.describe(e));
       }
     }
     table.print(out);

@@ -1,6 +1,5 @@
 package dev.onlooker.node.config;
 
-import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.note.NoteKey;
@@ -35,8 +34,7 @@ public final class OriginKeys {
   }
 
   private static boolean omitsOrigin(Log log, PublicKey key) {
-    return log.format() == HeadFormat.AGTP
-        || log.keys().stream()
-            .anyMatch(used -> used.publicKey().equals(key) && !used.signsOrigin());
+    return log.keys().stream()
+        .anyMatch(used -> used.publicKey().equals(key) && log.omitsOrigin(used));
   }
 }

@@ -8,7 +8,6 @@ import com.hazelcast.core.Hazelcast;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.core.LifecycleEvent;
 import com.hazelcast.topic.ITopic;
-import dev.onlooker.node.config.Address;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.telemetry.Metrics;
 import io.vertx.core.Vertx;
@@ -232,7 +231,7 @@ public final class ClusterGossip implements AutoCloseable {
   }
 
   private static String addressOf(Member one) {
-    return new Address(one.getAddress().getHost(), one.getAddress().getPort()).toString();
+    return MemberRecall.addressOf(one).toString();
   }
 
   private void speak(Agenda.Round round, ITopic<Object> topic) {

@@ -227,7 +227,7 @@ public final class MemberRecall implements AutoCloseable {
     asked.tries = 0;
   }
 
-  private static Address addressOf(Member member) {
+  static Address addressOf(Member member) {
     return new Address(member.getAddress().getHost(), member.getAddress().getPort());
   }
 

@@ -296,7 +296,7 @@ public final class Peer implements AutoCloseable {
   private Duration failed(Exception failure, int earlier) {
     String error =
         failure instanceof FetchException || failure instanceof MalformedException
-            ? String.valueOf(failure.getMessage()).replaceAll("&recall=[\\w-]*", "")
+            ? PeerProbe.describe(failure)
             : failure instanceof SigningException
                 ? "this node cannot reach its key, to sign its question"
                 : "this node could not store what it said";

@@ -110,6 +110,11 @@ public final class PeerProbe {
         : Optional.of(Json.parse(Text.utf8(body.get(), "its answer")));
   }
 
+  /** Why a request failed, without the long question that its URL may hold. */
+  public static String describe(Exception failure) {
+    return String.valueOf(failure.getMessage()).replaceAll("&recall=[\\w-]*", "");
+  }
+
   /** Some witnesses answer every path with their home page. */
   static boolean isJson(byte[] body) {
     return body.length > 0 && body[0] == '{';

@@ -47,7 +47,7 @@ public final class Parties {
     return new WaitStore.Parties(namesOf(others), namesOf(ours));
   }
 
-  private static Set<String> namesOf(Set<Inquiry.Party> parties) {
+  static Set<String> namesOf(Set<Inquiry.Party> parties) {
     return parties.stream().map(Inquiry.Party::toString).collect(Collectors.toUnmodifiableSet());
   }
 

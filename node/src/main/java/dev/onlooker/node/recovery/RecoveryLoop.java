@@ -175,9 +175,8 @@ public final class RecoveryLoop implements AutoCloseable {
 
   private void publish(Recovery.State state, Recovery.Facts facts) {
     RecoveryStatus before = status;
-    replies.keepOnly(parties.others());
-    Set<String> ours =
-        parties.others().stream().map(Inquiry.Party::toString).collect(toUnmodifiableSet());
+    Set<String> ours = Parties.namesOf(parties.others());
+    replies.keepOnly(ours);
     var names = new TreeSet<>(facts.awaited());
     names.addAll(ours);
     boolean signs = state == Recovery.State.SIGNING;

@@ -25,7 +25,6 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 
 /** What each peer and member has replied, and the warning when its keys and ours do not match. */
 public final class Replies implements Inquiry {
@@ -146,8 +145,7 @@ public final class Replies implements Inquiry {
   }
 
   /** Members come and go, and what is kept of them must not grow. */
-  void keepOnly(Set<Party> parties) {
-    Set<String> names = parties.stream().map(Party::toString).collect(Collectors.toSet());
+  void keepOnly(Set<String> names) {
     List.of(keys.keySet(), problems.keySet(), heardSinceStart).forEach(all -> all.retainAll(names));
   }
 

@@ -84,6 +84,11 @@ public final class Prefixes {
     return Arrays.binarySearch(ends, size) >= 0;
   }
 
+  /** Whether this is one of them, in size and root. */
+  public boolean contains(TreeState prefix) {
+    return knows(prefix.size()) && at(prefix.size()).equals(prefix);
+  }
+
   /** The largest known size that is at most {@code size}; -1 if there is none. */
   public long floor(long size) {
     int found = Arrays.binarySearch(ends, size);

@@ -85,10 +85,7 @@ final class DebtTable {
         .isEmpty()) {
       return found;
     }
-    open(sql, origin).stream()
-        .map(Standing.Debt::owed)
-        .filter(owed -> known.knows(owed.size()) && known.at(owed.size()).equals(owed))
-        .forEach(found::add);
+    open(sql, origin).stream().map(Standing.Debt::owed).filter(known::contains).forEach(found::add);
     if (known.older().size() > 0 && !isPaid(sql, origin, known.older())) {
       found.add(known.older());
     }
