@@ -5,15 +5,8 @@ import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.node.attest.KeyIds;
 import dev.onlooker.node.config.PeerConfig;
-import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
-import dev.onlooker.witness.HeadFormat;
-import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.SigningException;
-import dev.onlooker.witness.note.Note;
-import dev.onlooker.witness.wire.Bytes;
-import dev.onlooker.witness.wire.Json;
-import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.MalformedException;
 import java.net.URI;
 import java.time.Clock;
@@ -39,17 +32,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class Peer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Peer.class);
-  private static final Duration LONG_POLL = Duration.ofSeconds(25);
-  private static final Duration BETWEEN_PAGES = Duration.ofMillis(100);
-  private static final Duration BETWEEN_CHECKPOINTS = Duration.ofMillis(200);
-  private static final Duration BETWEEN_GAPS = Duration.ofMillis(20);
   private static final Duration FIRST_RETRY = Duration.ofMillis(250);
-
-  /** After work on a page, rest this many times as long: a flood then gets a fifth of one core. */
-  private static final int REST_PER_WORK = 4;
-
-  /** A page that waited for a stalled store must not leave the peer unheard for minutes. */
-  private static final Duration LONGEST_REST = Duration.ofSeconds(5);
 
   /** How following it is going. */
   public record Status(
@@ -58,8 +41,7 @@ public final class Peer implements AutoCloseable {
   private final PeerConfig config;
   private final KnownLogs logs;
   private final PeerProbe probe;
-  private final Hearer hearer;
-  private final Lead lead;
+  private final PeerFeed feed;
   private final Clock clock;
   private final Thread thread = new Thread(this::follow, "onlooker-peer");
   private final CompletableFuture<Void> heardInFull = new CompletableFuture<>();
@@ -68,7 +50,6 @@ public final class Peer implements AutoCloseable {
   private volatile boolean closed;
   private volatile long earliestRetry = System.nanoTime();
   private volatile Optional<Inquiry> inquiry = Optional.empty();
-  private String cursor = "";
 
   /** The round that the peer is to be asked in next, and what wakes its thread for that. */
   private final AtomicReference<Inquiry.@Nullable Round> wanted = new AtomicReference<>();
@@ -80,8 +61,7 @@ public final class Peer implements AutoCloseable {
     this.config = config;
     this.logs = logs;
     this.probe = new PeerProbe(config, fetcher);
-    this.hearer = hearer;
-    this.lead = new Lead(logs, origin -> hearer.ourSize(origin));
+    this.feed = new PeerFeed(config, logs, probe, hearer);
     this.clock = clock;
     this.status = new Status(config.url(), config.name(), Optional.empty(), Optional.empty());
   }
@@ -128,21 +108,22 @@ public final class Peer implements AutoCloseable {
 
   private void follow() {
     int failures = 0;
-    while (!closed) {
-      Duration rest;
-      try {
-        rest = readOnce();
-        failures = 0;
-      } catch (InterruptedException closing) {
-        return;
-      } catch (MalformedException | RuntimeException e) {
-        rest = failed(e, failures++);
-      }
-      try {
+    try {
+      while (!closed) {
+        Duration rest;
+        try {
+          rest = readOnce();
+          failures = 0;
+        } catch (MalformedException | RuntimeException e) {
+          rest = failed(e, failures++);
+          if (recall.isPresent() && retryAfter(e).isZero()) {
+            readWithoutAsking();
+          }
+        }
         var unused = woken.tryAcquire(rest.toMillis(), TimeUnit.MILLISECONDS);
-      } catch (InterruptedException closing) {
-        return;
       }
+    } catch (InterruptedException closing) {
+      // That is how it is told to stop.
     }
   }
 
@@ -151,21 +132,17 @@ public final class Peer implements AutoCloseable {
     woken.drainPermits();
     takeUpRound();
     if (startOver.getAndSet(false)) {
-      cursor = "";
+      feed.rewind();
     }
-    long wait = heardInFull.isDone() && recall.isEmpty() ? LONG_POLL.toSeconds() : 0;
-    String question = recall.isPresent() ? recall.get().query() : "";
+    Duration wait = heardInFull.isDone() && recall.isEmpty() ? PeerFeed.LONG_POLL : Duration.ZERO;
     CompletableFuture<byte[]> sent =
-        probe.send(
-            "v1/gossip?wait=" + wait + "&since=" + cursor + question, Message.MAX_BYTES, LONG_POLL);
-    if (wait > 0 && isOvertaken(sent)) {
+        feed.request(wait, recall.isPresent() ? recall.get().query() : "");
+    if (!wait.isZero() && isOvertaken(sent)) {
       return Duration.ZERO;
     }
     Optional<byte[]> page = PeerProbe.await(sent).filter(PeerProbe::isJson);
     if (page.isEmpty()) {
-      readCheckpoints();
-      heard(true);
-      return config.poll();
+      return readCheckpoints();
     }
     ObjectNode json = Message.parse(page.get());
     Optional<Keyring> theirs = Keyring.in(json);
@@ -177,9 +154,34 @@ public final class Peer implements AutoCloseable {
       boolean last = recall.get().take(Recall.Answer.in(json));
       recall = recall.filter(unfinished -> !last);
       heard(false);
-      return last ? Duration.ZERO : BETWEEN_GAPS;
+      return last ? Duration.ZERO : PeerFeed.BETWEEN_REQUESTS;
     }
     return readPage(json);
+  }
+
+  /**
+   * A question may fail for good, as when our key is out of reach or a proxy drops the query. The
+   * peer's forks must be heard all the same, so its feed is read between the tries.
+   */
+  private void readWithoutAsking() throws InterruptedException {
+    long until = System.nanoTime() + config.poll().toNanos();
+    try {
+      while (wanted.get() == null) {
+        Optional<byte[]> body =
+            PeerProbe.await(feed.request(Duration.ZERO, "")).filter(PeerProbe::isJson);
+        if (body.isEmpty()) {
+          return;
+        }
+        PeerFeed.Page page = hear(Message.parse(body.get()));
+        feed.moveOn(page);
+        if (!page.more().orElse(false) || System.nanoTime() - until > 0) {
+          return;
+        }
+        Thread.sleep(page.rest().toMillis());
+      }
+    } catch (MalformedException | RuntimeException e) {
+      LOG.debug("the peer {} serves no feed either: {}", config.url(), PeerProbe.describe(e));
+    }
   }
 
   /** A released peer answers with its feed, so that is read again from its start. */
@@ -187,7 +189,7 @@ public final class Peer implements AutoCloseable {
     Inquiry.Round round = wanted.getAndSet(null);
     if (round != null && recall.filter(going -> going.round.equals(round)).isEmpty()) {
       recall = inquiry.map(asker -> new PeerRecall(asker, round, config, probe));
-      cursor = "";
+      feed.rewind();
     }
   }
 
@@ -202,80 +204,31 @@ public final class Peer implements AutoCloseable {
   }
 
   private Duration readPage(ObjectNode json) throws MalformedException, InterruptedException {
-    long started = System.nanoTime();
-    String next = Json.string(json, "next");
-    if (!next.matches("[\\w.~-]{1,200}")) {
-      throw new MalformedException("its cursor is not one that can be sent back");
-    }
-    Message message = Message.from(json);
-    hearer.hear(message, config.name(), channel());
-    lead.heard(message);
-    long work = System.nanoTime() - started;
-    if (recall.isPresent()) {
+    PeerFeed.Page page = hear(json);
+    heard(!page.more().orElse(false));
+    feed.moveOn(page);
+    return page.rest();
+  }
+
+  private PeerFeed.Page hear(ObjectNode json) throws MalformedException, InterruptedException {
+    PeerFeed.Page page = feed.hear(json);
+    if (recall.isPresent() && Keyring.in(json).isEmpty()) {
       // Only the feed's own word says that it is complete.
-      boolean last = json.path("more").isBoolean() && !json.path("more").booleanValue();
-      recall.get().takeReleased(message, last);
+      boolean last = page.more().equals(Optional.of(false));
+      recall.get().takeReleased(page.message(), last);
       recall = recall.filter(unfinished -> !last);
     }
-    cursor = next;
-    heard(!json.path("more").asBoolean());
-    closeGaps();
-    Duration rest = Collections.min(List.of(LONGEST_REST, Duration.ofNanos(REST_PER_WORK * work)));
-    return Collections.max(List.of(BETWEEN_PAGES, rest));
+    return page;
   }
 
-  private void closeGaps() throws MalformedException, InterruptedException {
-    for (Lead.Gap gap : lead.unasked()) {
-      String path = "v1/logs/" + Log.idOf(gap.origin()) + "/steps?size=" + gap.size();
-      Optional<byte[]> page = probe.get(path, Message.MAX_BYTES).filter(PeerProbe::isJson);
-      if (page.isPresent()) {
-        Message steps = Message.from(Message.parse(page.get()));
-        List<Message.Item> two = steps.heads().stream().limit(2).toList();
-        hearer.hear(new Message(steps.from(), false, two, List.of()), config.name(), channel());
-      }
-      lead.asked(gap);
-      Thread.sleep(BETWEEN_GAPS.toMillis());
-    }
-  }
-
-  private String channel() {
-    return "peer " + config.url();
-  }
-
-  private void readCheckpoints() throws MalformedException, InterruptedException {
-    boolean any = false;
-    for (List<KnownLog> next = logs.after("", 1);
-        !next.isEmpty();
-        next = logs.after(next.get(0).origin(), 1)) {
-      KnownLog log = next.get(0);
-      if (log.log().format() == HeadFormat.CHECKPOINT && !log.config().disabled()) {
-        Optional<byte[]> head = probe.get(log.log().id() + "/checkpoint", Limits.MESSAGE_BYTES);
-        any |= head.isPresent() && takeCheckpoint(log, head.get());
-        Thread.sleep(BETWEEN_CHECKPOINTS.toMillis());
-      }
-    }
-    if (!any) {
-      throw new MalformedException(
-          "it serves neither a feed nor a checkpoint of any log of ours, as behind a proxy that"
-              + " answers 404");
-    }
+  private Duration readCheckpoints() throws MalformedException, InterruptedException {
+    feed.hearCheckpoints(served -> recall.ifPresent(answer -> answer.takeCheckpoint(served)));
     if (recall.isPresent()) {
       recall.get().endCheckpoints();
       recall = Optional.empty();
     }
-  }
-
-  /** Says whether it was a checkpoint, and not some page. */
-  private boolean takeCheckpoint(KnownLog log, byte[] head) {
-    var item = new Message.Item(log.origin(), Bytes.of(head));
-    hearer.hear(new Message("", false, List.of(item), List.of()), config.name(), channel());
-    try {
-      Note note = Note.parse(head);
-      recall.ifPresent(answer -> answer.takeCheckpoint(note));
-      return true;
-    } catch (MalformedException somePage) {
-      return false;
-    }
+    heard(true);
+    return config.poll();
   }
 
   private void heard(boolean inFull) {
@@ -308,13 +261,13 @@ public final class Peer implements AutoCloseable {
     Duration backOff =
         Collections.min(
             List.of(FIRST_RETRY.multipliedBy(1L << Math.min(earlier, 16)), config.poll()));
-    Duration atLeast =
-        Collections.max(
-            List.of(
-                FIRST_RETRY,
-                failure instanceof FetchException fetch ? fetch.retryAfter() : Duration.ZERO));
+    Duration atLeast = Collections.max(List.of(FIRST_RETRY, retryAfter(failure)));
     earliestRetry = System.nanoTime() + atLeast.toNanos();
     return Collections.max(List.of(backOff, atLeast));
+  }
+
+  private static Duration retryAfter(Exception failure) {
+    return failure instanceof FetchException fetch ? fetch.retryAfter() : Duration.ZERO;
   }
 
   @Override

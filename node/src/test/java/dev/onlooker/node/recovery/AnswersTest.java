@@ -149,6 +149,30 @@ class AnswersTest extends Accidents {
     awaitStuck("as from a cache");
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {200, 502})
+  void aForkIsHeardFromAPeerThatCannotBeAskedItsQuestion(int status) throws Exception {
+    peer.start(logs());
+    server.fault =
+        (path, request) -> {
+          boolean asks = request.uri().contains("&recall=");
+          var unused =
+              peer.api()
+                  .send(request.uri().replaceAll("&recall=.*", ""), as -> as)
+                  .thenAccept(
+                      it ->
+                          LogServer.reply(
+                              request, asks ? status : it.status(), it.body().toArray()));
+          return true;
+        };
+    node.start(peerAt(server.url()) + logs());
+    push(node, TRUNK, 0, 9);
+
+    push(peer, OTHER, 0, 9);
+
+    awaitAlert(node, "split-view", "fired");
+  }
+
   @Test
   void aRunOfForgottenHeadsThatThePeerHeardIsOneDebt() throws Exception {
     peer.start(TestNode.peers(node) + logs());
