@@ -1,5 +1,5 @@
 # A sample log, a cluster of three witnesses, an outside one, and Prometheus, Alertmanager and
-# Grafana to watch them. See docs/deployment.md.
+# Grafana to watch them. See docs/guides/deployment.md.
 #
 #   docker compose up --build
 #   curl -X POST localhost:7390/w3/fork    # the log shows w3 another history

@@ -174,10 +174,10 @@
                 <argument>-XX:TieredStopAtLevel=1</argument>
                 <argument>-cp</argument>
                 <argument>${project.build.directory}/onlooker.jar</argument>
-                <argument>dev.onlooker.node.cli.Rehearsal</argument>
+                <argument>dev.onlooker.node.cli.ClassArchiveTraining</argument>
                 <argument>${project.build.directory}</argument>
               </arguments>
-              <outputFile>${project.build.directory}/rehearsal.log</outputFile>
+              <outputFile>${project.build.directory}/class-archive.log</outputFile>
               <successCodes>0,1</successCodes>
             </configuration>
           </execution>

@@ -2,15 +2,15 @@ package dev.onlooker.node;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.onlooker.monitor.fork.Arrival;
 import dev.onlooker.monitor.fork.ForkDetector;
+import dev.onlooker.monitor.fork.IncomingStep;
 import dev.onlooker.node.config.Address;
 import dev.onlooker.node.config.Config;
+import dev.onlooker.node.gossip.AdvertisedKeys;
 import dev.onlooker.node.gossip.Agenda;
 import dev.onlooker.node.gossip.ClusterGossip;
 import dev.onlooker.node.gossip.Feed;
 import dev.onlooker.node.gossip.Hearer;
-import dev.onlooker.node.gossip.Keyring;
 import dev.onlooker.node.gossip.MemberRecall;
 import dev.onlooker.node.gossip.Members;
 import dev.onlooker.node.gossip.Peer;
@@ -18,9 +18,9 @@ import dev.onlooker.node.gossip.RecallAnswers;
 import dev.onlooker.node.gossip.Shares;
 import dev.onlooker.node.gossip.Speaker;
 import dev.onlooker.node.http.GossipRoutes;
-import dev.onlooker.node.recovery.Parties;
 import dev.onlooker.node.recovery.RecoveryLoop;
-import dev.onlooker.node.recovery.Replies;
+import dev.onlooker.node.recovery.RecoveryParties;
+import dev.onlooker.node.recovery.RecoveryReplies;
 import dev.onlooker.witness.Recovery;
 import dev.onlooker.witness.store.DataFolder;
 import dev.onlooker.witness.store.OwnKey;
@@ -48,7 +48,7 @@ final class Network implements AutoCloseable {
   private final List<Peer> peers;
   private final Optional<ClusterGossip> cluster;
   private final Optional<MemberRecall> memberRecall;
-  private final Parties parties;
+  private final RecoveryParties parties;
 
   /** {@code patience} is how long others get to say what this witness has cosigned. */
   Network(Core core, Duration patience) {
@@ -66,7 +66,8 @@ final class Network implements AutoCloseable {
             .map(peer -> new Peer(peer, core.logs.inPublic(), core.fetcher, hearer, core.clock))
             .toList();
     List<OwnKey> ownKeys = DataFolder.publicKeys(config.data());
-    Supplier<Keyring> keyring = () -> Keyring.of(config, ownKeys, core.clock.instant());
+    Supplier<AdvertisedKeys> keyring =
+        () -> AdvertisedKeys.of(config, ownKeys, core.clock.instant());
     var answers =
         new RecallAnswers(
             config.name(),
@@ -100,7 +101,7 @@ final class Network implements AutoCloseable {
                         members,
                         core.metrics));
     var replies =
-        new Replies(
+        new RecoveryReplies(
             core.witness.recovery(),
             core.data.waits(),
             keyring,
@@ -111,7 +112,7 @@ final class Network implements AutoCloseable {
             core.clock);
     memberRecall = config.cluster().map(settings -> new MemberRecall(settings, answers, replies));
     cluster.ifPresent(gossip -> memberRecall.ifPresent(gossip::carry));
-    parties = new Parties(peers, memberRecall, replies);
+    parties = new RecoveryParties(peers, memberRecall, replies);
     recovery =
         new RecoveryLoop(
             config.name(),
@@ -128,7 +129,7 @@ final class Network implements AutoCloseable {
           @Override
           public void newSteps(String origin, Set<String> channels) {
             feed.changed(origin);
-            if (cluster.isPresent() && !channels.equals(Set.of(Arrival.CLUSTER))) {
+            if (cluster.isPresent() && !channels.equals(Set.of(IncomingStep.CLUSTER))) {
               agenda.stepsAdded();
             }
           }

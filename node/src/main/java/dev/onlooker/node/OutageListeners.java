@@ -25,13 +25,13 @@ final class OutageListeners implements AutoCloseable {
     try {
       var open = listener(ports.inPublic(config), () -> IN_PUBLIC);
       config.tls().ifPresent(open::withTls);
-      url = Frontage.listen(open, "listen", config.listen(), 1);
+      url = Listeners.listen(open, "listen", config.listen(), 1);
       adminUrl =
           config
               .admin()
               .map(
                   admin ->
-                      Frontage.listen(
+                      Listeners.listen(
                           listener(
                               ports.forOperators(admin),
                               () -> "the node is waiting for its store: " + cause.get()),

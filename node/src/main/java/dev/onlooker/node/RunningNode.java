@@ -32,7 +32,7 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A running node: its {@link Core}, its {@link Network}, its {@link Frontage} and its polling. */
+/** A running node: its {@link Core}, its {@link Network}, its {@link Listeners} and its polling. */
 final class RunningNode implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
 
@@ -83,22 +83,23 @@ final class RunningNode implements AutoCloseable {
             couriers,
             () -> serving.get() && !closed.get() && core.storeWorks());
     beforeListening.run();
-    var frontage = new Frontage(core.config, ports, core.vertx, core.metrics);
-    toStop.push(frontage::close);
+    var listeners = new Listeners(core.config, ports, core.vertx, core.metrics);
+    toStop.push(listeners::close);
     List<Routes> open = api.inPublic();
-    URI bound = frontage.listenInPublic(open);
+    URI bound = listeners.listenInPublic(open);
     url = bound;
     adminUrl =
         core.config
             .admin()
             .map(
                 admin ->
-                    frontage.listenForOperators(
+                    listeners.listenForOperators(
                         admin, token -> api.forOperators(admin, token, bound)));
     core.config
         .bastion()
         .ifPresent(
-            bastion -> frontage.serveThrough(bastion, () -> core.data.tlsSigner(core.vault), open));
+            bastion ->
+                listeners.serveThrough(bastion, () -> core.data.tlsSigner(core.vault), open));
     toStop.push(network::close);
     int logs = core.logs.size();
     LOG.info(
@@ -133,7 +134,7 @@ final class RunningNode implements AutoCloseable {
             clock,
             core.data.database().isShared(),
             network.shares::owns));
-    deploy(new Chores(core, network.shares::owns));
+    deploy(new Maintenance(core, network.shares::owns));
     couriers.forEach(this::deploy);
   }
 

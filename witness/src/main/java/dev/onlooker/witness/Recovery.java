@@ -142,7 +142,7 @@ public final class Recovery {
                       standing.debt().isEmpty()
                           ? decide.apply(cleared)
                           : unless(
-                              Debts.unmet(store, standing.state(), head, oldSize, proof),
+                              DebtRules.unmet(store, standing.state(), head, oldSize, proof),
                               () -> decide.apply(cleared)));
             });
   }

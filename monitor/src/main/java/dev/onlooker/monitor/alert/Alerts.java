@@ -62,7 +62,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   }
 
   final Database database;
-  final Lives lives;
+  final AlertTransitions transitions;
   final Clock clock;
   private final Records records;
   private final EvidenceFolder copies;
@@ -86,7 +86,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
       Database database, Path evidenceFolder, List<Route> routes, Sealer sealer, Clock clock) {
     this.database = database;
     this.records = new Records(database);
-    this.lives = new Lives(new Journal(sealer, clock), routes);
+    this.transitions = new AlertTransitions(new Journal(sealer, clock), routes);
     this.copies = new EvidenceFolder(evidenceFolder);
     this.clock = clock;
     database.migrate("waiting-equivocations", WaitingEquivocations.SCHEMA);
@@ -125,7 +125,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
 
   /** Signs the steps that a key outside the process has yet to sign. Blocks. */
   public void sealWaiting() throws MalformedException {
-    lives.journal().sealWaiting(database);
+    transitions.journal().sealWaiting(database);
   }
 
   /** Tells a listener of each new alert once it is stored. The listener must not block. */
@@ -297,11 +297,11 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
         return Firing.KNOWN;
       }
     }
-    if (!lives.fire(sql, alert, evidence)) {
+    if (!transitions.fire(sql, alert, evidence)) {
       return Firing.BLOCKED;
     }
     if (alert.kind() == Alert.Kind.SPLIT_VIEW && onFork.halt(sql, alert.origin())) {
-      lives.journal().add(sql, alert.id(), "halted", Json.object());
+      transitions.journal().add(sql, alert.id(), "halted", Json.object());
     }
     evidence.ifPresent(file -> copies.save(alert, file));
     return Firing.FIRED;
@@ -313,7 +313,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     if (alert != null && !kind.isProven() && resolving.add(alert.id())) {
       persist(
           finding(kind, origin, alert.summary()),
-          sql -> lives.resolve(sql, alert, now(), Json.object()),
+          sql -> transitions.resolve(sql, alert, now(), Json.object()),
           resolved -> forget(alert));
     }
   }

@@ -31,8 +31,8 @@ public final class Courier extends VerticleBase {
 
   private final Route route;
   private final Alerts alerts;
-  private final Gate gate;
-  private final Planner planner;
+  private final ChannelBackoff backoff;
+  private final DeliveryPlanner planner;
   private final Consumer<Outcome> outcomes;
   private volatile String lastError = "";
   private boolean stopped;
@@ -47,8 +47,8 @@ public final class Courier extends VerticleBase {
       Consumer<Outcome> outcomes) {
     this.route = route;
     this.alerts = alerts;
-    this.gate = new Gate(route, outlet, alerts.clock);
-    this.planner = new Planner(route.digest(), witness, isOurs);
+    this.backoff = new ChannelBackoff(route, outlet, alerts.clock);
+    this.planner = new DeliveryPlanner(route.digest(), witness, isOurs);
     this.outcomes = outcomes;
   }
 
@@ -89,7 +89,7 @@ public final class Courier extends VerticleBase {
         vertx.setTimer(
             BETWEEN_ROUNDS.toMillis() + backlog / 4,
             id ->
-                (gate.isResting() ? Future.succeededFuture() : round().compose(sent -> remind()))
+                (backoff.isResting() ? Future.succeededFuture() : round().compose(sent -> remind()))
                     .onFailure(e -> LOG.debug("{}: the outbox failed: {}", name(), e.toString()))
                     .onComplete(done -> rest()));
       }
@@ -119,12 +119,12 @@ public final class Courier extends VerticleBase {
               notices ->
                   inTurn(
                       notices.stream()
-                          .map(notice -> new Planner.Job(notice, List.of()))
+                          .map(notice -> new DeliveryPlanner.Job(notice, List.of()))
                           .iterator()));
     }
   }
 
-  private Future<?> tidy(Planner.Plan plan) {
+  private Future<?> tidy(DeliveryPlanner.Plan plan) {
     if (plan.digests().isEmpty() && plan.dropped().isEmpty()) {
       return Future.succeededFuture();
     }
@@ -132,7 +132,7 @@ public final class Courier extends VerticleBase {
         alerts.database.write(
             sql -> {
               for (List<Alert> members : plan.digests()) {
-                Digest.form(sql, name(), members);
+                AlertDigest.form(sql, name(), members);
               }
               for (Outbox.Entry entry : plan.dropped()) {
                 Outbox.remove(sql, name(), entry);
@@ -141,25 +141,26 @@ public final class Courier extends VerticleBase {
             }));
   }
 
-  private Future<Void> inTurn(Iterator<Planner.Job> jobs) {
+  private Future<Void> inTurn(Iterator<DeliveryPlanner.Job> jobs) {
     Promise<Void> all = Promise.promise();
     next(jobs, all);
     return all.future();
   }
 
   /** Each job starts on a fresh stack, however many are passed over. */
-  private void next(Iterator<Planner.Job> jobs, Promise<Void> all) {
-    if (stopped || gate.isResting() || !jobs.hasNext()) {
+  private void next(Iterator<DeliveryPlanner.Job> jobs, Promise<Void> all) {
+    if (stopped || backoff.isResting() || !jobs.hasNext()) {
       all.complete();
       return;
     }
-    Planner.Job job = jobs.next();
-    gate.send(job.notice())
+    DeliveryPlanner.Job job = jobs.next();
+    backoff
+        .send(job.notice())
         .compose(tried -> tried.isPresent() ? record(job, tried.get()) : Future.succeededFuture())
         .onComplete(done -> context.runOnContext(none -> next(jobs, all)), all::fail);
   }
 
-  private Future<Void> record(Planner.Job job, Delivery tried) {
+  private Future<Void> record(DeliveryPlanner.Job job, Delivery tried) {
     outcomes.accept(tried.succeeded() ? Outcome.DELIVERED : Outcome.FAILED);
     if (tried.succeeded() && !lastError.isEmpty()) {
       LOG.info("alerts reach {} again", name());
@@ -178,7 +179,7 @@ public final class Courier extends VerticleBase {
                     if (tried.succeeded()
                         && Outbox.remove(sql, name(), entry)
                         && entry.state() == Alert.State.FIRED) {
-                      alerts.lives.deliver(sql, entry.alert(), name());
+                      alerts.transitions.deliver(sql, entry.alert(), name());
                     }
                   }
                   return tried;

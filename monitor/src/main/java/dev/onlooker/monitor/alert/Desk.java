@@ -15,7 +15,7 @@ public record Desk(Alerts alerts, SqlHeadStore store) {
     return alerts.database.write(
         sql ->
             unless(
-                alerts.lives.acknowledge(sql, alert, remark),
+                alerts.transitions.acknowledge(sql, alert, remark),
                 "the alert is already acknowledged or resolved"));
   }
 
@@ -32,7 +32,7 @@ public record Desk(Alerts alerts, SqlHeadStore store) {
     return alerts.database.write(
         sql ->
             unless(
-                alerts.lives.resolve(sql, alert, remark.at(), remark.toJson()),
+                alerts.transitions.resolve(sql, alert, remark.at(), remark.toJson()),
                 "the alert is already resolved"),
         refusal -> alerts.forget(alert));
   }
@@ -54,7 +54,7 @@ public record Desk(Alerts alerts, SqlHeadStore store) {
           for (Alert alert : AlertTable.open(sql)) {
             if (silence.covers(alert)) {
               alerts
-                  .lives
+                  .transitions
                   .journal()
                   .add(
                       sql,
@@ -74,7 +74,7 @@ public record Desk(Alerts alerts, SqlHeadStore store) {
           boolean resumed = store.resume(sql, origin);
           Optional<Alert> fork = AlertTable.newest(sql, origin, Alert.Kind.SPLIT_VIEW);
           if (resumed && fork.isPresent()) {
-            alerts.lives.journal().add(sql, fork.get().id(), "resumed", remark.toJson());
+            alerts.transitions.journal().add(sql, fork.get().id(), "resumed", remark.toJson());
           }
           return unless(resumed, "the log is not halted");
         });
@@ -95,7 +95,7 @@ public record Desk(Alerts alerts, SqlHeadStore store) {
           if (alert.isPresent() && ended.isPresent()) {
             ObjectNode step = remark.toJson();
             ended.get().awaited().forEach(step.putArray("unanswered")::add);
-            alerts.lives.journal().add(sql, alert.get().id(), "wait-ended", step);
+            alerts.transitions.journal().add(sql, alert.get().id(), "wait-ended", step);
           }
           return unless(ended.isPresent(), "the node has no wait to end; see \"onlooker status\"");
         });

@@ -40,7 +40,7 @@ final class Outbox {
   record Entry(Alert alert, Alert.State state, String digest) {}
 
   /** Entries, oldest first, with what decides how they are sent. */
-  record Batch(List<Entry> entries, Map<String, Digest> digests, List<Silence> silences) {}
+  record Batch(List<Entry> entries, Map<String, AlertDigest> digests, List<Silence> silences) {}
 
   private Outbox() {}
 
@@ -86,10 +86,10 @@ final class Outbox {
   }
 
   private static Batch batch(Sql sql, Instant now, List<Entry> entries) throws SQLException {
-    var digests = new HashMap<String, Digest>();
+    var digests = new HashMap<String, AlertDigest>();
     for (Entry entry : entries) {
       if (!entry.digest.isEmpty() && !digests.containsKey(entry.digest)) {
-        digests.put(entry.digest, Digest.read(sql, entry.digest));
+        digests.put(entry.digest, AlertDigest.read(sql, entry.digest));
       }
     }
     return new Batch(entries, digests, entries.isEmpty() ? List.of() : Silence.inForce(sql, now));

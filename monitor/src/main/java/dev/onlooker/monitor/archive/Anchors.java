@@ -61,7 +61,8 @@ public final class Anchors {
                 return Future.succeededFuture();
               }
               var tree = new MemoryTree();
-              heads.forEach(waiting -> tree.append(Anchor.leafOf(waiting.origin, waiting.head)));
+              heads.forEach(
+                  waiting -> tree.append(TimeStampProof.leafOf(waiting.origin, waiting.head)));
               return authority
                   .stamp(tree.stateAt(tree.size()).root(), http)
                   .compose(
@@ -109,14 +110,14 @@ public final class Anchors {
   }
 
   /** Blocks. */
-  Optional<Anchor> of(String origin, long size) {
+  Optional<TimeStampProof> of(String origin, long size) {
     return Database.await(
         database.read(
             sql ->
                 sql.first(
                     "SELECT * FROM anchors JOIN stamps USING (root) WHERE origin = ? AND size = ?",
                     row ->
-                        new Anchor(
+                        new TimeStampProof(
                             size,
                             row.getLong("leaf_index"),
                             new TreeState(row.getLong("leaves"), Hash.at(row.getBytes("root"), 0)),

@@ -44,7 +44,7 @@ public final class PackageVerifier {
       Function<String, List<NoteKey>> logKeys,
       List<X509Certificate> authorities) {}
 
-  private final Archive archive;
+  private final PackageZip archive;
   private final ObjectNode manifest;
   private final Log log;
   private final List<NoteKey> witnessKeys = new ArrayList<>();
@@ -52,14 +52,14 @@ public final class PackageVerifier {
   private final List<Audit.Case> cases = new ArrayList<>();
   private Optional<Audit.Chain> chain = Optional.empty();
 
-  private PackageVerifier(Archive archive, ObjectNode manifest, Trusted trust)
+  private PackageVerifier(PackageZip archive, ObjectNode manifest, Trusted trust)
       throws MalformedException {
     this.archive = archive;
     this.manifest = manifest;
     this.authorities = trust.authorities;
     JsonNode claimed = manifest.path("log");
     String origin = Json.string(claimed, "origin");
-    boolean ofTrail = claimed.path("type").asText().equals(Layout.TRAIL);
+    boolean ofTrail = claimed.path("type").asText().equals(PackageLayout.TRAIL);
     List<NoteKey> given = ofTrail ? List.of() : trust.logKeys.apply(origin);
     List<NoteKey> keys = given.isEmpty() ? keysOf(claimed) : given;
     if (origin.isEmpty() || keys.isEmpty()) {
@@ -82,21 +82,21 @@ public final class PackageVerifier {
   /** {@code limit} bounds the bytes that the package unpacks to. */
   public static Audit verify(Path file, Trusted trust, long limit)
       throws IOException, MalformedException, BadSignatureException {
-    try (var archive = new Archive(file, limit)) {
-      byte[] bytes = archive.bytes(Layout.MANIFEST);
+    try (var archive = new PackageZip(file, limit)) {
+      byte[] bytes = archive.bytes(PackageLayout.MANIFEST);
       ObjectNode manifest = Json.parse(Text.utf8(bytes, "its manifest"));
-      if (!manifest.path("format").asText().equals(Layout.FORMAT)) {
+      if (!manifest.path("format").asText().equals(PackageLayout.FORMAT)) {
         throw new MalformedException(
             "its format is "
                 + Text.quote(manifest.path("format").asText())
                 + ", and this release reads "
-                + Layout.FORMAT);
+                + PackageLayout.FORMAT);
       }
       NoteKey signer = Sealer.verify(manifest, trust.witnesses, "its manifest");
       var verifier = new PackageVerifier(archive, manifest, trust);
       verifier.requireListedFiles();
-      archive.forEachLine(Layout.HEADS, verifier::head);
-      archive.forEachLine(Layout.ALERTS, verifier::alert);
+      archive.forEachLine(PackageLayout.HEADS, verifier::head);
+      archive.forEachLine(PackageLayout.ALERTS, verifier::alert);
       return new Audit(
           signer,
           Json.string(manifest.path("witness"), "name"),
@@ -123,7 +123,8 @@ public final class PackageVerifier {
   private void requireListedFiles() throws IOException, MalformedException {
     JsonNode listed = manifest.path("sha256");
     for (String name : archive.names()) {
-      if (!listed.has(name) && !List.of(Layout.MANIFEST, Layout.TIME_STAMP).contains(name)) {
+      if (!listed.has(name)
+          && !List.of(PackageLayout.MANIFEST, PackageLayout.TIME_STAMP).contains(name)) {
         throw new MalformedException(
             "it has a file that its manifest does not list: " + Text.quote(name));
       }
@@ -153,7 +154,7 @@ public final class PackageVerifier {
       TreeState before = chain.get().last().head();
       // Every tree extends the empty one.
       if (before.size() > 0
-          && !Proofs.verifyConsistency(before, point.head(), Layout.proofIn(line))) {
+          && !Proofs.verifyConsistency(before, point.head(), PackageLayout.proofIn(line))) {
         throw new MalformedException(
             "no proof links size " + before.size() + " to size " + point.head().size());
       }
@@ -163,7 +164,7 @@ public final class PackageVerifier {
             ? Optional.of(
                 new Audit.Anchored(
                     point.head().size(),
-                    Anchor.from(json).verify(log.origin(), point.head(), authorities)))
+                    TimeStampProof.from(json).verify(log.origin(), point.head(), authorities)))
             : Optional.empty();
     Audit.Chain soFar = chain.orElse(new Audit.Chain(0, point, point, 0, Optional.empty()));
     chain =
@@ -181,7 +182,7 @@ public final class PackageVerifier {
     String id = Json.string(line, "id");
     ArrayNode steps = Json.array(line, "history");
     Journal.verify(id, steps, witnessKeys);
-    String name = Layout.evidenceOf(id);
+    String name = PackageLayout.evidenceOf(id);
     JsonNode expected = steps.path(0).path("evidenceSha256");
     if (expected.isTextual() && !expected.equals(manifest.path("sha256").path(name))) {
       throw new MalformedException("the evidence that the alert fired with is missing");
@@ -205,10 +206,10 @@ public final class PackageVerifier {
 
   private Optional<TimeStamp> stampOn(byte[] manifestBytes)
       throws IOException, MalformedException, BadSignatureException {
-    if (!archive.has(Layout.TIME_STAMP)) {
+    if (!archive.has(PackageLayout.TIME_STAMP)) {
       return Optional.empty();
     }
-    TimeStamp stamp = TimeStamp.verify(archive.bytes(Layout.TIME_STAMP), authorities);
+    TimeStamp stamp = TimeStamp.verify(archive.bytes(PackageLayout.TIME_STAMP), authorities);
     if (!stamp.covers(Hash.sha256(manifestBytes).toArray())) {
       throw new MalformedException("its time-stamp is not on its manifest");
     }

@@ -74,7 +74,7 @@ public final class PackageWriter {
 
   private void heads() throws IOException {
     var anchors = new Anchors(store.database());
-    zip.putNextEntry(new ZipEntry(Layout.HEADS));
+    zip.putNextEntry(new ZipEntry(PackageLayout.HEADS));
     new History(store.database())
         .forEach(
             scope.log.origin(),
@@ -88,7 +88,7 @@ public final class PackageWriter {
                       .put("cosignedAt", entry.cosignedAt().toString())
                       .put("head", entry.published().base64());
               // The first head's proof is from one that the package does not have.
-              Layout.withProof(line, heads++ == 0 ? List.of() : entry.proof());
+              PackageLayout.withProof(line, heads++ == 0 ? List.of() : entry.proof());
               if (size != lastSize) {
                 anchors
                     .of(scope.log.origin(), size)
@@ -97,13 +97,13 @@ public final class PackageWriter {
               lastSize = size;
               add(line + "\n");
             });
-    end(Layout.HEADS);
+    end(PackageLayout.HEADS);
   }
 
   private int alerts() throws IOException, MalformedException {
     var records = new Records(store.database());
     List<Alert> alerts = Database.await(records.during(scope.log.origin(), scope.from, scope.to));
-    zip.putNextEntry(new ZipEntry(Layout.ALERTS));
+    zip.putNextEntry(new ZipEntry(PackageLayout.ALERTS));
     for (Alert alert : alerts) {
       ObjectNode line = alert.toJson();
       ArrayNode history = line.putArray("history");
@@ -112,11 +112,11 @@ public final class PackageWriter {
       }
       add(line + "\n");
     }
-    end(Layout.ALERTS);
+    end(PackageLayout.ALERTS);
     for (Alert alert : alerts) {
       Optional<String> evidence = Database.await(records.evidence(alert.id()));
       if (evidence.isPresent()) {
-        file(Layout.evidenceOf(alert.id()), evidence.get());
+        file(PackageLayout.evidenceOf(alert.id()), evidence.get());
       }
     }
     return alerts.size();
@@ -125,7 +125,7 @@ public final class PackageWriter {
   private void manifest() throws IOException, MalformedException {
     ObjectNode manifest =
         Json.object()
-            .put("format", Layout.FORMAT)
+            .put("format", PackageLayout.FORMAT)
             .put("createdAt", now.toString())
             .put("from", scope.from.toString())
             .put("to", scope.to.toString());
@@ -134,10 +134,10 @@ public final class PackageWriter {
         manifest
             .putObject("log")
             .put("origin", scope.log.origin())
-            .put("type", scope.log.observed() ? Layout.TRAIL : scope.log.format().id()),
+            .put("type", scope.log.observed() ? PackageLayout.TRAIL : scope.log.format().id()),
         scope.log.keys());
     manifest.set("sha256", files.deepCopy());
-    file(Layout.MANIFEST, Json.pretty(store.sealer().seal(manifest, now)));
+    file(PackageLayout.MANIFEST, Json.pretty(store.sealer().seal(manifest, now)));
   }
 
   private static void addKeys(ObjectNode owner, List<NoteKey> keys) {
@@ -170,16 +170,16 @@ public final class PackageWriter {
   public static boolean stamp(Path file, Function<Hash, Bytes> authority)
       throws IOException, MalformedException {
     Hash manifest;
-    try (var archive = new Archive(file, Archive.DEFAULT_LIMIT)) {
-      if (archive.has(Layout.TIME_STAMP)) {
+    try (var archive = new PackageZip(file, PackageZip.DEFAULT_LIMIT)) {
+      if (archive.has(PackageLayout.TIME_STAMP)) {
         return false;
       }
-      manifest = Hash.sha256(archive.bytes(Layout.MANIFEST));
+      manifest = Hash.sha256(archive.bytes(PackageLayout.MANIFEST));
     }
     Bytes answer = authority.apply(manifest);
     // The JDK writes a new zip file beside the old one, and then renames it.
     try (FileSystem contents = FileSystems.newFileSystem(file)) {
-      Files.write(contents.getPath(Layout.TIME_STAMP), answer.toArray());
+      Files.write(contents.getPath(PackageLayout.TIME_STAMP), answer.toArray());
     }
     return true;
   }

@@ -40,7 +40,7 @@ public record Email(
         new MailMessage()
             .setFrom(from)
             .setTo(to)
-            .setSubject(Fitting.within(MAX_SUBJECT, notice.title()))
+            .setSubject(Truncation.within(MAX_SUBJECT, notice.title()))
             .setText(notice.subject() + "\n\n" + notice.body() + "\n")
             .addHeader("Auto-Submitted", "auto-generated");
     message.addHeader("References", "<" + notice.id() + "@onlooker.invalid>");

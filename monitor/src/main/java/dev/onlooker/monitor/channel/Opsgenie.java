@@ -19,18 +19,18 @@ public record Opsgenie(Destination to) implements Channel {
   @Override
   public Future<Integer> send(Notice notice, Outlet outlet) {
     Destination alerts = to.endingIn("/v2/alerts");
-    ObjectNode body = Json.object().put("source", Fitting.escaped(MAX_SOURCE, notice.witness()));
-    String text = Fitting.escaped(MAX_DESCRIPTION, notice.body());
+    ObjectNode body = Json.object().put("source", Truncation.escaped(MAX_SOURCE, notice.witness()));
+    String text = Truncation.escaped(MAX_DESCRIPTION, notice.body());
     if (notice.state() != Alert.State.FIRED) {
       String action = notice.state() == Alert.State.RESOLVED ? "close" : "acknowledge";
       return alerts
           .under("/" + notice.id() + "/" + action + "?identifierType=alias")
           .post(outlet, body.put("note", text));
     }
-    body.put("message", Fitting.escaped(MAX_MESSAGE, notice.title()))
+    body.put("message", Truncation.escaped(MAX_MESSAGE, notice.title()))
         .put("alias", notice.id())
         .put("description", text)
-        .put("entity", Fitting.escaped(MAX_ENTITY, notice.subject()))
+        .put("entity", Truncation.escaped(MAX_ENTITY, notice.subject()))
         .put("priority", notice.severity() == Alert.Severity.CRITICAL ? "P1" : "P3")
         .putArray("tags")
         .add("onlooker")

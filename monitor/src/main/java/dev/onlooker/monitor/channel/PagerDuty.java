@@ -31,7 +31,7 @@ public record PagerDuty(Destination to, String routingKey) implements Channel {
       event
           .put("client", "Onlooker")
           .putObject("payload")
-          .put("summary", Fitting.within(MAX_SUMMARY, notice.title() + ". " + notice.summary()))
+          .put("summary", Truncation.within(MAX_SUMMARY, notice.title() + ". " + notice.summary()))
           .put("source", notice.witness())
           .put("severity", Alert.nameOf(notice.severity()))
           .put("timestamp", notice.since().toString())

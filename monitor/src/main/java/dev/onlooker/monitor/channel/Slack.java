@@ -49,7 +49,7 @@ public record Slack(Destination to) implements Channel {
   private static ObjectNode plain(int limit, String text) {
     return Json.object()
         .put("type", "plain_text")
-        .put("text", Fitting.escaped(limit, text))
+        .put("text", Truncation.escaped(limit, text))
         .put("emoji", false);
   }
 }

@@ -45,11 +45,11 @@ public record Teams(Destination to) implements Channel {
         .put("size", "Large")
         .put("weight", "Bolder")
         .put("color", colour(notice));
-    addRun(body, Fitting.within(MAX_SUBJECT, notice.subject())).put("weight", "Bolder");
+    addRun(body, Truncation.within(MAX_SUBJECT, notice.subject())).put("weight", "Bolder");
     ArrayNode facts = body.addObject().put("type", "FactSet").putArray("facts");
     facts.addObject().put("title", "Severity").put("value", Alert.nameOf(notice.severity()));
     facts.addObject().put("title", "State").put("value", Alert.nameOf(notice.state()));
-    Fitting.within(MAX_BODY, notice.body()).lines().forEach(line -> addRun(body, line));
+    Truncation.within(MAX_BODY, notice.body()).lines().forEach(line -> addRun(body, line));
     return to.exchange(outlet, message)
         .map(
             answer -> {

@@ -32,7 +32,7 @@ public final class Evidence {
 
   private final Side smaller;
   private final Side larger;
-  private final Comparison comparison;
+  private final BranchComparison comparison;
 
   private Evidence(Side smaller, Side larger) {
     this.smaller = smaller;
@@ -40,8 +40,8 @@ public final class Evidence {
     // The first format also takes two roots of size 0, and 0.1 may have stored such a file.
     this.comparison =
         larger.seen.size() == 0 && !smaller.known.equals(larger.known)
-            ? new Comparison(0, OptionalLong.of(0))
-            : Comparison.of(smaller.known, larger.known);
+            ? new BranchComparison(0, OptionalLong.of(0))
+            : BranchComparison.of(smaller.known, larger.known);
   }
 
   /** Evidence, if the heads conflict. {@code prefix} is null exactly when their sizes are equal. */
@@ -72,7 +72,7 @@ public final class Evidence {
                                 new Side(second, other.prefixes()))));
   }
 
-  /** What {@link Comparison} finds is checked again, by the rule that a verifier applies. */
+  /** What {@link BranchComparison} finds is checked again, by the rule that a verifier applies. */
   static Optional<Evidence> between(Side one, Side other) {
     boolean inOrder = ORDER.compare(one.known.tree(), other.known.tree()) <= 0;
     return Optional.of(inOrder ? new Evidence(one, other) : new Evidence(other, one))

@@ -26,7 +26,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Evidence as a JSON document, in the format of docs/evidence.md. */
+/** Evidence as a JSON document, in the format of docs/reference/evidence.md. */
 public final class EvidenceFile {
   private static final String FORMAT = "onlooker-evidence/1";
   private static final String SECOND_FORMAT = "onlooker-evidence/2";

@@ -35,7 +35,7 @@ record Fork(Side one, Side other, Status status) {
   record Side(Step step, boolean ours, Set<String> witnesses, long reach) {
     /** Whether both are known to lie on one branch, past {@code size}. */
     boolean isWith(Side that, long size) {
-      Comparison link = step.against(that.step);
+      BranchComparison link = step.against(that.step);
       return link.agreed() >= size
           || (ours && that.ours)
           || (!link.conflicts()
@@ -61,7 +61,8 @@ record Fork(Side one, Side other, Status status) {
 
   /** Two branches part at one place, so pairs that rule out each other's are of different forks. */
   private boolean mayPartWhere(Fork pair) {
-    Comparison both = one.step.against(other.step).and(pair.one.step.against(pair.other.step));
+    BranchComparison both =
+        one.step.against(other.step).and(pair.one.step.against(pair.other.step));
     return both.agreed() < both.parted().orElseThrow();
   }
 

@@ -29,8 +29,8 @@ import java.util.function.Supplier;
  * and with each other, and it keeps each one until it is evidence or is proven to lie on our
  * branch. It needs no help from the log, but asks one that can be asked.
  *
- * <p>{@link Comparison} is the decision, and {@link Placement} applies it. A method blocks only if
- * it says so, and all are safe for use by several threads.
+ * <p>{@link BranchComparison} is the decision, and {@link StepPlacement} applies it. A method
+ * blocks only if it says so, and all are safe for use by several threads.
  */
 public final class ForkDetector {
   private static final int STEPS_PER_REVIEW = 64;
@@ -90,7 +90,7 @@ public final class ForkDetector {
    */
   public record Taken(boolean isNews, boolean isKept) {}
 
-  /** A step to pass on, and how it came here. {@code witness} is as in {@link Arrival}. */
+  /** A step to pass on, and how it came here. {@code witness} is as in {@link IncomingStep}. */
   public record Told(long id, String origin, Step step, String channel, String witness) {}
 
   /** Some steps to pass on, where to go on from, and whether there may be more. */
@@ -99,13 +99,13 @@ public final class ForkDetector {
   private final Vantage vantage;
   private final Findings findings;
   private final StepStore store;
-  private final Reviewer reviewer;
+  private final ReviewScheduler reviewer;
   private final AtomicInteger unmetered = new AtomicInteger();
   private volatile long seenUpTo;
 
   /** A detector that knows only what it is told, and keeps that in bounded memory. */
   public ForkDetector(Vantage vantage, Findings findings) {
-    this(vantage, findings, new MemoryStepStore(), Quota.USUAL, new CallerExecutor());
+    this(vantage, findings, new MemoryStepStore(), StepQuota.USUAL, new SameThreadExecutor());
   }
 
   /**
@@ -117,17 +117,17 @@ public final class ForkDetector {
    */
   public ForkDetector(
       Vantage vantage, Findings findings, Database database, String name, Executor executor) {
-    this(vantage, findings, new SqlStepStore(database, name), Quota.USUAL, executor);
+    this(vantage, findings, new SqlStepStore(database, name), StepQuota.USUAL, executor);
   }
 
   ForkDetector(
-      Vantage vantage, Findings findings, StepStore store, Quota quota, Executor executor) {
+      Vantage vantage, Findings findings, StepStore store, StepQuota quota, Executor executor) {
     this.vantage = vantage;
     this.findings = findings;
     this.store = store;
-    this.reviewer = new Reviewer(vantage, findings, store, quota, executor);
+    this.reviewer = new ReviewScheduler(vantage, findings, store, quota, executor);
     this.seenUpTo = store.lastId();
-    store.unfinished().forEach(origin -> reviewer.watches.put(origin, new Watch(true)));
+    store.unfinished().forEach(origin -> reviewer.watches.put(origin, new ReviewQueue(true)));
   }
 
   public void listen(Listener listener) {
@@ -144,7 +144,7 @@ public final class ForkDetector {
     if (store instanceof MemoryStepStore memory) {
       memory.cosigned(log.origin(), head.get(), proof);
     }
-    Watch watch = reviewer.watches.get(log.origin());
+    ReviewQueue watch = reviewer.watches.get(log.origin());
     if (watch == null) {
       return;
     }
@@ -163,16 +163,16 @@ public final class ForkDetector {
 
   /** Someone has seen a head that this node has not cosigned. Says whether it was new to us. */
   public Future<Boolean> sighted(Sighting seen) {
-    var arrival = new Arrival(Step.of(seen), String.valueOf(seen.seenBy()));
+    var arrival = new IncomingStep(Step.of(seen), String.valueOf(seen.seenBy()));
     return Future.fromCompletionStage(heard(seen.head().log(), List.of(arrival)))
         .map(Taken::isNews);
   }
 
   /** Takes steps from outside. Completes once they are compared, and what is kept is on disk. */
-  public CompletableFuture<Taken> heard(Log log, List<Arrival> arrivals) {
+  public CompletableFuture<Taken> heard(Log log, List<IncomingStep> arrivals) {
     CompletableFuture<Taken> all = completedFuture(new Taken(false, true));
     for (int from = 0; from < arrivals.size(); from += STEPS_PER_REVIEW) {
-      List<Arrival> some =
+      List<IncomingStep> some =
           arrivals.subList(from, Math.min(arrivals.size(), from + STEPS_PER_REVIEW));
       all =
           all.thenCompose(
@@ -186,7 +186,8 @@ public final class ForkDetector {
   }
 
   /** The same for a head with a proof from {@code oldSize}. A proof that fails is ignored. */
-  public CompletableFuture<Taken> heard(Log log, Arrival head, long oldSize, List<Hash> proof) {
+  public CompletableFuture<Taken> heard(
+      Log log, IncomingStep head, long oldSize, List<Hash> proof) {
     return submit(log, review -> review.take(head, oldSize, proof));
   }
 
@@ -196,8 +197,8 @@ public final class ForkDetector {
    * that of several such heads together.
    */
   public CompletableFuture<Taken> heardUnlessBusy(
-      Log log, Arrival head, long oldSize, List<Hash> proof) {
-    Watch watch = reviewer.watches.get(log.origin());
+      Log log, IncomingStep head, long oldSize, List<Hash> proof) {
+    ReviewQueue watch = reviewer.watches.get(log.origin());
     if (unmetered.get() >= MAX_UNMETERED
         || (watch != null && watch.waiting() >= MAX_UNMETERED_PER_LOG)) {
       return CompletableFuture.failedFuture(new StoreException.Busy());
@@ -212,7 +213,7 @@ public final class ForkDetector {
    * another branch often gives the fork away by itself.
    */
   public Future<Void> refused(Sighting seen, long oldSize, List<Hash> proof) {
-    var arrival = new Arrival(Step.of(seen), String.valueOf(seen.seenBy()));
+    var arrival = new IncomingStep(Step.of(seen), String.valueOf(seen.seenBy()));
     return Future.fromCompletionStage(heard(seen.head().log(), arrival, oldSize, proof)).mapEmpty();
   }
 
@@ -227,7 +228,7 @@ public final class ForkDetector {
 
   /** A poll interval has passed, so it is worth asking again about what is still unsettled. */
   public void polled(Log log) {
-    Watch watch = reviewer.watches.get(log.origin());
+    ReviewQueue watch = reviewer.watches.get(log.origin());
     if (watch != null && watch.nextRound()) {
       reviewer.request(log, review -> {});
     }
@@ -235,7 +236,7 @@ public final class ForkDetector {
 
   /** The log's keys or source may have changed, so all that is held of it is looked at again. */
   public void forget(Log log) {
-    Watch watch = reviewer.watches.get(log.origin());
+    ReviewQueue watch = reviewer.watches.get(log.origin());
     if (watch != null) {
       watch.spoil();
     }
@@ -254,7 +255,7 @@ public final class ForkDetector {
 
   /** Reviews a log that is overdue, as after a start or a failure, and says whether it was. */
   public boolean catchUp(Log log) {
-    Watch watch = reviewer.watches.get(log.origin());
+    ReviewQueue watch = reviewer.watches.get(log.origin());
     boolean overdue = watch != null && watch.isStale();
     if (overdue) {
       reviewer.request(log, review -> {});
@@ -288,12 +289,12 @@ public final class ForkDetector {
 
   /** The head that has waited longest for the log to link it to ours. */
   public Optional<Sighting> oldestUnproven(Log log) {
-    return Optional.ofNullable(reviewer.watches.get(log.origin())).flatMap(Watch::unproven);
+    return Optional.ofNullable(reviewer.watches.get(log.origin())).flatMap(ReviewQueue::unproven);
   }
 
   /** How each of some heads compares with our branch, by all that is stored. Blocks. */
-  public List<Comparison> compare(Log log, List<Head> heads) {
-    var review = new Review(store, log, false);
+  public List<BranchComparison> compare(Log log, List<Head> heads) {
+    var review = new ForkReview(store, log, false);
     return heads.stream().map(review::placeOf).toList();
   }
 
@@ -341,7 +342,7 @@ public final class ForkDetector {
 
   /** Evidence of forks that wait for the log's open alert to be resolved. Blocks. */
   public List<Evidence> waitingEvidence(Log log) {
-    Watch watch = reviewer.watches.get(log.origin());
+    ReviewQueue watch = reviewer.watches.get(log.origin());
     if (!vantage.isShared() && (watch == null || !watch.mayHaveWaitingForks())) {
       return List.of();
     }
@@ -351,12 +352,12 @@ public final class ForkDetector {
         .toList();
   }
 
-  private CompletableFuture<Taken> submit(Log log, Consumer<Review> input) {
+  private CompletableFuture<Taken> submit(Log log, Consumer<ForkReview> input) {
     return submit(log, input, false);
   }
 
   /** With no store of the witness's to read, our head must be asked for. */
-  private CompletableFuture<Taken> submit(Log log, Consumer<Review> input, boolean shares) {
+  private CompletableFuture<Taken> submit(Log log, Consumer<ForkReview> input, boolean shares) {
     if (store instanceof MemoryStepStore memory
         && (vantage.isShared() || !memory.knowsOurHead(log.origin()))) {
       return vantage

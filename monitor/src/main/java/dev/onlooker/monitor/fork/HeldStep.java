@@ -12,7 +12,13 @@ import dev.onlooker.witness.merkle.TreeState;
  * @param told gossip passes it on
  */
 record HeldStep(
-    long id, Step step, Lane lane, Comparison place, boolean reported, int refusals, boolean told) {
+    long id,
+    Step step,
+    Lane lane,
+    BranchComparison place,
+    boolean reported,
+    int refusals,
+    boolean told) {
   /** One failure may be this node's own, as when it was frozen with a request under way. */
   static final int REFUSALS_TO_WARN = 2;
 
@@ -28,7 +34,7 @@ record HeldStep(
 
     /** Whether someone brought it to this node as a head that should be on our branch. */
     boolean isFirstHand() {
-      return channel.equals(Arrival.REPORTS) || channel.equals(Arrival.FAILED_PUSHES);
+      return channel.equals(IncomingStep.REPORTS) || channel.equals(IncomingStep.FAILED_PUSHES);
     }
   }
 
@@ -59,7 +65,7 @@ record HeldStep(
     return !isProven() && !(reported && place.conflicts());
   }
 
-  HeldStep placed(Comparison more) {
+  HeldStep placed(BranchComparison more) {
     return new HeldStep(id, step, lane, place.and(more), reported, refusals, told);
   }
 

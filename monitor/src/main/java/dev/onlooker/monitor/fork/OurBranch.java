@@ -56,8 +56,10 @@ final class OurBranch {
   }
 
   /** How a step compares with all of our branch. */
-  Comparison against(Step theirs) {
-    return near(theirs).stream().map(theirs::against).reduce(Comparison.UNKNOWN, Comparison::and);
+  BranchComparison against(Step theirs) {
+    return near(theirs).stream()
+        .map(theirs::against)
+        .reduce(BranchComparison.UNKNOWN, BranchComparison::and);
   }
 
   /** The first two steps whose heads are at least this large. */

@@ -199,7 +199,7 @@ final class SqlStepStore implements StepStore {
     var lane = new HeldStep.Lane(row.getString(2), row.getString(3), (flags & AHEAD) != 0);
     long parted = row.getLong(6);
     var place =
-        new Comparison(
+        new BranchComparison(
             row.getLong(5), parted == NOT_PARTED ? OptionalLong.empty() : OptionalLong.of(parted));
     int refusals = row.getInt(7);
     return StepCodec.decode(row.getBytes(8))

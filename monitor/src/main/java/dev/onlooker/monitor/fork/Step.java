@@ -89,8 +89,8 @@ public final class Step {
     return head().size();
   }
 
-  Comparison against(Step other) {
-    return Comparison.of(prefixes, other.prefixes);
+  BranchComparison against(Step other) {
+    return BranchComparison.of(prefixes, other.prefixes);
   }
 
   /** Whether it fixes every root that {@code other} does, under the same head. */

@@ -14,15 +14,15 @@ import java.util.List;
 /** An AGTP log (draft-hood-agtp-log, section 8). */
 public final class AgtpSource extends ProvingSource {
   private final Log log;
-  private final Endpoint endpoint;
+  private final LogEndpoint endpoint;
 
-  AgtpSource(Log log, Endpoint endpoint) {
+  AgtpSource(Log log, LogEndpoint endpoint) {
     this.log = log;
     this.endpoint = endpoint;
   }
 
   public static AgtpSource at(URI url, Log log, Fetcher fetcher) {
-    return new AgtpSource(log, new Endpoint(fetcher, url));
+    return new AgtpSource(log, new LogEndpoint(fetcher, url));
   }
 
   @Override

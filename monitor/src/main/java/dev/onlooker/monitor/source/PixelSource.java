@@ -8,7 +8,7 @@ import java.util.stream.Stream;
 
 /** Android's binary transparency logs: the checksum database's tiles, at height 1. */
 final class PixelSource extends TiledSource {
-  PixelSource(Log log, Endpoint endpoint) {
+  PixelSource(Log log, LogEndpoint endpoint) {
     super(log, endpoint, "checkpoint.txt", 1);
   }
 

@@ -66,7 +66,7 @@ abstract class ProvingSource implements LogSource {
                     .orElseGet(() -> Future.failedFuture(failure)));
   }
 
-  static List<Hash> hashes(JsonNode json, String key, Endpoint.Parser<String, Hash> parser)
+  static List<Hash> hashes(JsonNode json, String key, LogEndpoint.Parser<String, Hash> parser)
       throws MalformedException, BadSignatureException {
     var hashes = new ArrayList<Hash>();
     for (JsonNode item : Json.array(json, key)) {

@@ -23,16 +23,16 @@ final class RekorSource extends ProvingSource {
   private static final Pattern TREE_ID = Pattern.compile("(?:^treeID=| - )([0-9]+)$");
 
   private final Log log;
-  private final Endpoint endpoint;
+  private final LogEndpoint endpoint;
 
-  RekorSource(Log log, Endpoint endpoint) {
+  RekorSource(Log log, LogEndpoint endpoint) {
     this.log = log;
     this.endpoint = endpoint.acceptingJson();
   }
 
   @Override
   public Future<Head> head() {
-    return endpoint.head("api/v1/log", "a checkpoint", Endpoint.json(this::ourShard));
+    return endpoint.head("api/v1/log", "a checkpoint", LogEndpoint.json(this::ourShard));
   }
 
   private Head ourShard(JsonNode info) throws MalformedException, BadSignatureException {
@@ -61,7 +61,7 @@ final class RekorSource extends ProvingSource {
     return endpoint.get(
         "api/v1/log/proof?firstSize=" + size + "&lastSize=" + larger.size() + tree,
         "a proof",
-        Endpoint.json(
+        LogEndpoint.json(
             json ->
                 hashes(json, "hashes", text -> Hash.of(Bytes.fromHex(text, "a hash"), "a hash"))));
   }

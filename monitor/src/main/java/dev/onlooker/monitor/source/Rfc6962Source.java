@@ -17,16 +17,16 @@ import java.util.List;
 /** A Certificate Transparency log with the JSON API of RFC 6962, section 4. */
 final class Rfc6962Source extends ProvingSource {
   private final Log log;
-  private final Endpoint endpoint;
+  private final LogEndpoint endpoint;
 
-  Rfc6962Source(Log log, Endpoint endpoint) {
+  Rfc6962Source(Log log, LogEndpoint endpoint) {
     this.log = log;
     this.endpoint = endpoint.acceptingJson();
   }
 
   @Override
   public Future<Head> head() {
-    return endpoint.head("ct/v1/get-sth", "a signed tree head", Endpoint.json(this::open));
+    return endpoint.head("ct/v1/get-sth", "a signed tree head", LogEndpoint.json(this::open));
   }
 
   private Head open(JsonNode sth) throws MalformedException, BadSignatureException {
@@ -55,6 +55,6 @@ final class Rfc6962Source extends ProvingSource {
     return endpoint.get(
         "ct/v1/" + request,
         "a proof",
-        Endpoint.json(json -> hashes(json, key, text -> Hash.fromBase64(text, "a hash"))));
+        LogEndpoint.json(json -> hashes(json, key, text -> Hash.fromBase64(text, "a hash"))));
   }
 }

@@ -12,7 +12,7 @@ import java.util.List;
 final class ServerlessSource extends TiledSource {
   private static final int HEADER_LINES = 2;
 
-  ServerlessSource(Log log, Endpoint endpoint) {
+  ServerlessSource(Log log, LogEndpoint endpoint) {
     super(log, endpoint, "checkpoint", Tile.STANDARD_HEIGHT);
   }
 

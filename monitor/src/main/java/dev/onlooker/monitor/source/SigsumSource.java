@@ -20,9 +20,9 @@ import java.util.List;
  */
 final class SigsumSource extends ProvingSource {
   private final Log log;
-  private final Endpoint endpoint;
+  private final LogEndpoint endpoint;
 
-  SigsumSource(Log log, Endpoint endpoint) {
+  SigsumSource(Log log, LogEndpoint endpoint) {
     this.log = log;
     this.endpoint = endpoint;
   }

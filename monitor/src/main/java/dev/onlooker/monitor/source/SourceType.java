@@ -21,7 +21,7 @@ public enum SourceType {
   AGTP("agtp", AgtpSource::new);
 
   private interface Factory {
-    LogSource create(Log log, Endpoint endpoint);
+    LogSource create(Log log, LogEndpoint endpoint);
   }
 
   private final String id;
@@ -49,7 +49,7 @@ public enum SourceType {
   }
 
   public LogSource open(Log log, URI url, Fetcher fetcher) {
-    return factory.create(log, new Endpoint(fetcher, url));
+    return factory.create(log, new LogEndpoint(fetcher, url));
   }
 
   /** The first other type that gets a good head from the same URL and keys. Fails if none does. */

@@ -6,7 +6,7 @@ import java.util.List;
 
 /** The Go checksum database, whose tile paths name their height. */
 final class SumdbSource extends TiledSource {
-  SumdbSource(Log log, Endpoint endpoint) {
+  SumdbSource(Log log, LogEndpoint endpoint) {
     super(log, endpoint, "latest", Tile.STANDARD_HEIGHT);
   }
 

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** A log that serves no proofs, but the tiles to build them from. */
 abstract class TiledSource implements LogSource {
   private final Log log;
-  private final Endpoint endpoint;
+  private final LogEndpoint endpoint;
   private final String headPath;
   private final int tileHeight;
 
@@ -31,7 +31,7 @@ abstract class TiledSource implements LogSource {
    */
   private volatile @Nullable Edge edge;
 
-  TiledSource(Log log, Endpoint endpoint, String headPath, int tileHeight) {
+  TiledSource(Log log, LogEndpoint endpoint, String headPath, int tileHeight) {
     this.log = log;
     this.endpoint = endpoint;
     this.headPath = headPath;

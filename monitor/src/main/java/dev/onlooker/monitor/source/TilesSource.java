@@ -6,7 +6,7 @@ import java.util.List;
 
 /** C2SP tlog-tiles. A static CT log differs only in how it signs. */
 final class TilesSource extends TiledSource {
-  TilesSource(Log log, Endpoint endpoint) {
+  TilesSource(Log log, LogEndpoint endpoint) {
     super(log, endpoint, "checkpoint", Tile.STANDARD_HEIGHT);
   }
 

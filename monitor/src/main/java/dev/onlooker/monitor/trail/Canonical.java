@@ -12,22 +12,22 @@ import java.util.Map;
 /** The forms in which trails hash and sign their JSON. */
 public enum Canonical {
   /** RFC 8785. */
-  JCS(Order.UTF_16, Numbers.ECMASCRIPT, 0),
+  JCS(Order.UTF_16, JsonNumbers.ECMASCRIPT, 0),
   /** RFC 8785, but with large integers exact, so that no two records share a form. For leaves. */
-  WHOLE(Order.UTF_16, Numbers.EXACT, 0),
+  WHOLE(Order.UTF_16, JsonNumbers.EXACT, 0),
   /** RFC 8785 with DEL and the C1 controls escaped, as Rust's {@code is_control} has it. */
-  JCS_RUST(Order.UTF_16, Numbers.EXACT, 0x9f),
+  JCS_RUST(Order.UTF_16, JsonNumbers.EXACT, 0x9f),
   /** Python's {@code json.dumps} with sorted keys and no spaces. */
-  PYTHON(Order.CODE_POINT, Numbers.PYTHON, 0xffff),
+  PYTHON(Order.CODE_POINT, JsonNumbers.PYTHON, 0xffff),
   /** The same with {@code ensure_ascii=False}. */
-  PYTHON_UTF8(Order.CODE_POINT, Numbers.PYTHON, 0),
+  PYTHON_UTF8(Order.CODE_POINT, JsonNumbers.PYTHON, 0),
   /** The same with its default separators, which have spaces. */
-  PYTHON_SPACED(Order.CODE_POINT, Numbers.PYTHON, 0xffff),
+  PYTHON_SPACED(Order.CODE_POINT, JsonNumbers.PYTHON, 0xffff),
   /** {@code jq -cS}, given its own output. */
-  JQ(Order.CODE_POINT, Numbers.WRITTEN, 0x7f),
-  JQ_1_6(Order.CODE_POINT, Numbers.JQ_1_6, 0x7f),
+  JQ(Order.CODE_POINT, JsonNumbers.WRITTEN, 0x7f),
+  JQ_1_6(Order.CODE_POINT, JsonNumbers.JQ_1_6, 0x7f),
   /** No spaces, and the keys as they come. */
-  UNSORTED(Order.GIVEN, Numbers.WRITTEN, 0);
+  UNSORTED(Order.GIVEN, JsonNumbers.WRITTEN, 0);
 
   private enum Order {
     UTF_16,
@@ -36,12 +36,12 @@ public enum Canonical {
   }
 
   private final Order order;
-  private final Numbers numbers;
+  private final JsonNumbers numbers;
 
   /** The characters from DEL up to this one are escaped. */
   private final int lastEscaped;
 
-  Canonical(Order order, Numbers numbers, int lastEscaped) {
+  Canonical(Order order, JsonNumbers numbers, int lastEscaped) {
     this.order = order;
     this.numbers = numbers;
     this.lastEscaped = lastEscaped;

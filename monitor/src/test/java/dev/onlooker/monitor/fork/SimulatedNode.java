@@ -100,7 +100,7 @@ final class SimulatedNode
     Oracle.Tip ours = tip();
     boolean linked = head.size() > ours.size() && (proves || ours.size() == 0);
     if (!linked || !world.oracle.isPrefix(ours, head)) {
-      take(head, linked ? ours.size() : 0, polls ? Arrival.POLLS : Arrival.PUSHES);
+      take(head, linked ? ours.size() : 0, polls ? IncomingStep.POLLS : IncomingStep.PUSHES);
       return;
     }
     List<Hash> proof = log.proof(ours.size(), head);
@@ -120,7 +120,7 @@ final class SimulatedNode
     var fact = new Oracle.Fact(Integer.bitCount(from) == 1 ? 0 : from, head);
     var unused =
         detector
-            .heard(log.log, new Arrival(log.head(head), channel), from, log.proof(from, head))
+            .heard(log.log, new IncomingStep(log.head(head), channel), from, log.proof(from, head))
             .thenAccept(
                 taken -> {
                   if (taken.isKept()) {

@@ -13,7 +13,7 @@ final class SimulatedPeer {
   private static final int STEPS_PER_PAGE = 16;
 
   private record Page(
-      int version, ForkDetector.Page held, List<Arrival> steps, List<Evidence> evidence) {}
+      int version, ForkDetector.Page held, List<IncomingStep> steps, List<Evidence> evidence) {}
 
   private final Simulation world;
   private final Timeline time;
@@ -101,14 +101,15 @@ final class SimulatedPeer {
 
   private Page page() {
     SimulatedLog log = world.log;
-    var steps = new ArrayList<Arrival>();
+    var steps = new ArrayList<IncomingStep>();
     if (speaker.tip().size() > 0) {
       Step head = log.head(speaker.tip());
       var known = speaker.detector.ourStepTo(log.log, head.head()).join();
       steps.add(arrival(head.from(known.older(), known.proof()).orElse(head), speaker.name));
     }
     ForkDetector.Page held = speaker.detector.stepsAfter(lastStep, STEPS_PER_PAGE);
-    held.steps().forEach(told -> steps.add(arrival(told.step(), Arrival.nameOf(told.witness()))));
+    held.steps()
+        .forEach(told -> steps.add(arrival(told.step(), IncomingStep.nameOf(told.witness()))));
     var evidence = new ArrayList<Evidence>();
     if (speaker.alertIsOpen) {
       evidence.add(speaker.alerts.get(speaker.alerts.size() - 1));
@@ -117,9 +118,10 @@ final class SimulatedPeer {
     return new Page(speaker.version, held, steps, evidence);
   }
 
-  private Arrival arrival(Step step, String witness) {
-    String label = witness.isEmpty() ? "" : knowsKeys ? "+" + witness : Arrival.claimedFor(witness);
-    return new Arrival(step, "peer " + speaker.name, label, witness.equals(reader.name));
+  private IncomingStep arrival(Step step, String witness) {
+    String label =
+        witness.isEmpty() ? "" : knowsKeys ? "+" + witness : IncomingStep.claimedFor(witness);
+    return new IncomingStep(step, "peer " + speaker.name, label, witness.equals(reader.name));
   }
 
   private CompletableFuture<?> hear(Page page) {

@@ -27,11 +27,11 @@ final class Simulation {
   static final int STORM_ROUNDS = 20;
 
   /** So small that the floods here fill it. */
-  private static final Quota TIGHT = new Quota(12 << 10);
+  private static final StepQuota TIGHT = new StepQuota(12 << 10);
 
   final Timeline time;
   final Fault fault;
-  final Quota quota;
+  final StepQuota quota;
   final SimulatedLog log;
   final Oracle oracle;
   final List<SimulatedNode> nodes = new ArrayList<>();
@@ -49,7 +49,7 @@ final class Simulation {
     this.fault = fault;
     time = new Timeline(seed);
     random = time.random;
-    quota = time.chance(15) ? TIGHT : Quota.USUAL;
+    quota = time.chance(15) ? TIGHT : StepQuota.USUAL;
     branches = time.chance(25) ? 1 : time.chance(75) ? 2 : 3;
     pace = 1 << random.nextInt(1, 6);
     int[] forkedAt =
@@ -165,13 +165,14 @@ final class Simulation {
     node.take(
         new Oracle.Tip(random.nextInt(branches), size),
         time.chance(25) ? random.nextInt(size) : 0,
-        Arrival.REPORTS);
+        IncomingStep.REPORTS);
   }
 
   private void flood(SimulatedNode node) {
     Oracle.Tip ours = node.tip();
     for (int i = Math.min(ours.size() - 1, 20); i > 0; i--) {
-      node.take(new Oracle.Tip(ours.branch(), random.nextInt(1, ours.size())), 0, Arrival.REPORTS);
+      node.take(
+          new Oracle.Tip(ours.branch(), random.nextInt(1, ours.size())), 0, IncomingStep.REPORTS);
     }
   }
 }

@@ -79,7 +79,7 @@ final class AttestationTable {
    *
    * @param shown takes an origin and a key's ID; the cursor never names a row that it refuses
    */
-  Remembered byKeys(Set<String> keys, String cursor, BiPredicate<String, String> shown) {
+  RecalledHeads byKeys(Set<String> keys, String cursor, BiPredicate<String, String> shown) {
     var heads = new ArrayList<Bytes>();
     int bytes = 0;
     String[] start = (cursor.contains("\n") ? cursor.replace('\0', ' ') : "\n").split("\n", 2);
@@ -95,13 +95,13 @@ final class AttestationTable {
             heads.add(row.published);
             bytes += row.published.length();
             if (heads.size() == HEADS_PER_PAGE || bytes > BYTES_PER_PAGE) {
-              return new Remembered(heads, Optional.of(witness + "\n" + row.origin));
+              return new RecalledHeads(heads, Optional.of(witness + "\n" + row.origin));
             }
           }
         }
       }
     }
-    return new Remembered(heads, Optional.empty());
+    return new RecalledHeads(heads, Optional.empty());
   }
 
   /** It steps through the index, since anyone may ask and there may be millions of rows. */

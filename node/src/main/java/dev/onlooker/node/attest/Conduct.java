@@ -104,8 +104,8 @@ public record Conduct(Witness witness, HeadStore store, Alerts alerts, Clock clo
    * Heads of different sizes take a proof from the log, which is worth asking for only after a
    * fork.
    */
-  void examine(KnownLog log, Cosigned heads, Consumer<Evidence> onFork) {
-    BiConsumer<Cosigned.Pair, @Nullable Prefix> judge =
+  void examine(KnownLog log, RecentCosignedHeads heads, Consumer<Evidence> onFork) {
+    BiConsumer<RecentCosignedHeads.Pair, @Nullable Prefix> judge =
         (pair, prefix) ->
             Equivocation.of(pair.witness(), pair.smaller(), pair.larger(), prefix)
                 .ifPresent(proof -> accuse(proof, heads::isOurs, onFork));
@@ -114,7 +114,7 @@ public record Conduct(Witness witness, HeadStore store, Alerts alerts, Clock clo
     if (fork.isEmpty()) {
       return;
     }
-    for (Cosigned.Pair pair : heads.newPairs(false)) {
+    for (RecentCosignedHeads.Pair pair : heads.newPairs(false)) {
       Future.fromCompletionStage(alerts.records().evidence(fork.get().id()))
           .onSuccess(
               file ->
@@ -132,7 +132,8 @@ public record Conduct(Witness witness, HeadStore store, Alerts alerts, Clock clo
   }
 
   /** Proof, if the pair's heads are those of the evidence. */
-  private static Optional<Equivocation> between(Cosigned.Pair pair, String evidence, KnownLog log) {
+  private static Optional<Equivocation> between(
+      RecentCosignedHeads.Pair pair, String evidence, KnownLog log) {
     try {
       List<Step> steps = EvidenceFile.verify(evidence, log.log()).steps();
       Prefixes smaller = steps.get(0).prefixes();

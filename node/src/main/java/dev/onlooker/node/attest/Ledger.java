@@ -2,7 +2,7 @@ package dev.onlooker.node.attest;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.onlooker.monitor.fork.Comparison;
+import dev.onlooker.monitor.fork.BranchComparison;
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.node.logs.KnownLog;
@@ -41,7 +41,7 @@ public final class Ledger {
   private static final long MAX_MEMORY = 64L << 20;
 
   /** A witness's latest head, and how it compares with the branch that this node cosigns. */
-  public record Position(Attested head, boolean isOurHead, Comparison againstOurs) {}
+  public record Position(Attested head, boolean isOurHead, BranchComparison againstOurs) {}
 
   private final Optional<ForkDetector> detector;
   private final List<NoteKey> ownKeys;
@@ -52,11 +52,11 @@ public final class Ledger {
   private final Quorums quorums;
   private final Conduct conduct;
   private volatile Optional<LostLogs> lost = Optional.empty();
-  private final Cache<String, Cosigned> byOrigin =
+  private final Cache<String, RecentCosignedHeads> byOrigin =
       Caffeine.newBuilder()
           .executor(Runnable::run)
           .maximumWeight(MAX_MEMORY)
-          .weigher((String origin, Cosigned heads) -> heads.weight())
+          .weigher((String origin, RecentCosignedHeads heads) -> heads.weight())
           .build();
 
   public Ledger(
@@ -79,7 +79,7 @@ public final class Ledger {
       Conduct conduct,
       ForkDetector detector) {
     this(ownKeys, others, database, store, quorums, conduct, Optional.of(detector));
-    detector.listen(new Equivocations(witnesses, byOrigin::getIfPresent, conduct));
+    detector.listen(new EquivocationFinder(witnesses, byOrigin::getIfPresent, conduct));
   }
 
   private Ledger(
@@ -147,7 +147,7 @@ public final class Ledger {
    */
   public boolean heard(KnownLog log, Attested seen, Instant now) throws BadSignatureException {
     // A shared store can lose what this very process has seen it commit.
-    Cosigned recent = database.isShared() ? null : byOrigin.getIfPresent(log.origin());
+    RecentCosignedHeads recent = database.isShared() ? null : byOrigin.getIfPresent(log.origin());
     if (recent == null || !recent.isOurs(seen)) {
       conduct.recall(seen, false).join();
     }
@@ -157,7 +157,7 @@ public final class Ledger {
       return false;
     }
     load(log);
-    Cosigned.Added added = add(log, seen, false);
+    RecentCosignedHeads.Added added = add(log, seen, false);
     try {
       added.advanced().stream()
           .filter(witness -> !ownKeys.contains(witness))
@@ -235,7 +235,8 @@ public final class Ledger {
    * @param keys by their {@link KeyIds}
    * @param shown takes an origin and a key's ID
    */
-  public Remembered remembered(Set<String> keys, String after, BiPredicate<String, String> shown) {
+  public RecalledHeads remembered(
+      Set<String> keys, String after, BiPredicate<String, String> shown) {
     return table.byKeys(keys, after, shown);
   }
 
@@ -271,13 +272,16 @@ public final class Ledger {
   public List<Position> positions(KnownLog log) {
     List<Attested> heads = withOurs(log);
     TreeState ours = store.state(log.origin()).join();
-    List<Comparison> places =
+    List<BranchComparison> places =
         detector
             .map(known -> known.compare(log.log(), heads.stream().map(Attested::head).toList()))
             .orElseGet(
                 () ->
                     heads.stream()
-                        .map(it -> Comparison.of(Prefixes.of(it.head().state()), Prefixes.of(ours)))
+                        .map(
+                            it ->
+                                BranchComparison.of(
+                                    Prefixes.of(it.head().state()), Prefixes.of(ours)))
                         .toList());
     return IntStream.range(0, heads.size())
         .mapToObj(
@@ -293,7 +297,7 @@ public final class Ledger {
 
   /** Our stored head, with every cosignature on it that is in memory. */
   public byte[] withEveryCosignature(KnownLog log, CosignedHead stored) {
-    Cosigned heads = byOrigin.getIfPresent(log.origin());
+    RecentCosignedHeads heads = byOrigin.getIfPresent(log.origin());
     return Optional.ofNullable(heads)
         .flatMap(
             known ->
@@ -303,8 +307,8 @@ public final class Ledger {
         .orElseGet(stored::published);
   }
 
-  private Cosigned load(KnownLog log) {
-    Cosigned heads = headsOf(log);
+  private RecentCosignedHeads load(KnownLog log) {
+    RecentCosignedHeads heads = headsOf(log);
     if (!heads.loaded) {
       store
           .latest(log.origin())
@@ -320,9 +324,9 @@ public final class Ledger {
     return heads;
   }
 
-  private Cosigned.Added add(KnownLog log, Attested seen, boolean local) {
-    Cosigned heads = headsOf(log);
-    Cosigned.Added added = heads.add(seen, local);
+  private RecentCosignedHeads.Added add(KnownLog log, Attested seen, boolean local) {
+    RecentCosignedHeads heads = headsOf(log);
+    RecentCosignedHeads.Added added = heads.add(seen, local);
     // Putting it back weighs it again.
     byOrigin.put(log.origin(), heads);
     quorums.observe(log, added.merged());
@@ -330,8 +334,8 @@ public final class Ledger {
     return added;
   }
 
-  private Cosigned headsOf(KnownLog log) {
-    return byOrigin.get(log.origin(), origin -> new Cosigned());
+  private RecentCosignedHeads headsOf(KnownLog log) {
+    return byOrigin.get(log.origin(), origin -> new RecentCosignedHeads());
   }
 
   private Optional<Attested> reopen(KnownLog log, byte[] published) {

@@ -35,7 +35,7 @@ public final class Bench {
   private final HttpClientAgent client;
   private final URI url;
   private final List<NoteKey> witnessKeys;
-  private final List<Script> scripts;
+  private final List<SignedRequests> scripts;
   private volatile Supplier<String> progress = () -> "";
 
   /** {@code prefix} is the URL that {@code add-checkpoint} comes after. */
@@ -44,7 +44,7 @@ public final class Bench {
     this.client = vertx.createHttpClient();
     this.url = UrlPrefix.join(prefix, "/add-checkpoint");
     this.witnessKeys = List.copyOf(witnessKeys);
-    scripts = new ArrayList<>(fleet.members().stream().map(Script::new).toList());
+    scripts = new ArrayList<>(fleet.members().stream().map(SignedRequests::new).toList());
     // In the order of the list, neighbours would share the pages of a witness's store.
     Collections.shuffle(scripts, new Random(0));
   }
@@ -60,7 +60,7 @@ public final class Bench {
     sign(Load.flatOut(1, 1));
     meet(1);
     sign(Load.flatOut(1, scripts.size()));
-    Run crowd = timed(Load.flatOut(CONNECTIONS_TO_MEET, scripts.size()), "meeting each log");
+    TimedRun crowd = timed(Load.flatOut(CONNECTIONS_TO_MEET, scripts.size()), "meeting each log");
     crowd.failures.remove(429);
     requireNoFailure(crowd);
     meet(scripts.size());
@@ -70,13 +70,13 @@ public final class Bench {
     requireNoFailure(timed(Load.flatOut(1, most), "meeting each log"));
   }
 
-  private void requireNoFailure(Run run) {
+  private void requireNoFailure(TimedRun run) {
     if (!run.failures.isEmpty()) {
       throw new BenchException(explain(run.failures.values().iterator().next()));
     }
   }
 
-  private String explain(Run.Exchange failure) {
+  private String explain(TimedRun.Exchange failure) {
     int status = failure.answer().status();
     if (status == 0) {
       return "no answer from " + url + ": " + failure.answer().body();
@@ -109,16 +109,18 @@ public final class Bench {
     return timed(load, "sending").result();
   }
 
-  private Run timed(Load load, String doing) {
-    List<Wire> wires =
-        Stream.generate(() -> new Wire(client, url)).limit(load.connections()).toList();
-    onLoop(() -> Future.join(wires.stream().map(Wire::open).toList()));
-    var run = new Run(loop, load, scripts, wires);
+  private TimedRun timed(Load load, String doing) {
+    List<WitnessConnection> wires =
+        Stream.generate(() -> new WitnessConnection(client, url))
+            .limit(load.connections())
+            .toList();
+    onLoop(() -> Future.join(wires.stream().map(WitnessConnection::open).toList()));
+    var run = new TimedRun(loop, load, scripts, wires);
     progress = () -> doing + ": " + run.progress();
     run.go();
     onLoop(
         () -> {
-          wires.forEach(Wire::close);
+          wires.forEach(WitnessConnection::close);
           return Future.succeededFuture();
         });
     run.sample.forEach(this::verify);
@@ -131,7 +133,7 @@ public final class Bench {
     done.join();
   }
 
-  private void verify(Run.Exchange exchange) {
+  private void verify(TimedRun.Exchange exchange) {
     try {
       Note sent = AddCheckpoint.parse(exchange.request().toArray()).checkpoint();
       Note cosigned = Note.parse((sent.text() + "\n" + exchange.answer().body()).getBytes(UTF_8));

@@ -71,7 +71,8 @@ public final class Catalog implements AutoCloseable {
   /** A log as a node with this configuration and store knows it, or once knew it. Blocks. */
   public static Optional<Log> find(String origin, Config config, Database database) {
     return Stream.concat(
-            config.logs().stream(), new CatalogTable(database).added().stream().map(Added::config))
+            config.logs().stream(),
+            new CatalogTable(database).added().stream().map(AddedLog::config))
         .filter(log -> log.origin().equals(origin))
         .map(LogConfig::log)
         .findFirst();
@@ -142,7 +143,7 @@ public final class Catalog implements AutoCloseable {
           if (refusal.isPresent()) {
             throw new ConfigException(log.origin() + ": " + refusal.get());
           }
-          store(List.of(new Added(Added.BY_OPERATOR, log)));
+          store(List.of(new AddedLog(AddedLog.BY_OPERATOR, log)));
           LOG.info("{}: added by the operator", log.origin());
         });
   }
@@ -186,7 +187,7 @@ public final class Catalog implements AutoCloseable {
     refreshes.forEach(Refresh::run);
   }
 
-  private void store(List<Added> news) {
+  private void store(List<AddedLog> news) {
     table.put(news);
     roster.put(news);
     publish();
@@ -278,7 +279,7 @@ public final class Catalog implements AutoCloseable {
       }
       LogList parsed = LogList.parse(list.toString(), content, roster::shared);
       var notes = new ArrayList<>(parsed.notes());
-      List<Added> news = roster.news(list, parsed.logs(), notes::add);
+      List<AddedLog> news = roster.news(list, parsed.logs(), notes::add);
       notes.stream().limit(MAX_NOTES).forEach(LOG::warn);
       if (!news.isEmpty()) {
         store(news);

@@ -38,14 +38,14 @@ final class CatalogTable {
         .get(0);
   }
 
-  List<Added> added() {
+  List<AddedLog> added() {
     return Database.await(
         database.read(
             sql ->
                 sql.all(
                     "SELECT source, settings FROM added_logs ORDER BY seq",
                     row ->
-                        new Added(
+                        new AddedLog(
                             row.getString(1).intern(),
                             LogConfig.fromJson("the store", row.getString(2))))));
   }
@@ -56,14 +56,14 @@ final class CatalogTable {
   }
 
   /** In batches, so that a long list does not hold up the heads that wait for a commit. */
-  void put(List<Added> logs) {
+  void put(List<AddedLog> logs) {
     int batch = 500;
     for (int from = 0; from < logs.size(); from += batch) {
-      List<Added> some = logs.subList(from, Math.min(logs.size(), from + batch));
+      List<AddedLog> some = logs.subList(from, Math.min(logs.size(), from + batch));
       Database.await(
           database.write(
               sql -> {
-                for (Added log : some) {
+                for (AddedLog log : some) {
                   sql.update(
                       PUT, log.config().origin(), log.source(), log.config().toJson().toString());
                 }

@@ -20,7 +20,7 @@ import java.util.stream.Collectors;
  * A list can add a log, but never change a known log's keys, remove it or enable it. No I/O.
  */
 public final class Roster {
-  private final Map<String, Added> added = new LinkedHashMap<>();
+  private final Map<String, AddedLog> added = new LinkedHashMap<>();
   private final Set<String> disabled = new HashSet<>();
   private Config config;
 
@@ -32,7 +32,7 @@ public final class Roster {
     config = next;
   }
 
-  void put(List<Added> logs) {
+  void put(List<AddedLog> logs) {
     logs.forEach(log -> added.put(log.config().origin(), log));
   }
 
@@ -50,7 +50,7 @@ public final class Roster {
    * The copy of a log that is already held, if there is one: a long list must not be held twice.
    */
   LogConfig shared(LogConfig log) {
-    Added known = added.get(log.origin());
+    AddedLog known = added.get(log.origin());
     return known != null && known.config().equals(log) ? known.config() : log;
   }
 
@@ -69,15 +69,15 @@ public final class Roster {
   }
 
   /** What a list adds or moves. {@code notes} hears of each entry that is refused. */
-  List<Added> news(ListConfig list, List<LogConfig> logs, Consumer<String> notes) {
+  List<AddedLog> news(ListConfig list, List<LogConfig> logs, Consumer<String> notes) {
     String source = list.location().toString();
     Map<String, LogConfig> inFile =
         config.logs().stream().collect(Collectors.toMap(LogConfig::origin, log -> log));
     Map<String, ListConfig> lists = lists();
     OriginKeys keys = claimedKeys();
-    var news = new LinkedHashMap<String, Added>();
+    var news = new LinkedHashMap<String, AddedLog>();
     for (LogConfig log : logs) {
-      Added known = news.getOrDefault(log.origin(), added.get(log.origin()));
+      AddedLog known = news.getOrDefault(log.origin(), added.get(log.origin()));
       LogConfig current = inFile.getOrDefault(log.origin(), known == null ? null : known.config());
       if (current != null && !current.log().publicKeys().containsAll(log.log().publicKeys())) {
         notes.accept(list + ": it has another key for " + log.origin() + ", which is ignored");
@@ -88,7 +88,7 @@ public final class Roster {
         keys.claim(log.log())
             .ifPresentOrElse(
                 why -> notes.accept(list + ": " + log.origin() + " is left out: " + why),
-                () -> news.put(log.origin(), new Added(source, log)));
+                () -> news.put(log.origin(), new AddedLog(source, log)));
       }
     }
     return List.copyOf(news.values());
@@ -96,7 +96,7 @@ public final class Roster {
 
   /** With its keys unchanged, a log follows its own list, or another once its own is gone. */
   private static boolean mayMove(
-      Added known, LogConfig offered, String source, Map<String, ListConfig> lists) {
+      AddedLog known, LogConfig offered, String source, Map<String, ListConfig> lists) {
     return !known.isByOperator()
         && known.config().log().equals(offered.log())
         && (known.source().equals(source)
@@ -124,7 +124,7 @@ public final class Roster {
         };
     config.logs().forEach(offer);
     Map<String, ListConfig> lists = lists();
-    for (Added log : added.values()) {
+    for (AddedLog log : added.values()) {
       ListConfig list = lists.get(log.source());
       if (list != null || log.isByOperator()) {
         offer.accept(list == null ? log.config() : log.config().polledEvery(list.poll()));

@@ -5,8 +5,8 @@ import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.PeerConfig;
+import dev.onlooker.node.gossip.AdvertisedKeys;
 import dev.onlooker.node.gossip.KeyMatch;
-import dev.onlooker.node.gossip.Keyring;
 import dev.onlooker.node.gossip.PeerProbe;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.store.DataFolder;
@@ -25,9 +25,9 @@ final class PeerCheck {
       return;
     }
     out.println();
-    Keyring ours;
+    AdvertisedKeys ours;
     try {
-      ours = Keyring.of(config, DataFolder.publicKeys(config.data()), Instant.now());
+      ours = AdvertisedKeys.of(config, DataFolder.publicKeys(config.data()), Instant.now());
     } catch (StoreException e) {
       out.println(Text.printable("The peers were not asked: " + e.getMessage()));
       return;

@@ -2,7 +2,7 @@ package dev.onlooker.node.cli;
 
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
-import dev.onlooker.node.recovery.Parties;
+import dev.onlooker.node.recovery.RecoveryParties;
 import dev.onlooker.witness.store.Backups;
 import dev.onlooker.witness.store.WaitStore;
 import java.nio.file.Path;
@@ -39,7 +39,7 @@ final class RestoreCommand implements Runnable {
   @Override
   public void run() {
     Config config = option.read();
-    WaitStore.Parties toAsk = Parties.of(config);
+    WaitStore.Parties toAsk = RecoveryParties.of(config);
     if (backup == null) {
       if (config.store().isEmpty() && !inPlace) {
         throw new ConfigException(

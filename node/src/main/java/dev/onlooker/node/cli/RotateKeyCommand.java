@@ -2,7 +2,7 @@ package dev.onlooker.node.cli;
 
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
-import dev.onlooker.node.recovery.Parties;
+import dev.onlooker.node.recovery.RecoveryParties;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.DataFolder;
 import dev.onlooker.witness.store.OwnKey;
@@ -75,7 +75,7 @@ final class RotateKeyCommand implements Callable<Integer> {
   }
 
   private static void nameWhomToTell(Config config, PrintWriter out) {
-    Set<String> parties = new TreeSet<>(Parties.of(config).others());
+    Set<String> parties = new TreeSet<>(RecoveryParties.of(config).others());
     if (!parties.isEmpty()) {
       out.printf(
           "%nTell these too, and any node that follows this one. Once the old keys end, one that"

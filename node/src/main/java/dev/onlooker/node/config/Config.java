@@ -15,7 +15,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** A node's configuration, checked. docs/configuration.md describes each key. */
+/** A node's configuration, checked. docs/reference/configuration.md describes each key. */
 public record Config(
     String name,
     Address listen,

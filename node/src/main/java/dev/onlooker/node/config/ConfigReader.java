@@ -37,7 +37,7 @@ final class ConfigReader {
 
   static Config read(Path file, Map<String, String> environment) {
     return new ConfigReader(
-            Setting.root(file.toString(), Yaml.read(file), environment),
+            Setting.root(file.toString(), YamlTree.read(file), environment),
             file.toAbsolutePath().resolveSibling(""))
         .config();
   }

@@ -12,17 +12,18 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 
-/** JSON as the same tree as {@link Yaml} gives, so that its errors name their lines too. */
+/** JSON as the same tree as {@link YamlTree} gives, so that its errors name their lines too. */
 final class JsonTree {
   private static final JsonFactory FACTORY =
       JsonFactory.builder().enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION).build();
 
   private JsonTree() {}
 
-  static Yaml.Value parse(String source, String text) {
+  static YamlTree.Value parse(String source, String text) {
     try (JsonParser parser = FACTORY.createParser(text)) {
       try {
-        Yaml.Value root = parser.nextToken() == null ? new Yaml.Absent(1) : value(parser, 1);
+        YamlTree.Value root =
+            parser.nextToken() == null ? new YamlTree.Absent(1) : value(parser, 1);
         if (parser.nextToken() != null) {
           throw new MalformedException("more follows the JSON's end");
         }
@@ -40,31 +41,32 @@ final class JsonTree {
     }
   }
 
-  private static Yaml.Value value(JsonParser parser, int depth)
+  private static YamlTree.Value value(JsonParser parser, int depth)
       throws IOException, MalformedException {
     int line = parser.currentTokenLocation().getLineNr();
     if (parser.currentToken().isScalarValue()) {
       return parser.hasToken(JsonToken.VALUE_NULL)
-          ? new Yaml.Absent(line)
-          : new Yaml.Scalar(line, parser.getText());
+          ? new YamlTree.Absent(line)
+          : new YamlTree.Scalar(line, parser.getText());
     }
     if (depth > Limits.NESTING) {
       throw new MalformedException("the JSON is nested deeper than the limit of " + Limits.NESTING);
     }
     if (parser.hasToken(JsonToken.START_ARRAY)) {
-      var items = new ArrayList<Yaml.Value>();
+      var items = new ArrayList<YamlTree.Value>();
       while (parser.nextToken() != JsonToken.END_ARRAY) {
         items.add(value(parser, depth + 1));
       }
-      return new Yaml.Sequence(line, items);
+      return new YamlTree.Sequence(line, items);
     }
-    var entries = new ArrayList<Yaml.Entry>();
+    var entries = new ArrayList<YamlTree.Entry>();
     while (parser.nextToken() != JsonToken.END_OBJECT) {
       String key = parser.currentName();
       parser.nextToken();
       entries.add(
-          new Yaml.Entry(parser.currentTokenLocation().getLineNr(), key, value(parser, depth + 1)));
+          new YamlTree.Entry(
+              parser.currentTokenLocation().getLineNr(), key, value(parser, depth + 1)));
     }
-    return new Yaml.Mapping(line, entries);
+    return new YamlTree.Mapping(line, entries);
   }
 }

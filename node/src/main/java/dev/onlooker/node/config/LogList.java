@@ -37,12 +37,12 @@ public record LogList(List<LogConfig> logs, List<String> notes) {
             .findFirst()
             .orElse("");
     if (first.startsWith("{")) {
-      return CtList.read(Setting.literal(source, JsonTree.parse(source, text)));
+      return CtLogList.read(Setting.literal(source, JsonTree.parse(source, text)));
     }
     if (first.startsWith("Logs:") || first.equals("---")) {
-      return OmniwitnessList.read(Setting.literal(source, Yaml.parse(source, text)));
+      return OmniwitnessList.read(Setting.literal(source, YamlTree.parse(source, text)));
     }
-    return NetworkList.read(source, text, share);
+    return WitnessNetworkList.read(source, text, share);
   }
 
   public static byte[] readFile(ListConfig list) {

@@ -29,35 +29,35 @@ final class Setting {
   private final @Nullable Map<String, String> environment;
 
   private final String path;
-  private final Yaml.Value value;
+  private final YamlTree.Value value;
 
   private Setting(
-      String source, @Nullable Map<String, String> environment, String path, Yaml.Value value) {
+      String source, @Nullable Map<String, String> environment, String path, YamlTree.Value value) {
     this.source = source;
     this.environment = environment;
     this.path = path;
     this.value = value;
   }
 
-  static Setting root(String source, Yaml.Value value, Map<String, String> environment) {
+  static Setting root(String source, YamlTree.Value value, Map<String, String> environment) {
     return new Setting(source, environment, "", value);
   }
 
-  static Setting literal(String source, Yaml.Value value) {
+  static Setting literal(String source, YamlTree.Value value) {
     return new Setting(source, null, "", value);
   }
 
   /** A setting in the same place that has no value. */
   Setting absent() {
-    return new Setting(source, environment, path, new Yaml.Absent(line()));
+    return new Setting(source, environment, path, new YamlTree.Absent(line()));
   }
 
   boolean isMapping() {
-    return value instanceof Yaml.Mapping;
+    return value instanceof YamlTree.Mapping;
   }
 
   boolean isSet() {
-    return !(value instanceof Yaml.Absent);
+    return !(value instanceof YamlTree.Absent);
   }
 
   int line() {
@@ -67,7 +67,7 @@ final class Setting {
   /** Checks that this is a mapping with no keys but {@code known}. */
   Setting withKeys(String... known) {
     List<String> names = List.of(known);
-    for (Yaml.Entry entry : entries()) {
+    for (YamlTree.Entry entry : entries()) {
       if (!names.contains(entry.key())) {
         throw new ConfigException(
             "%s:%d: unknown key %s%s; did you mean \"%s\"?"
@@ -76,24 +76,24 @@ final class Setting {
                     entry.line(),
                     Text.quote(entry.key()),
                     path.isEmpty() ? "" : " in " + path,
-                    Spelling.nearest(entry.key(), names)));
+                    SpellingSuggestion.nearest(entry.key(), names)));
       }
     }
     return this;
   }
 
   Setting get(String key) {
-    Yaml.Value child =
+    YamlTree.Value child =
         entries().stream()
             .filter(entry -> entry.key().equals(key))
-            .map(Yaml.Entry::value)
+            .map(YamlTree.Entry::value)
             .findAny()
-            .orElseGet(() -> new Yaml.Absent(line()));
+            .orElseGet(() -> new YamlTree.Absent(line()));
     return new Setting(source, environment, path.isEmpty() ? key : path + "." + key, child);
   }
 
-  private List<Yaml.Entry> entries() {
-    if (value instanceof Yaml.Mapping mapping) {
+  private List<YamlTree.Entry> entries() {
+    if (value instanceof YamlTree.Mapping mapping) {
       return mapping.entries();
     }
     if (isSet()) {
@@ -104,7 +104,7 @@ final class Setting {
 
   /** The items of a list. A single value is a list of one, and no value a list of none. */
   List<Setting> items() {
-    if (!(value instanceof Yaml.Sequence sequence)) {
+    if (!(value instanceof YamlTree.Sequence sequence)) {
       return isSet() ? List.of(this) : List.of();
     }
     return IntStream.range(0, sequence.items().size())
@@ -124,7 +124,7 @@ final class Setting {
 
   /** Variables are replaced after parsing, so that their values stay text. */
   String text() {
-    if (!(value instanceof Yaml.Scalar scalar)) {
+    if (!(value instanceof YamlTree.Scalar scalar)) {
       throw isSet() ? error("expected a single value") : missing();
     }
     String text =

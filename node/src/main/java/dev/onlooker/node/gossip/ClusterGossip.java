@@ -39,7 +39,7 @@ public final class ClusterGossip implements AutoCloseable {
     FAILED
   }
 
-  private record Received(Message message, int bytes, long sentAt) {}
+  private record Received(GossipMessage message, int bytes, long sentAt) {}
 
   private final Config.Cluster cluster;
   private final String storeId;
@@ -53,7 +53,7 @@ public final class ClusterGossip implements AutoCloseable {
   private final Consumer<Outcome> outcomes;
   private final CompletableFuture<Void> firstJoin = new CompletableFuture<>();
   private final Thread thread = new Thread(this::run, "onlooker-gossip");
-  private final Inbox<Received> inbox = new Inbox<>(Received::bytes);
+  private final ClusterInbox<Received> inbox = new ClusterInbox<>(Received::bytes);
   private final Thread hearing = new Thread(this::keepHearing, "onlooker-hearing");
   private volatile Optional<HazelcastInstance> member = Optional.empty();
   private volatile Optional<MemberRecall> recall = Optional.empty();
@@ -240,7 +240,7 @@ public final class ClusterGossip implements AutoCloseable {
       return;
     }
     try {
-      Consumer<Message> send =
+      Consumer<GossipMessage> send =
           message -> {
             topic.publish(message.encode());
             outcomes.accept(Outcome.SENT);

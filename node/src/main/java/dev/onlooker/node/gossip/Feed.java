@@ -96,7 +96,7 @@ public final class Feed implements AutoCloseable {
   public ObjectNode page(String cursor, Speaker speaker) {
     Deque<Turn> turns = turnsAfter(cursor);
     boolean full = turns.size() > LOGS_PER_PAGE;
-    var page = new Message(speaker.name(), false, new ArrayList<>(), new ArrayList<>());
+    var page = new GossipMessage(speaker.name(), false, new ArrayList<>(), new ArrayList<>());
     Matcher parts = cursors.matcher(cursor);
     Speaker.Steps held =
         speaker.stepsAfter(
@@ -112,8 +112,8 @@ public final class Feed implements AutoCloseable {
         taken++) {
       Turn turn = turns.remove();
       boolean shown = logs.withId(Log.idOf(turn.origin)).isPresent();
-      List<Message.Item> heads = shown ? speaker.headsOf(turn.origin) : List.of();
-      List<Message.Item> evidence = shown ? speaker.evidenceOf(turn.origin) : List.of();
+      List<GossipMessage.Item> heads = shown ? speaker.headsOf(turn.origin) : List.of();
+      List<GossipMessage.Item> evidence = shown ? speaker.evidenceOf(turn.origin) : List.of();
       page.heads().addAll(heads);
       page.evidence().addAll(evidence);
       bytes += Speaker.bytesIn(heads) + Speaker.bytesIn(evidence);

@@ -3,11 +3,11 @@ package dev.onlooker.node.gossip;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.onlooker.monitor.alert.Alerts;
-import dev.onlooker.monitor.fork.Arrival;
 import dev.onlooker.monitor.fork.Equivocation;
 import dev.onlooker.monitor.fork.EquivocationFile;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
+import dev.onlooker.monitor.fork.IncomingStep;
 import dev.onlooker.monitor.fork.Step;
 import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.logs.KnownLog;
@@ -95,9 +95,9 @@ public final class Hearer {
   }
 
   /** Empty if a member's message is not one. */
-  Optional<Message> read(byte[] bytes) {
+  Optional<GossipMessage> read(byte[] bytes) {
     try {
-      return Optional.of(Message.from(Message.parse(bytes)));
+      return Optional.of(GossipMessage.from(GossipMessage.parse(bytes)));
     } catch (MalformedException e) {
       outcomes.accept(rejected("a message", e));
       return Optional.empty();
@@ -105,22 +105,23 @@ public final class Hearer {
   }
 
   /** Takes members' messages together. */
-  void hearMembers(List<Message> messages) {
-    hear(messages, Message::from, Arrival.CLUSTER);
+  void hearMembers(List<GossipMessage> messages) {
+    hear(messages, GossipMessage::from, IncomingStep.CLUSTER);
   }
 
-  /** {@code channel} is as in {@link Arrival}. */
-  void hear(Message message, String from, String channel) {
+  /** {@code channel} is as in {@link IncomingStep}. */
+  void hear(GossipMessage message, String from, String channel) {
     hear(List.of(message), any -> from, channel);
   }
 
   /** Heads come first: with them in hand, evidence also shows who cosigned both sides. */
-  private void hear(List<Message> messages, Function<Message, String> sender, String channel) {
-    var byLog = new LinkedHashMap<Log, List<Arrival>>();
+  private void hear(
+      List<GossipMessage> messages, Function<GossipMessage, String> sender, String channel) {
+    var byLog = new LinkedHashMap<Log, List<IncomingStep>>();
     var heads = new ArrayList<Outcome>();
     var stored = new ArrayList<CompletableFuture<?>>();
-    for (Message message : messages) {
-      for (Message.Item item : message.heads()) {
+    for (GossipMessage message : messages) {
+      for (GossipMessage.Item item : message.heads()) {
         Consumer<KnownLog> keep =
             log ->
                 sourceOf(item, message, channel)
@@ -137,11 +138,12 @@ public final class Hearer {
   }
 
   /** Under what name to keep the sender's own head; empty if it is not that, or names abound. */
-  private Optional<String> sourceOf(Message.Item item, Message message, String channel) {
+  private Optional<String> sourceOf(
+      GossipMessage.Item item, GossipMessage message, String channel) {
     if (message.from().isEmpty() || !item.witness().equals(message.from())) {
       return Optional.empty();
     }
-    if (!channel.equals(Arrival.CLUSTER)) {
+    if (!channel.equals(IncomingStep.CLUSTER)) {
       return Optional.of(channel);
     }
     if (memberNames.size() < MAX_MEMBER_NAMES) {
@@ -152,7 +154,7 @@ public final class Hearer {
         .map(member -> channel + " " + member);
   }
 
-  private CompletableFuture<?> take(Log log, List<Arrival> arrivals, String from) {
+  private CompletableFuture<?> take(Log log, List<IncomingStep> arrivals, String from) {
     // A head that comes both bare and with its proof is then held once.
     arrivals.sort(Comparator.comparing(arrival -> arrival.step().prefixes().proof().isEmpty()));
     return detector
@@ -180,7 +182,7 @@ public final class Hearer {
     // Our own cosignature binds us even if the log has changed its key, or this witness its name.
     ledger.heardOfUnknown(log.origin(), content);
     Attested seen = open(log, content);
-    var arrival = new Arrival(Step.of(seen, from, clock.instant()), Arrival.REPORTS);
+    var arrival = new IncomingStep(Step.of(seen, from, clock.instant()), IncomingStep.REPORTS);
     return detector.heard(log.log(), arrival, oldSize, proof).join().isKept();
   }
 
@@ -201,10 +203,10 @@ public final class Hearer {
 
   /** {@code unverified} hears of the log if no cosignature on the head can be verified. */
   private Outcome head(
-      Message.Item item,
+      GossipMessage.Item item,
       String from,
       String channel,
-      Map<Log, List<Arrival>> byLog,
+      Map<Log, List<IncomingStep>> byLog,
       Consumer<KnownLog> unverified) {
     Optional<KnownLog> log = logs.withOrigin(item.origin());
     Outcome outcome = Outcome.IGNORED;
@@ -214,7 +216,7 @@ public final class Hearer {
         if (seen.cosignatures().isEmpty()) {
           unverified.accept(log.get());
         }
-        Arrival arrival = arrival(item, seen, from, channel);
+        IncomingStep arrival = arrival(item, seen, from, channel);
         ledger.linked(seen, arrival.step().prefixes());
         byLog.computeIfAbsent(log.get().log(), same -> new ArrayList<>()).add(arrival);
         return Outcome.VERIFIED;
@@ -223,33 +225,34 @@ public final class Hearer {
       outcome = rejected("a head of " + item.origin(), e);
       log.ifPresent(unverified);
     }
-    ledger.recall(List.of(item.content()), channel.equals(Arrival.CLUSTER));
+    ledger.recall(List.of(item.content()), channel.equals(IncomingStep.CLUSTER));
     return outcome;
   }
 
   /** Whose step it is decides only where it is kept, so a sender's word will do for that. */
-  private Arrival arrival(Message.Item item, Attested seen, String from, String channel) {
+  private IncomingStep arrival(
+      GossipMessage.Item item, Attested seen, String from, String channel) {
     Step bare = Step.of(seen, from, clock.instant());
     Step step = item.step().flatMap(it -> bare.from(it.older(), it.proof())).orElse(bare);
     Optional<NoteKey> other = ledger.otherWitnessOn(seen);
     if (other.isPresent()) {
-      return new Arrival(step, channel, Arrival.cosignedBy(other.get()), false);
+      return new IncomingStep(step, channel, IncomingStep.cosignedBy(other.get()), false);
     }
     if (!seen.cosignatures().isEmpty()) {
-      return new Arrival(
-          step, channel, Arrival.cosignedBy(seen.cosignatures().get(0).witness()), true);
+      return new IncomingStep(
+          step, channel, IncomingStep.cosignedBy(seen.cosignatures().get(0).witness()), true);
     }
     if (!item.witness().isEmpty()) {
-      return new Arrival(
-          step, channel, Arrival.claimedFor(item.witness()), ledger.isOwnName(item.witness()));
+      return new IncomingStep(
+          step, channel, IncomingStep.claimedFor(item.witness()), ledger.isOwnName(item.witness()));
     }
     // A sender that names nobody leaves the cosignatures only on witnesses' own heads.
     return item.content().length() > seen.head().signed().length()
-        ? new Arrival(step, channel, Arrival.claimedFor(from), false)
-        : new Arrival(step, channel);
+        ? new IncomingStep(step, channel, IncomingStep.claimedFor(from), false)
+        : new IncomingStep(step, channel);
   }
 
-  private Outcome evidence(Message.Item item) {
+  private Outcome evidence(GossipMessage.Item item) {
     Optional<Log> log = logs.withOrigin(item.origin()).map(KnownLog::log);
     Hash id = Hash.sha256(item.content().toArray());
     try {

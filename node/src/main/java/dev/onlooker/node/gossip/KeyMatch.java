@@ -29,7 +29,7 @@ public record KeyMatch(Copy ofOurs, Copy ofTheirs, boolean isUs, Optional<String
         Copy.UNKNOWN, configured.isEmpty() ? Copy.MISSING : Copy.CURRENT, false, Optional.empty());
   }
 
-  static KeyMatch ofMember(Keyring ours, Keyring theirs) {
+  static KeyMatch ofMember(AdvertisedKeys ours, AdvertisedKeys theirs) {
     return between(ours, theirs, false);
   }
 
@@ -38,7 +38,7 @@ public record KeyMatch(Copy ofOurs, Copy ofTheirs, boolean isUs, Optional<String
    *
    * @param configured the keys that the peer is expected to have, if any are
    */
-  static KeyMatch ofPeer(Keyring ours, Keyring theirs, List<NoteKey> configured) {
+  static KeyMatch ofPeer(AdvertisedKeys ours, AdvertisedKeys theirs, List<NoteKey> configured) {
     boolean hasThem = meet(KeyIds.of(configured), theirs.own());
     if (meet(ours.own(), theirs.own()) && !hasThem) {
       return new KeyMatch(
@@ -51,7 +51,7 @@ public record KeyMatch(Copy ofOurs, Copy ofTheirs, boolean isUs, Optional<String
    * The same, given the keys that the other holds under this witness's name. One that we lack may
    * be newer than ours, and we could not recognise what it has cosigned.
    */
-  KeyMatch withNamesakes(Keyring ours, Set<String> namesakes) {
+  KeyMatch withNamesakes(AdvertisedKeys ours, Set<String> namesakes) {
     return objection.isPresent() || ours.holds().containsAll(namesakes)
         ? this
         : new KeyMatch(
@@ -63,7 +63,7 @@ public record KeyMatch(Copy ofOurs, Copy ofTheirs, boolean isUs, Optional<String
                     + " from before rotate-key"));
   }
 
-  private static KeyMatch between(Keyring ours, Keyring theirs, boolean isAnother) {
+  private static KeyMatch between(AdvertisedKeys ours, AdvertisedKeys theirs, boolean isAnother) {
     Copy ofOurs = copy(ours, theirs.holds());
     Optional<String> objection = Optional.empty();
     if (!meet(ours.inUse(), theirs.holds())) {
@@ -82,7 +82,7 @@ public record KeyMatch(Copy ofOurs, Copy ofTheirs, boolean isUs, Optional<String
         objection);
   }
 
-  private static Copy copy(Keyring of, Set<String> held) {
+  private static Copy copy(AdvertisedKeys of, Set<String> held) {
     if (meet(of.current(), held)) {
       return Copy.CURRENT;
     }

@@ -43,12 +43,12 @@ public final class MemberRecall implements AutoCloseable {
 
   /** How far one member has got with its answer. */
   private static final class Progress {
-    final Set<Inquiry.Party> parties;
-    Optional<Recall.Question> question;
+    final Set<RecoveryInquiry.Party> parties;
+    Optional<RecallProtocol.Question> question;
     long due = System.nanoTime();
     int tries;
 
-    Progress(Set<Inquiry.Party> parties, Recall.Question first) {
+    Progress(Set<RecoveryInquiry.Party> parties, RecallProtocol.Question first) {
       this.parties = parties;
       this.question = Optional.of(first);
     }
@@ -59,15 +59,15 @@ public final class MemberRecall implements AutoCloseable {
   private final BlockingQueue<Heard> heard = new ArrayBlockingQueue<>(MAX_WAITING);
   private final Map<UUID, Progress> progress = new HashMap<>();
   private final Thread thread = new Thread(this::run, "onlooker-recall");
-  private final Inquiry inquiry;
+  private final RecoveryInquiry inquiry;
   private volatile Optional<HazelcastInstance> instance = Optional.empty();
-  private volatile Inquiry.Round wanted = new Inquiry.Round(Optional.empty());
-  private volatile Set<Inquiry.Party> others;
-  private volatile Set<Inquiry.Party> ours;
+  private volatile RecoveryInquiry.Round wanted = new RecoveryInquiry.Round(Optional.empty());
+  private volatile Set<RecoveryInquiry.Party> others;
+  private volatile Set<RecoveryInquiry.Party> ours;
   private volatile boolean closed;
-  private Inquiry.Round round = wanted;
+  private RecoveryInquiry.Round round = wanted;
 
-  public MemberRecall(Config.Cluster cluster, RecallAnswers answers, Inquiry inquiry) {
+  public MemberRecall(Config.Cluster cluster, RecallAnswers answers, RecoveryInquiry inquiry) {
     this.cluster = cluster;
     this.answers = answers;
     this.inquiry = inquiry;
@@ -83,12 +83,12 @@ public final class MemberRecall implements AutoCloseable {
   }
 
   /** The members that are configured or present. */
-  public Set<Inquiry.Party> others() {
+  public Set<RecoveryInquiry.Party> others() {
     return others;
   }
 
   /** The names by which others may have this member. */
-  public Set<Inquiry.Party> ours() {
+  public Set<RecoveryInquiry.Party> ours() {
     return ours;
   }
 
@@ -100,7 +100,7 @@ public final class MemberRecall implements AutoCloseable {
         .isPresent();
   }
 
-  public void ask(Inquiry.Round next) {
+  public void ask(RecoveryInquiry.Round next) {
     wanted = next;
   }
 
@@ -113,7 +113,7 @@ public final class MemberRecall implements AutoCloseable {
               if (sender != null
                   && !sender.localMember()
                   && envelope.getMessageObject() instanceof byte[] bytes
-                  && bytes.length <= Message.MAX_BYTES) {
+                  && bytes.length <= GossipMessage.MAX_BYTES) {
                 // One that finds no room is asked for again.
                 var unused = heard.offer(new Heard(sender.getUuid(), Bytes.of(bytes)));
               }
@@ -172,8 +172,8 @@ public final class MemberRecall implements AutoCloseable {
     progress.forEach(this::askIfDue);
   }
 
-  private Recall.Question after(String cursor) {
-    return Recall.Question.about(inquiry.keyring().own(), Set.of(), cursor);
+  private RecallProtocol.Question after(String cursor) {
+    return RecallProtocol.Question.about(inquiry.keyring().own(), Set.of(), cursor);
   }
 
   private void askIfDue(UUID member, Progress asked) {
@@ -201,12 +201,12 @@ public final class MemberRecall implements AutoCloseable {
       return;
     }
     if (message.has("question")) {
-      Recall.Question question = Recall.Question.from(message.path("question"));
+      RecallProtocol.Question question = RecallProtocol.Question.from(message.path("question"));
       send(next.sender, answers.toMember(question).addTo(Json.object()));
       return;
     }
     Progress asked = progress.get(next.sender);
-    Optional<Recall.Answer> answer = Recall.Answer.in(message);
+    Optional<RecallProtocol.Answer> answer = RecallProtocol.Answer.in(message);
     if (asked != null
         && answer.isPresent()
         && asked.question.filter(it -> it.nonce().equals(answer.get().nonce())).isPresent()) {
@@ -214,8 +214,8 @@ public final class MemberRecall implements AutoCloseable {
     }
   }
 
-  private void take(Progress asked, Recall.Answer answer) {
-    inquiry.recall(Inquiry.Party.Kind.MEMBER, answer.heads());
+  private void take(Progress asked, RecallProtocol.Answer answer) {
+    inquiry.recall(RecoveryInquiry.Party.Kind.MEMBER, answer.heads());
     if (answer.next().isEmpty()) {
       KeyMatch keys =
           KeyMatch.ofMember(inquiry.keyring(), answer.keyring())
@@ -231,9 +231,11 @@ public final class MemberRecall implements AutoCloseable {
     return new Address(member.getAddress().getHost(), member.getAddress().getPort());
   }
 
-  public static Set<Inquiry.Party> partiesAt(Set<Address> addresses) {
+  public static Set<RecoveryInquiry.Party> partiesAt(Set<Address> addresses) {
     return addresses.stream()
-        .map(address -> new Inquiry.Party(Inquiry.Party.Kind.MEMBER, address.toString()))
+        .map(
+            address ->
+                new RecoveryInquiry.Party(RecoveryInquiry.Party.Kind.MEMBER, address.toString()))
         .collect(Collectors.toUnmodifiableSet());
   }
 

@@ -28,7 +28,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Follows one peer, on a thread of its own. An Onlooker is read at {@code /v1/gossip}; any other
- * witness is asked for each log's checkpoint in turn. A round of an {@link Inquiry} comes first.
+ * witness is asked for each log's checkpoint in turn. A round of an {@link RecoveryInquiry} comes
+ * first.
  */
 public final class Peer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Peer.class);
@@ -49,10 +50,10 @@ public final class Peer implements AutoCloseable {
   private volatile Status status;
   private volatile boolean closed;
   private volatile long earliestRetry = System.nanoTime();
-  private volatile Optional<Inquiry> inquiry = Optional.empty();
+  private volatile Optional<RecoveryInquiry> inquiry = Optional.empty();
 
   /** The round that the peer is to be asked in next, and what wakes its thread for that. */
-  private final AtomicReference<Inquiry.@Nullable Round> wanted = new AtomicReference<>();
+  private final AtomicReference<RecoveryInquiry.@Nullable Round> wanted = new AtomicReference<>();
 
   private final Semaphore woken = new Semaphore(0);
   private Optional<PeerRecall> recall = Optional.empty();
@@ -79,16 +80,16 @@ public final class Peer implements AutoCloseable {
     return status;
   }
 
-  public static Inquiry.Party partyOf(PeerConfig config) {
-    return new Inquiry.Party(Inquiry.Party.Kind.PEER, config.url().toString());
+  public static RecoveryInquiry.Party partyOf(PeerConfig config) {
+    return new RecoveryInquiry.Party(RecoveryInquiry.Party.Kind.PEER, config.url().toString());
   }
 
-  public Inquiry.Party party() {
+  public RecoveryInquiry.Party party() {
     return partyOf(config);
   }
 
   /** Asks it what this witness has cosigned, until it has given a whole answer. */
-  public void ask(Inquiry asker, Inquiry.Round round) {
+  public void ask(RecoveryInquiry asker, RecoveryInquiry.Round round) {
     inquiry = Optional.of(asker);
     wanted.set(round);
     woken.release();
@@ -144,14 +145,14 @@ public final class Peer implements AutoCloseable {
     if (page.isEmpty()) {
       return readCheckpoints();
     }
-    ObjectNode json = Message.parse(page.get());
-    Optional<Keyring> theirs = Keyring.in(json);
+    ObjectNode json = GossipMessage.parse(page.get());
+    Optional<AdvertisedKeys> theirs = AdvertisedKeys.in(json);
     if (theirs.isPresent() && inquiry.isPresent()) {
-      Inquiry asker = inquiry.get();
+      RecoveryInquiry asker = inquiry.get();
       asker.met(party(), KeyMatch.ofPeer(asker.keyring(), theirs.get(), config.keys()));
     }
     if (theirs.isPresent() && recall.isPresent()) {
-      boolean last = recall.get().take(Recall.Answer.in(json));
+      boolean last = recall.get().take(RecallProtocol.Answer.in(json));
       recall = recall.filter(unfinished -> !last);
       heard(false);
       return last ? Duration.ZERO : PeerFeed.BETWEEN_REQUESTS;
@@ -172,7 +173,7 @@ public final class Peer implements AutoCloseable {
         if (body.isEmpty()) {
           return;
         }
-        PeerFeed.Page page = hear(Message.parse(body.get()));
+        PeerFeed.Page page = hear(GossipMessage.parse(body.get()));
         feed.moveOn(page);
         if (!page.more().orElse(false) || System.nanoTime() - until > 0) {
           return;
@@ -186,7 +187,7 @@ public final class Peer implements AutoCloseable {
 
   /** A released peer answers with its feed, so that is read again from its start. */
   private void takeUpRound() {
-    Inquiry.Round round = wanted.getAndSet(null);
+    RecoveryInquiry.Round round = wanted.getAndSet(null);
     if (round != null && recall.filter(going -> going.round.equals(round)).isEmpty()) {
       recall = inquiry.map(asker -> new PeerRecall(asker, round, config, probe));
       feed.rewind();
@@ -212,7 +213,7 @@ public final class Peer implements AutoCloseable {
 
   private PeerFeed.Page hear(ObjectNode json) throws MalformedException, InterruptedException {
     PeerFeed.Page page = feed.hear(json);
-    if (recall.isPresent() && Keyring.in(json).isEmpty()) {
+    if (recall.isPresent() && AdvertisedKeys.in(json).isEmpty()) {
       // Only the feed's own word says that it is complete.
       boolean last = page.more().equals(Optional.of(false));
       recall.get().takeReleased(page.message(), last);

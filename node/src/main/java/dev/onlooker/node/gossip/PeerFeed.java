@@ -41,13 +41,13 @@ final class PeerFeed {
    * @param more empty unless the page itself says whether more follow
    * @param rest how long to wait before the next
    */
-  record Page(Message message, String next, Optional<Boolean> more, Duration rest) {}
+  record Page(GossipMessage message, String next, Optional<Boolean> more, Duration rest) {}
 
   private final PeerConfig config;
   private final KnownLogs logs;
   private final PeerProbe probe;
   private final Hearer hearer;
-  private final Lead lead;
+  private final StepGaps gaps;
   private String cursor = "";
 
   PeerFeed(PeerConfig config, KnownLogs logs, PeerProbe probe, Hearer hearer) {
@@ -55,7 +55,7 @@ final class PeerFeed {
     this.logs = logs;
     this.probe = probe;
     this.hearer = hearer;
-    this.lead = new Lead(logs, origin -> hearer.ourSize(origin));
+    this.gaps = new StepGaps(logs, origin -> hearer.ourSize(origin));
   }
 
   void rewind() {
@@ -66,7 +66,7 @@ final class PeerFeed {
   CompletableFuture<byte[]> request(Duration wait, String moreQuery) {
     return probe.send(
         "v1/gossip?wait=" + wait.toSeconds() + "&since=" + cursor + moreQuery,
-        Message.MAX_BYTES,
+        GossipMessage.MAX_BYTES,
         LONG_POLL);
   }
 
@@ -76,9 +76,9 @@ final class PeerFeed {
     if (!next.matches("[\\w.~-]{1,200}")) {
       throw new MalformedException("its cursor is not one that can be sent back");
     }
-    Message message = Message.from(json);
+    GossipMessage message = GossipMessage.from(json);
     hear(message);
-    lead.heard(message);
+    gaps.heard(message);
     Duration earned = Duration.ofNanos(REST_PER_WORK * (System.nanoTime() - started));
     return new Page(
         message,
@@ -95,14 +95,16 @@ final class PeerFeed {
 
   /** Asks for the peer's steps around our size, in each log of which it is ahead. */
   private void closeGaps() throws MalformedException, InterruptedException {
-    for (Lead.Gap gap : lead.unasked()) {
+    for (StepGaps.Gap gap : gaps.unasked()) {
       String path = "v1/logs/" + Log.idOf(gap.origin()) + "/steps?size=" + gap.size();
-      Optional<byte[]> page = probe.get(path, Message.MAX_BYTES).filter(PeerProbe::isJson);
+      Optional<byte[]> page = probe.get(path, GossipMessage.MAX_BYTES).filter(PeerProbe::isJson);
       if (page.isPresent()) {
-        Message steps = Message.from(Message.parse(page.get()));
-        hear(new Message(steps.from(), false, steps.heads().stream().limit(2).toList(), List.of()));
+        GossipMessage steps = GossipMessage.from(GossipMessage.parse(page.get()));
+        hear(
+            new GossipMessage(
+                steps.from(), false, steps.heads().stream().limit(2).toList(), List.of()));
       }
-      lead.asked(gap);
+      gaps.asked(gap);
       Thread.sleep(BETWEEN_REQUESTS.toMillis());
     }
   }
@@ -134,7 +136,8 @@ final class PeerFeed {
   /** Empty if it was some page, and not a checkpoint. */
   private Optional<Note> hearCheckpoint(KnownLog log, byte[] head) {
     hear(
-        new Message("", false, List.of(new Message.Item(log.origin(), Bytes.of(head))), List.of()));
+        new GossipMessage(
+            "", false, List.of(new GossipMessage.Item(log.origin(), Bytes.of(head))), List.of()));
     try {
       return Optional.of(Note.parse(head));
     } catch (MalformedException somePage) {
@@ -142,7 +145,7 @@ final class PeerFeed {
     }
   }
 
-  private void hear(Message message) {
+  private void hear(GossipMessage message) {
     hearer.hear(message, config.name(), "peer " + config.url());
   }
 }

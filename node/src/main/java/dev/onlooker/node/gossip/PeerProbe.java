@@ -42,20 +42,23 @@ public final class PeerProbe {
    *
    * @throws FetchException if it does not answer
    */
-  public Optional<KeyMatch> keys(Keyring ours) throws MalformedException, InterruptedException {
-    String question = PeerRecall.queryFor(Recall.Question.about(Set.of(), Set.of(), "").toJson());
+  public Optional<KeyMatch> keys(AdvertisedKeys ours)
+      throws MalformedException, InterruptedException {
+    String question =
+        PeerRecall.queryFor(RecallProtocol.Question.about(Set.of(), Set.of(), "").toJson());
     Optional<byte[]> page =
-        get("v1/gossip?wait=0&since=" + question, Message.MAX_BYTES).filter(PeerProbe::isJson);
+        get("v1/gossip?wait=0&since=" + question, GossipMessage.MAX_BYTES)
+            .filter(PeerProbe::isJson);
     if (page.isEmpty()) {
       return Optional.empty();
     }
-    ObjectNode json = Message.parse(page.get());
-    Optional<Keyring> theirs = Keyring.in(json);
+    ObjectNode json = GossipMessage.parse(page.get());
+    Optional<AdvertisedKeys> theirs = AdvertisedKeys.in(json);
     if (theirs.isPresent()) {
       return Optional.of(KeyMatch.ofPeer(ours, theirs.get(), config.keys()));
     }
     List<String> logIds =
-        Message.from(json).heads().stream()
+        GossipMessage.from(json).heads().stream()
             .map(item -> Log.idOf(item.origin()))
             .distinct()
             .limit(LOGS_TO_ASK)
@@ -68,7 +71,7 @@ public final class PeerProbe {
    *
    * @param holdsOneInUse its feed has already shown that it holds a key that we have in use
    */
-  KeyMatch ofReleased(Keyring ours, Collection<String> logIds, boolean holdsOneInUse)
+  KeyMatch ofReleased(AdvertisedKeys ours, Collection<String> logIds, boolean holdsOneInUse)
       throws MalformedException, InterruptedException {
     var holds = new HashSet<String>();
     for (String id : logIds) {
@@ -84,7 +87,7 @@ public final class PeerProbe {
     }
     Optional<ObjectNode> witness = json("v1/witness");
     List<NoteKey> own = witness.isEmpty() ? config.keys() : keysIn(witness.get().path("keys"));
-    return KeyMatch.ofPeer(ours, Keyring.shown(own, holds), config.keys());
+    return KeyMatch.ofPeer(ours, AdvertisedKeys.shown(own, holds), config.keys());
   }
 
   boolean isOnlooker() throws InterruptedException {

@@ -17,15 +17,15 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * One peer's answer in one round of an {@link Inquiry}, as it comes in. Only something that the
- * peer has said completes it, and never the absence of an error. For use by one thread.
+ * One peer's answer in one round of an {@link RecoveryInquiry}, as it comes in. Only something that
+ * the peer has said completes it, and never the absence of an error. For use by one thread.
  */
 final class PeerRecall {
-  final Inquiry.Round round;
+  final RecoveryInquiry.Round round;
 
-  private final Inquiry inquiry;
+  private final RecoveryInquiry inquiry;
   private final PeerConfig config;
-  private final Inquiry.Party party;
+  private final RecoveryInquiry.Party party;
   private final PeerProbe probe;
 
   /** The logs in a released peer's feed, of which its lists of witnesses may show our key. */
@@ -36,7 +36,8 @@ final class PeerRecall {
   private boolean feedHadOurKey;
   private boolean servedItsOwn;
 
-  PeerRecall(Inquiry inquiry, Inquiry.Round round, PeerConfig config, PeerProbe probe) {
+  PeerRecall(
+      RecoveryInquiry inquiry, RecoveryInquiry.Round round, PeerConfig config, PeerProbe probe) {
     this.inquiry = inquiry;
     this.round = round;
     this.config = config;
@@ -48,10 +49,11 @@ final class PeerRecall {
   String query() throws MalformedException {
     List<NoteKey> theirs = config.keys();
     var question =
-        Recall.Question.about(
+        RecallProtocol.Question.about(
             inquiry.keyring().own(),
             KeyIds.of(
-                theirs.subList(Math.max(0, theirs.size() - Keyring.MAX_OWN_KEYS), theirs.size())),
+                theirs.subList(
+                    Math.max(0, theirs.size() - AdvertisedKeys.MAX_OWN_KEYS), theirs.size())),
             after);
     nonce = question.nonce();
     return queryFor(inquiry.seal(question.toJson()));
@@ -65,8 +67,8 @@ final class PeerRecall {
   }
 
   /** Takes a page of the answer, and says whether it was the last. */
-  boolean take(Optional<Recall.Answer> page) throws MalformedException {
-    Recall.Answer answer =
+  boolean take(Optional<RecallProtocol.Answer> page) throws MalformedException {
+    RecallProtocol.Answer answer =
         page.filter(it -> it.nonce().equals(nonce))
             .orElseThrow(
                 () -> new MalformedException("its answer is to another request, as from a cache"));
@@ -83,9 +85,10 @@ final class PeerRecall {
   }
 
   /** Takes a page of a released peer's feed, which was read from its start and has been heard. */
-  void takeReleased(Message page, boolean last) throws MalformedException, InterruptedException {
-    inquiry.recall(party.kind(), page.heads().stream().map(Message.Item::content).toList());
-    for (Message.Item item : page.heads()) {
+  void takeReleased(GossipMessage page, boolean last)
+      throws MalformedException, InterruptedException {
+    inquiry.recall(party.kind(), page.heads().stream().map(GossipMessage.Item::content).toList());
+    for (GossipMessage.Item item : page.heads()) {
       // It passes on only the cosignatures that it has verified.
       feedHadOurKey = feedHadOurKey || inquiry.isOurs(item.content());
       if (logIds.size() < PeerProbe.LOGS_TO_ASK) {

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Records;
 import dev.onlooker.node.attest.KeyIds;
 import dev.onlooker.node.attest.Ledger;
-import dev.onlooker.node.attest.Remembered;
+import dev.onlooker.node.attest.RecalledHeads;
 import dev.onlooker.witness.Sealer;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.note.NoteKey;
@@ -27,7 +27,7 @@ import java.util.function.Supplier;
  */
 public record RecallAnswers(
     String name,
-    Supplier<Keyring> keyring,
+    Supplier<AdvertisedKeys> keyring,
     Ledger ledger,
     Records records,
     Consumer<Set<String>> onAsked) {
@@ -41,17 +41,17 @@ public record RecallAnswers(
   public ObjectNode toPeer(String encoded) throws MalformedException {
     ObjectNode json =
         Json.parse(Text.utf8(Bytes.fromAnyBase64(encoded, "recall").toArray(), "recall"));
-    Recall.Question question = Recall.Question.from(json);
+    RecallProtocol.Question question = RecallProtocol.Question.from(json);
     onAsked.accept(question.keys());
     Set<String> hidden = Set.copyOf(records.privateLogs().join());
     Set<String> asker = hidden.isEmpty() ? Set.of() : keysOfAsker(json, question);
     return answer(question, (origin, key) -> !hidden.contains(origin) || asker.contains(key))
-        .addTo(new Message(name, false, List.of(), List.of()).toJson())
+        .addTo(new GossipMessage(name, false, List.of(), List.of()).toJson())
         .put("next", "start")
         .put("more", true);
   }
 
-  private Set<String> keysOfAsker(ObjectNode sealed, Recall.Question question) {
+  private Set<String> keysOfAsker(ObjectNode sealed, RecallProtocol.Question question) {
     if (Collections.disjoint(question.to(), keyring.get().own())) {
       return Set.of();
     }
@@ -77,13 +77,14 @@ public record RecallAnswers(
   }
 
   /** A cluster is one operator's, and hears of private logs anyway. */
-  Recall.Answer toMember(Recall.Question question) {
+  RecallProtocol.Answer toMember(RecallProtocol.Question question) {
     return answer(question, (origin, key) -> true);
   }
 
-  private Recall.Answer answer(Recall.Question question, BiPredicate<String, String> shown) {
-    Remembered page = ledger.remembered(question.keys(), question.after(), shown);
-    return new Recall.Answer(
+  private RecallProtocol.Answer answer(
+      RecallProtocol.Question question, BiPredicate<String, String> shown) {
+    RecalledHeads page = ledger.remembered(question.keys(), question.after(), shown);
+    return new RecallProtocol.Answer(
         question.nonce(), keyring.get(), namesakesOf(question.keys()), page.heads(), page.next());
   }
 }

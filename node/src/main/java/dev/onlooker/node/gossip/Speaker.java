@@ -5,9 +5,9 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
-import dev.onlooker.monitor.fork.Arrival;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
+import dev.onlooker.monitor.fork.IncomingStep;
 import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.CosignedHead;
@@ -43,25 +43,25 @@ public record Speaker(
   private static final int BYTES_PER_LOG = 2 << 20;
 
   /** Some held steps, where to go on from, and whether there may be more. */
-  record Steps(List<Message.Item> items, long last, boolean more) {}
+  record Steps(List<GossipMessage.Item> items, long last, boolean more) {}
 
-  void say(Agenda.Round round, Consumer<Message> send) {
+  void say(Agenda.Round round, Consumer<GossipMessage> send) {
     // Even with nothing to say, a member shows that it is alive.
     if (round.heartbeat()) {
-      send.accept(new Message(name, round.hello(), List.of(), List.of()));
+      send.accept(new GossipMessage(name, round.hello(), List.of(), List.of()));
     }
     inBatches(
         round.evidence(),
         origins -> origins.stream().map(this::evidenceOf).toList(),
-        items -> send.accept(new Message(name, false, List.of(), items)));
+        items -> send.accept(new GossipMessage(name, false, List.of(), items)));
     inBatches(
         round.heads(),
         this::headsOfEach,
-        items -> send.accept(new Message(name, false, items, List.of())));
+        items -> send.accept(new GossipMessage(name, false, items, List.of())));
   }
 
   /** That of the log's open alerts, and of the forks that wait behind them. */
-  List<Message.Item> evidenceOf(String origin) {
+  List<GossipMessage.Item> evidenceOf(String origin) {
     Stream<String> open =
         Stream.of(Alert.Kind.SPLIT_VIEW, Alert.Kind.WITNESS_EQUIVOCATION)
             .flatMap(kind -> alerts.open(kind, origin).stream())
@@ -74,17 +74,17 @@ public record Speaker(
             .flatMap(log -> detector.waitingEvidence(log.log()).stream())
             .map(EvidenceFile::write);
     return fitting(
-        Stream.concat(open, waiting).map(file -> new Message.Item(origin, Bytes.utf8(file))));
+        Stream.concat(open, waiting).map(file -> new GossipMessage.Item(origin, Bytes.utf8(file))));
   }
 
   /** Our latest step, and the latest heads of the witnesses that we know. */
-  List<Message.Item> headsOf(String origin) {
+  List<GossipMessage.Item> headsOf(String origin) {
     return headsOfEach(List.of(origin)).get(0);
   }
 
   /** Asks the store for all before it waits for any, which wakes each thread once. */
-  private List<List<Message.Item>> headsOfEach(List<String> origins) {
-    List<CompletableFuture<Optional<Message.Item>>> ours =
+  private List<List<GossipMessage.Item>> headsOfEach(List<String> origins) {
+    List<CompletableFuture<Optional<GossipMessage.Item>>> ours =
         origins.stream().map(this::ourStep).toList();
     CompletableFuture.allOf(ours.toArray(CompletableFuture[]::new)).join();
     return IntStream.range(0, origins.size())
@@ -92,7 +92,7 @@ public record Speaker(
         .toList();
   }
 
-  private CompletableFuture<Optional<Message.Item>> ourStep(String origin) {
+  private CompletableFuture<Optional<GossipMessage.Item>> ourStep(String origin) {
     return store
         .latest(origin)
         .thenCompose(
@@ -102,19 +102,20 @@ public record Speaker(
                     : withProof(ours.get()).thenApply(Optional::of));
   }
 
-  private CompletableFuture<Message.Item> withProof(CosignedHead ours) {
+  private CompletableFuture<GossipMessage.Item> withProof(CosignedHead ours) {
     return logs.withOrigin(ours.origin())
         .map(log -> detector.ourStepTo(log.log(), ours.state()).thenApply(StepJson::of))
         .orElseGet(() -> completedFuture(Optional.empty()))
-        .thenApply(step -> new Message.Item(ours.origin(), Bytes.of(ours.published()), step, name));
+        .thenApply(
+            step -> new GossipMessage.Item(ours.origin(), Bytes.of(ours.published()), step, name));
   }
 
-  private Stream<Message.Item> others(String origin) {
+  private Stream<GossipMessage.Item> others(String origin) {
     return logs.withOrigin(origin).stream()
         .flatMap(log -> ledger.latest(log).stream())
         .map(
             head ->
-                new Message.Item(
+                new GossipMessage.Item(
                     origin,
                     Bytes.of(head.published()),
                     Optional.empty(),
@@ -124,18 +125,18 @@ public record Speaker(
   /** The steps that this node holds and has not yet said to a reader who is at {@code last}. */
   Steps stepsAfter(long last, Predicate<ForkDetector.Told> wanted) {
     ForkDetector.Page page = detector.stepsAfter(last, STEPS_AT_ONCE);
-    var items = new ArrayList<Message.Item>();
+    var items = new ArrayList<GossipMessage.Item>();
     for (ForkDetector.Told told : page.steps()) {
       if (bytesIn(items) > BYTES_PER_MESSAGE / 2) {
         return new Steps(items, told.id() - 1, true);
       }
       if (wanted.test(told)) {
         items.add(
-            new Message.Item(
+            new GossipMessage.Item(
                 told.origin(),
                 told.step().signed(),
                 StepJson.of(told.step().prefixes()),
-                Arrival.nameOf(told.witness())));
+                IncomingStep.nameOf(told.witness())));
       }
     }
     return new Steps(items, page.last(), page.more());
@@ -143,16 +144,17 @@ public record Speaker(
 
   /** Our own steps at a size, as a page of gossip, for a peer that has got no further. */
   public ObjectNode stepsFrom(Log log, long size) {
-    Stream<Message.Item> steps =
+    Stream<GossipMessage.Item> steps =
         detector.ourStepsFrom(log, size).stream()
             .map(
                 it ->
-                    new Message.Item(log.origin(), it.signed(), StepJson.of(it.prefixes()), name));
-    return new Message(name, false, fitting(steps), List.of()).toJson();
+                    new GossipMessage.Item(
+                        log.origin(), it.signed(), StepJson.of(it.prefixes()), name));
+    return new GossipMessage(name, false, fitting(steps), List.of()).toJson();
   }
 
   /** A log with huge heads must not make a message that its readers would refuse whole. */
-  private static List<Message.Item> fitting(Stream<Message.Item> items) {
+  private static List<GossipMessage.Item> fitting(Stream<GossipMessage.Item> items) {
     var contents = new HashSet<Bytes>();
     var total = new AtomicInteger();
     return items
@@ -161,19 +163,19 @@ public record Speaker(
         .toList();
   }
 
-  static int bytesIn(List<Message.Item> items) {
-    return items.stream().mapToInt(Message.Item::bytes).sum();
+  static int bytesIn(List<GossipMessage.Item> items) {
+    return items.stream().mapToInt(GossipMessage.Item::bytes).sum();
   }
 
   private static void inBatches(
       Set<String> origins,
-      Function<List<String>, List<List<Message.Item>>> itemsOfEach,
-      Consumer<List<Message.Item>> send) {
-    var batch = new ArrayList<Message.Item>();
+      Function<List<String>, List<List<GossipMessage.Item>>> itemsOfEach,
+      Consumer<List<GossipMessage.Item>> send) {
+    var batch = new ArrayList<GossipMessage.Item>();
     int bytes = 0;
     List<String> all = List.copyOf(origins);
     for (int from = 0; from < all.size(); from += LOGS_AT_ONCE) {
-      for (List<Message.Item> items :
+      for (List<GossipMessage.Item> items :
           itemsOfEach.apply(all.subList(from, Math.min(all.size(), from + LOGS_AT_ONCE)))) {
         batch.addAll(items);
         bytes += bytesIn(items);

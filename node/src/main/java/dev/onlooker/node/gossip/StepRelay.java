@@ -1,6 +1,6 @@
 package dev.onlooker.node.gossip;
 
-import dev.onlooker.monitor.fork.Arrival;
+import dev.onlooker.monitor.fork.IncomingStep;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -21,7 +21,7 @@ final class StepRelay {
     this.agenda = agenda;
   }
 
-  void say(Agenda.Round round, Consumer<Message> send) {
+  void say(Agenda.Round round, Consumer<GossipMessage> send) {
     if (round.steps() == Agenda.Steps.ALL) {
       toldUpTo = 0;
       catchingUp = true;
@@ -30,7 +30,7 @@ final class StepRelay {
       // Every member has heard what one member said.
       Speaker.Steps page =
           speaker.stepsAfter(
-              toldUpTo, told -> catchingUp || !told.channel().equals(Arrival.CLUSTER));
+              toldUpTo, told -> catchingUp || !told.channel().equals(IncomingStep.CLUSTER));
       send(page, send);
       toldUpTo = page.last();
       catchingUp &= page.more();
@@ -45,9 +45,9 @@ final class StepRelay {
     }
   }
 
-  private void send(Speaker.Steps page, Consumer<Message> send) {
+  private void send(Speaker.Steps page, Consumer<GossipMessage> send) {
     if (!page.items().isEmpty()) {
-      send.accept(new Message(speaker.name(), false, page.items(), List.of()));
+      send.accept(new GossipMessage(speaker.name(), false, page.items(), List.of()));
       agenda.restFor(page.items().size());
     }
   }

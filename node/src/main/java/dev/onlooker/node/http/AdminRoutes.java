@@ -44,19 +44,19 @@ public record AdminRoutes(Hash tokenHash, KnownLogs logs, Catalog catalog) imple
   private void requireToken(RoutingContext call) {
     if (!hasToken(call, tokenHash)) {
       call.response().putHeader("WWW-Authenticate", "Bearer");
-      throw new Refusal(401, "send the content of admin.tokenFile as a Bearer token");
+      throw new HttpRefusal(401, "send the content of admin.tokenFile as a Bearer token");
     }
     call.next();
   }
 
   private void add(RoutingContext call) {
-    Bodies.read(call)
+    RequestBodies.read(call)
         .map(
             body -> {
               try {
                 return LogConfig.fromJson("the request", TextFile.decode(body));
               } catch (ConfigException | MalformedException e) {
-                throw new Refusal(400, e.getMessage());
+                throw new HttpRefusal(400, e.getMessage());
               }
             })
         .onComplete(log -> done(call, catalog.add(log), 409), call::fail);
@@ -73,7 +73,7 @@ public record AdminRoutes(Hash tokenHash, KnownLogs logs, Catalog catalog) imple
             failure ->
                 call.fail(
                     failure.getCause() instanceof ConfigException refused
-                        ? new Refusal(ifRefused, refused.getMessage())
+                        ? new HttpRefusal(ifRefused, refused.getMessage())
                         : failure));
   }
 }

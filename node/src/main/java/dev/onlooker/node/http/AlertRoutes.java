@@ -24,18 +24,18 @@ public record AlertRoutes(Records records, boolean forOperators) implements Rout
   }
 
   private void list(RoutingContext call) {
-    Page page = Page.of(call);
+    PageRequest page = PageRequest.of(call);
     var filter =
         new Records.Filter(
-            Page.choice(call, "state", List.of("open"), state -> state).isPresent(),
-            Page.choice(call, "severity", List.of(Alert.Severity.values()), Alert::nameOf),
-            Page.choice(call, "order", List.of("oldest", "newest"), order -> order)
+            PageRequest.choice(call, "state", List.of("open"), state -> state).isPresent(),
+            PageRequest.choice(call, "severity", List.of(Alert.Severity.values()), Alert::nameOf),
+            PageRequest.choice(call, "order", List.of("oldest", "newest"), order -> order)
                 .equals(Optional.of("newest")));
-    Answers.when(
+    Responses.when(
         call,
         records.after(page.cursor(), filter, page.toFetch()),
         found ->
-            Answers.json(
+            Responses.json(
                 call,
                 page.render(
                     "alerts",
@@ -45,12 +45,12 @@ public record AlertRoutes(Records records, boolean forOperators) implements Rout
   }
 
   private void one(RoutingContext call) {
-    Answers.when(
+    Responses.when(
         call,
         requested(call, records)
             .thenCompose(
                 alert -> forOperators ? inFull(alert) : completedFuture(alert.toPublicJson())),
-        json -> Answers.json(call, json));
+        json -> Responses.json(call, json));
   }
 
   private CompletableFuture<ObjectNode> inFull(Alert alert) {
@@ -67,15 +67,15 @@ public record AlertRoutes(Records records, boolean forOperators) implements Rout
   }
 
   private void evidence(RoutingContext call) {
-    Answers.when(
+    Responses.when(
         call,
         requested(call, records).thenCompose(alert -> records.evidence(alert.id())),
         file ->
-            Answers.send(
+            Responses.send(
                 call,
                 200,
-                Answers.JSON,
-                file.orElseThrow(() -> new Refusal(404, "this kind of alert has no evidence"))
+                Responses.JSON,
+                file.orElseThrow(() -> new HttpRefusal(404, "this kind of alert has no evidence"))
                     .getBytes(UTF_8)));
   }
 
@@ -84,6 +84,7 @@ public record AlertRoutes(Records records, boolean forOperators) implements Rout
         .withId(Text.printable(String.valueOf(call.pathParam("id"))))
         .thenApply(
             alert ->
-                alert.orElseThrow(() -> new Refusal(404, "no such alert; /v1/alerts lists them")));
+                alert.orElseThrow(
+                    () -> new HttpRefusal(404, "no such alert; /v1/alerts lists them")));
   }
 }

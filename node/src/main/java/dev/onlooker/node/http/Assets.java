@@ -38,13 +38,13 @@ public record Assets() implements Routes {
 
     router
         .get("/openapi.json")
-        .blockingHandler(call -> Answers.json(call, asJson(read("openapi.yaml"))), false);
+        .blockingHandler(call -> Responses.json(call, asJson(read("openapi.yaml"))), false);
   }
 
   private static void part(RoutingContext call) {
     String name = String.valueOf(call.pathParam("file"));
     if (!name.matches("[a-z]{1,20}\\.(js|css|svg)")) {
-      throw Answers.nothingHere();
+      throw Responses.nothingHere();
     }
     send(call, "dashboard/" + name);
   }
@@ -62,14 +62,14 @@ public record Assets() implements Routes {
       call.response().setStatusCode(304).end();
     } else {
       String type = requireNonNull(TYPES.get(name.substring(name.lastIndexOf('.') + 1)));
-      Answers.send(call, 200, type, content.toArray());
+      Responses.send(call, 200, type, content.toArray());
     }
   }
 
   private static Bytes read(String name) {
     try (InputStream file = Assets.class.getResourceAsStream("/dev/onlooker/node/" + name)) {
       if (file == null) {
-        throw Answers.nothingHere();
+        throw Responses.nothingHere();
       }
       return Bytes.of(file.readAllBytes());
     } catch (IOException e) {

@@ -40,16 +40,16 @@ public record CheckRoutes(KnownLogs logs, SqlHeadStore store, Ledger ledger) imp
 
   private void check(RoutingContext call) {
     List<NoteKey> given = call.queryParam("key").stream().map(CheckRoutes::key).toList();
-    Bodies.read(call)
+    RequestBodies.read(call)
         .compose(body -> call.vertx().executeBlocking(() -> verdict(body, given)))
-        .onComplete(verdict -> Answers.json(call, verdict), call::fail);
+        .onComplete(verdict -> Responses.json(call, verdict), call::fail);
   }
 
   private static NoteKey key(String text) {
     try {
       return NoteKey.parse(text.strip());
     } catch (MalformedException e) {
-      throw new Refusal(400, "key: " + e.getMessage());
+      throw new HttpRefusal(400, "key: " + e.getMessage());
     }
   }
 

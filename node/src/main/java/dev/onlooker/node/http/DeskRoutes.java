@@ -84,9 +84,9 @@ public record DeskRoutes(
 
   /** Reads who is acting and why, and answers 409 with the reason if nothing was done. */
   static void act(RoutingContext call, Clock clock, Action action) {
-    Answers.when(
+    Responses.when(
         call,
-        Bodies.read(call)
+        RequestBodies.read(call)
             .toCompletionStage()
             .thenCompose(
                 bytes -> {
@@ -107,7 +107,7 @@ public record DeskRoutes(
                 }),
         refusal -> {
           if (refusal.isPresent()) {
-            throw new Refusal(409, refusal.get());
+            throw new HttpRefusal(409, refusal.get());
           }
           call.response().setStatusCode(204).end();
         });
@@ -118,7 +118,7 @@ public record DeskRoutes(
     Optional<String> origin =
         body.hasNonNull("origin") ? Optional.of(Json.string(body, "origin")) : Optional.empty();
     if (origin.isPresent() && logs.withId(Log.idOf(origin.get())).isEmpty()) {
-      throw new Refusal(404, "this node has no log " + Text.quote(origin.get()));
+      throw new HttpRefusal(404, "this node has no log " + Text.quote(origin.get()));
     }
     Optional<Alert.Kind> kind =
         text(body, "kind", MAX_NAME)
@@ -129,7 +129,7 @@ public record DeskRoutes(
                         .findAny()
                         .orElseThrow(
                             () ->
-                                new Refusal(
+                                new HttpRefusal(
                                     400,
                                     Text.quote(name)
                                         + " is not one of: "
@@ -154,18 +154,18 @@ public record DeskRoutes(
   }
 
   private void silences(RoutingContext call) {
-    Answers.when(
+    Responses.when(
         call,
         records.silences(clock.instant()),
         found -> {
           ObjectNode json = Json.object();
           json.putArray("silences").addAll(found.stream().map(Silence::toJson).toList());
-          Answers.json(call, json);
+          Responses.json(call, json);
         });
   }
 
   private void channels(RoutingContext call) {
-    Answers.when(
+    Responses.when(
         call,
         records.waiting(),
         waiting -> {
@@ -177,7 +177,7 @@ public record DeskRoutes(
                 .put("waiting", waiting.getOrDefault(courier.name(), 0L))
                 .put("lastError", courier.lastError().orElse(null));
           }
-          Answers.json(call, json);
+          Responses.json(call, json);
         });
   }
 }

@@ -91,20 +91,20 @@ public final class GossipRoutes implements Routes, AutoCloseable {
   }
 
   private void page(RoutingContext call) {
-    String since = Page.parameter(call, "since", "");
-    String wait = Page.parameter(call, "wait", Integer.toString(DEFAULT_WAIT));
+    String since = PageRequest.parameter(call, "since", "");
+    String wait = PageRequest.parameter(call, "wait", Integer.toString(DEFAULT_WAIT));
     if (!wait.matches("[0-9]{1,9}")) {
-      throw new Refusal(400, "wait must be a number of seconds");
+      throw new HttpRefusal(400, "wait must be a number of seconds");
     }
-    String question = Page.parameter(call, "recall", "");
-    Answers.when(
+    String question = PageRequest.parameter(call, "recall", "");
+    Responses.when(
         call,
         answers.isPresent() && !question.isEmpty()
             ? CompletableFuture.supplyAsync(() -> answer(answers.get(), question), pageThread)
             : feed.awaitNews(
                     since, Duration.ofSeconds(Math.min(Integer.parseInt(wait), LONGEST_WAIT)))
                 .thenApplyAsync(news -> pageAfter(since), pageThread),
-        page -> Answers.send(call, 200, Answers.JSON, page.toString().getBytes(UTF_8)));
+        page -> Responses.send(call, 200, Responses.JSON, page.toString().getBytes(UTF_8)));
   }
 
   private ObjectNode pageAfter(String cursor) {
@@ -124,31 +124,31 @@ public final class GossipRoutes implements Routes, AutoCloseable {
     KnownLog log = LogRoutes.requested(call, logs);
     long size;
     try {
-      size = Text.size(Page.parameter(call, "size", "0"), "size");
+      size = Text.size(PageRequest.parameter(call, "size", "0"), "size");
     } catch (MalformedException e) {
-      throw new Refusal(400, e.getMessage());
+      throw new HttpRefusal(400, e.getMessage());
     }
-    Answers.when(
+    Responses.when(
         call,
         CompletableFuture.supplyAsync(() -> speaker.stepsFrom(log.log(), size), pageThread),
-        page -> Answers.json(call, page));
+        page -> Responses.json(call, page));
   }
 
   private void report(RoutingContext call) {
     KnownLog log = PushRoutes.enabled(LogRoutes.requested(call, logs).origin(), logs);
-    Bodies.read(call)
+    RequestBodies.read(call)
         .map(body -> CompletableFuture.runAsync(() -> hear(log, body), reportThread))
         .onComplete(
-            taken -> Answers.when(call, taken, none -> call.response().setStatusCode(202).end()),
+            taken -> Responses.when(call, taken, none -> call.response().setStatusCode(202).end()),
             call::fail);
   }
 
   private void hear(KnownLog log, byte[] body) {
     try {
-      Report report = Report.parse(log.log(), body);
+      ReportedHead report = ReportedHead.parse(log.log(), body);
       if (!hearer.hear(
           log, report.head().toArray(), "a public report", report.oldSize(), report.proof())) {
-        throw new Refusal(
+        throw new HttpRefusal(
             429,
             "the head conflicts with nothing that this node holds, but it was not stored: too many"
                 + " reported heads of this log are still unsettled");
@@ -169,7 +169,7 @@ public final class GossipRoutes implements Routes, AutoCloseable {
           .put("lastHeard", status.lastHeard().map(Instant::toString).orElse(null))
           .put("lastError", status.lastError().orElse(null));
     }
-    Answers.json(call, json);
+    Responses.json(call, json);
   }
 
   @Override

@@ -39,7 +39,7 @@ public final class Listener implements AutoCloseable {
   private final List<HttpServer> servers = new CopyOnWriteArrayList<>();
   private final HttpServerOptions options;
   private final int port;
-  private Connections.Bounds bounds = Connections.Bounds.USUAL;
+  private ConnectionLimits.Bounds bounds = ConnectionLimits.Bounds.USUAL;
   private @Nullable Handler<HttpConnection> onLink;
   private String deployment = "";
 
@@ -67,7 +67,7 @@ public final class Listener implements AutoCloseable {
     return this;
   }
 
-  Listener within(Connections.Bounds other) {
+  Listener within(ConnectionLimits.Bounds other) {
     bounds = other;
     return this;
   }
@@ -139,16 +139,16 @@ public final class Listener implements AutoCloseable {
     public Future<?> start() {
       Router router = Router.router(vertx);
       routes.forEach(part -> part.addTo(router));
-      router.route().failureHandler(Answers::failure);
+      router.route().failureHandler(Responses::failure);
       for (int status : List.of(400, 404, 405)) {
-        router.errorHandler(status, Answers::failure);
+        router.errorHandler(status, Responses::failure);
       }
-      var connections = new Connections(bounds);
+      var connections = new ConnectionLimits(bounds);
       vertx.setPeriodic(
           BETWEEN_SWEEPS.toMillis(),
           id -> {
             connections.endTheQuiet();
-            Bodies.endOlderThan(bounds.body());
+            RequestBodies.endOlderThan(bounds.body());
           });
       Handler<HttpConnection> keeper = onLink == null ? connections::opened : onLink;
       server = vertx.createHttpServer(options);

@@ -28,7 +28,7 @@ public record LocalNames(Address listen, Hash tokenHash) implements Routes {
     if (asked != null
         && !NOT_A_SITE.matcher(asked.host()).matches()
         && !AdminRoutes.hasToken(call, tokenHash)) {
-      throw new Refusal(
+      throw new HttpRefusal(
           403,
           "this listener is on loopback; ask for it as localhost or by address, or send the token");
     }

@@ -31,8 +31,9 @@ public record LogRoutes(KnownLogs logs, SqlHeadStore store, Ledger ledger, Quoru
     return logs.withId(String.valueOf(call.pathParam("log"))).orElseThrow(LogRoutes::unknown);
   }
 
-  static Refusal unknown() {
-    return new Refusal(404, "no such log; a log's ID is the lowercase hex SHA-256 of its origin");
+  static HttpRefusal unknown() {
+    return new HttpRefusal(
+        404, "no such log; a log's ID is the lowercase hex SHA-256 of its origin");
   }
 
   static Log requested(RoutingContext call, KnownLogs logs, HeadFormat format) {
@@ -41,7 +42,7 @@ public record LogRoutes(KnownLogs logs, SqlHeadStore store, Ledger ledger, Quoru
       if (requested(call, logs).config().isPrivate()) {
         throw unknown();
       }
-      throw new Refusal(
+      throw new HttpRefusal(
           404,
           "this log's head is at /v1/logs/"
               + log.id()
@@ -52,7 +53,7 @@ public record LogRoutes(KnownLogs logs, SqlHeadStore store, Ledger ledger, Quoru
 
   private void cosignedByAll(RoutingContext call, HeadFormat format) {
     String origin = requested(call, logs, format).origin();
-    switch (Page.parameter(call, "quorum", "")) {
+    switch (PageRequest.parameter(call, "quorum", "")) {
       case "" -> {
         KnownLog log = requested(call, logs);
         ours(call, format, head -> ledger.withEveryCosignature(log, head));
@@ -65,19 +66,19 @@ public record LogRoutes(KnownLogs logs, SqlHeadStore store, Ledger ledger, Quoru
                   .newest(origin)
                   .orElseThrow(
                       () ->
-                          new Refusal(
+                          new HttpRefusal(
                               404,
                               quorums.hasPolicy()
                                   ? "no head of that log has met this node's policy yet"
                                   : "this node has no policy"))
                   .published());
-      default -> throw new Refusal(400, "quorum must be \"met\"");
+      default -> throw new HttpRefusal(400, "quorum must be \"met\"");
     }
   }
 
   private void ours(
       RoutingContext call, HeadFormat format, Function<CosignedHead, byte[]> publish) {
-    Answers.when(
+    Responses.when(
         call,
         store.latest(requested(call, logs, format).origin()),
         latest ->
@@ -89,11 +90,12 @@ public record LogRoutes(KnownLogs logs, SqlHeadStore store, Ledger ledger, Quoru
                         .filter(found -> found.format() == format)
                         .orElseThrow(
                             () ->
-                                new Refusal(404, "this witness has not cosigned that log yet")))));
+                                new HttpRefusal(
+                                    404, "this witness has not cosigned that log yet")))));
   }
 
   private static void send(RoutingContext call, HeadFormat format, byte[] head) {
     call.response().putHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
-    Answers.send(call, 200, format == HeadFormat.AGTP ? Answers.CBOR : Answers.TEXT, head);
+    Responses.send(call, 200, format == HeadFormat.AGTP ? Responses.CBOR : Responses.TEXT, head);
   }
 }

@@ -20,7 +20,7 @@ public record NodeRoutes(Cosigner cosigner, Clock clock, BooleanSupplier ready) 
   public void addTo(Router router) {
     router.get("/").handler(this::welcome);
     router.get("/v1/witness").handler(this::witness);
-    router.get("/healthz").handler(call -> Answers.text(call, 200, "ok\n"));
+    router.get("/healthz").handler(call -> Responses.text(call, 200, "ok\n"));
     router.get("/readyz").handler(this::readiness);
   }
 
@@ -31,7 +31,7 @@ public record NodeRoutes(Cosigner cosigner, Clock clock, BooleanSupplier ready) 
             .get("/metrics")
             .blockingHandler(
                 call ->
-                    Answers.send(
+                    Responses.send(
                         call,
                         200,
                         "text/plain; version=0.0.4; charset=utf-8",
@@ -49,7 +49,7 @@ public record NodeRoutes(Cosigner cosigner, Clock clock, BooleanSupplier ready) 
         cosigner.keysAt(clock.instant()).stream()
             .map(key -> "  " + key + "\n")
             .collect(Collectors.joining());
-    Answers.text(
+    Responses.text(
         call,
         200,
         cosigner.name()
@@ -62,13 +62,13 @@ public record NodeRoutes(Cosigner cosigner, Clock clock, BooleanSupplier ready) 
     ObjectNode json = Json.object().put("name", cosigner.name());
     ArrayNode keys = json.putArray("keys");
     cosigner.keysAt(clock.instant()).forEach(key -> keys.add(key.toString()));
-    Answers.json(call, json);
+    Responses.json(call, json);
   }
 
   private void readiness(RoutingContext call) {
     if (!ready.getAsBoolean()) {
-      throw new Refusal(503, "the node is starting, has lost its store, or is stopping");
+      throw new HttpRefusal(503, "the node is starting, has lost its store, or is stopping");
     }
-    Answers.text(call, 200, "ready\n");
+    Responses.text(call, 200, "ready\n");
   }
 }

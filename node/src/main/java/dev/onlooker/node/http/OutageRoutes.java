@@ -7,7 +7,7 @@ import java.util.function.Supplier;
 public record OutageRoutes(Supplier<String> why) implements Routes {
   @Override
   public void addTo(Router router) {
-    router.get("/healthz").handler(call -> Answers.text(call, 200, "ok\n"));
-    router.route().handler(call -> call.fail(new Refusal(503, why.get())));
+    router.get("/healthz").handler(call -> Responses.text(call, 200, "ok\n"));
+    router.route().handler(call -> call.fail(new HttpRefusal(503, why.get())));
   }
 }

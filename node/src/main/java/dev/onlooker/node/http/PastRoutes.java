@@ -23,7 +23,7 @@ public record PastRoutes(KnownLogs logs, History history, Ledger ledger) impleme
   }
 
   private void history(RoutingContext call) {
-    Answers.when(
+    Responses.when(
         call,
         history.sample(LogRoutes.requested(call, logs).origin(), POINTS),
         sample -> {
@@ -32,7 +32,7 @@ public record PastRoutes(KnownLogs logs, History history, Ledger ledger) impleme
           sample.forEach(
               point ->
                   points.addObject().put("at", point.at().toString()).put("size", point.size()));
-          Answers.json(call, json);
+          Responses.json(call, json);
         });
   }
 
@@ -45,6 +45,6 @@ public record PastRoutes(KnownLogs logs, History history, Ledger ledger) impleme
               json.putArray("witnesses").addAll(WitnessesJson.latest(ledger.positions(log)));
               return json;
             })
-        .onComplete(json -> Answers.json(call, json), call::fail);
+        .onComplete(json -> Responses.json(call, json), call::fail);
   }
 }

@@ -78,7 +78,7 @@ public final class PushRoutes implements Routes {
 
   @Override
   public void addTo(Router router) {
-    var admission = new Admission(waitingRequests);
+    var admission = new VerificationQueue(waitingRequests);
     router
         .post("/add-checkpoint")
         .handler(
@@ -91,8 +91,8 @@ public final class PushRoutes implements Routes {
             call -> handle(call, body -> addSth(call, body, admission), PushRoutes::answerInCbor));
   }
 
-  private Future<Verdict> addCheckpoint(RoutingContext call, byte[] body, Admission admission)
-      throws MalformedException {
+  private Future<Verdict> addCheckpoint(
+      RoutingContext call, byte[] body, VerificationQueue admission) throws MalformedException {
     AddCheckpoint request = AddCheckpoint.parse(body);
     KnownLog known = logOf(request.checkpoint(), logs);
     Opening opening = () -> known.log().open(request.checkpoint());
@@ -103,7 +103,7 @@ public final class PushRoutes implements Routes {
         () -> intake.offer(known, signedBy(known, opening), request.oldSize(), request.proof()));
   }
 
-  private Future<Verdict> addSth(RoutingContext call, byte[] body, Admission admission)
+  private Future<Verdict> addSth(RoutingContext call, byte[] body, VerificationQueue admission)
       throws MalformedException {
     SthRequest request = SthRequest.parse(body);
     KnownLog known = enabled(LogRoutes.requested(call, logs, HeadFormat.AGTP).origin(), logs);
@@ -138,8 +138,8 @@ public final class PushRoutes implements Routes {
         .orElseThrow(() -> unknown(origin));
   }
 
-  private static Refusal unknown(String origin) {
-    return new Refusal(404, "this witness does not cosign the log " + Text.quote(origin));
+  private static HttpRefusal unknown(String origin) {
+    return new HttpRefusal(404, "this witness does not cosign the log " + Text.quote(origin));
   }
 
   static KnownLog enabled(String origin, KnownLogs logs) {
@@ -147,7 +147,7 @@ public final class PushRoutes implements Routes {
   }
 
   private void handle(RoutingContext call, Push push, BiConsumer<RoutingContext, Verdict> answer) {
-    Bodies.read(call)
+    RequestBodies.read(call)
         .compose(
             body -> {
               try {
@@ -169,7 +169,7 @@ public final class PushRoutes implements Routes {
                         ? Outcome.COSIGNED
                         : Outcome.WRONG_OLD_SIZE),
             failure -> {
-              Refusal refusal = Answers.refusalFor(failure);
+              HttpRefusal refusal = Responses.refusalFor(failure);
               outcomes.accept(Outcome.of(refusal.status));
               call.fail(refusal);
             });
@@ -177,7 +177,7 @@ public final class PushRoutes implements Routes {
 
   private static void answerInText(RoutingContext call, Verdict verdict) {
     if (verdict instanceof Verdict.Cosigned cosigned) {
-      Answers.send(call, 200, Answers.TEXT, cosigned.head().joinedCosignatures());
+      Responses.send(call, 200, Responses.TEXT, cosigned.head().joinedCosignatures());
     } else {
       answerRefused(call, verdict);
     }
@@ -185,11 +185,11 @@ public final class PushRoutes implements Routes {
 
   private static void answerInCbor(RoutingContext call, Verdict verdict) {
     if (verdict instanceof Verdict.Cosigned cosigned) {
-      Answers.send(call, 200, Answers.CBOR, cosigned.head().published());
+      Responses.send(call, 200, Responses.CBOR, cosigned.head().published());
     } else if (verdict instanceof Verdict.WrongOldSize wrong) {
-      Answers.problem(
+      Responses.problem(
           call,
-          Answers.problem(409, "the old size is not the size last cosigned")
+          Responses.problem(409, "the old size is not the size last cosigned")
               .put("size", wrong.storedSize()));
     } else {
       answerRefused(call, verdict);
@@ -198,18 +198,18 @@ public final class PushRoutes implements Routes {
 
   private static void answerRefused(RoutingContext call, Verdict verdict) {
     if (verdict instanceof Verdict.WrongOldSize wrong) {
-      Answers.send(call, 409, "text/x.tlog.size", (wrong.storedSize() + "\n").getBytes(UTF_8));
+      Responses.send(call, 409, "text/x.tlog.size", (wrong.storedSize() + "\n").getBytes(UTF_8));
     } else if (verdict instanceof Verdict.Held held) {
-      throw new Refusal(503, "this witness is not cosigning: " + held.reason());
+      throw new HttpRefusal(503, "this witness is not cosigning: " + held.reason());
     } else if (verdict instanceof Verdict.Conflict conflict) {
-      throw new Refusal(
+      throw new HttpRefusal(
           422,
           "at size " + conflict.stored().size() + " the root must be " + conflict.stored().root());
     } else if (verdict instanceof Verdict.BadProof bad) {
-      throw new Refusal(
+      throw new HttpRefusal(
           422, "the consistency proof from size " + bad.stored().size() + " does not verify");
     } else {
-      throw new Refusal(400, "the old size is larger than the head's size");
+      throw new HttpRefusal(400, "the old size is larger than the head's size");
     }
   }
 }

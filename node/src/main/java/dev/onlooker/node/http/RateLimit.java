@@ -23,12 +23,12 @@ final class RateLimit implements Handler<RoutingContext> {
   @Override
   public void handle(RoutingContext call) {
     long now = System.nanoTime();
-    AtomicLong nextTurn = nextTurns.get(Clients.of(call), client -> new AtomicLong(now));
+    AtomicLong nextTurn = nextTurns.get(ClientAddresses.of(call), client -> new AtomicLong(now));
     long before =
         nextTurn.getAndUpdate(
             turn -> turn - now >= BURST ? turn : now + Math.max(0, turn - now) + spacing);
     if (before - now >= BURST) {
-      throw new Refusal(429, "too many requests from your address; slow down");
+      throw new HttpRefusal(429, "too many requests from your address; slow down");
     }
     call.next();
   }

@@ -20,7 +20,7 @@ public final class RecoveryRoutes {
                 call -> {
                   ObjectNode json = recovery.status().toJson();
                   storeWarnings.get().forEach(json.putArray("storeWarnings")::add);
-                  Answers.json(call, json);
+                  Responses.json(call, json);
                 });
   }
 

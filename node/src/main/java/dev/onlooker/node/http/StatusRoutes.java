@@ -40,18 +40,18 @@ public record StatusRoutes(
   }
 
   private void list(RoutingContext call) {
-    Page page = Page.of(call);
+    PageRequest page = PageRequest.of(call);
     String after =
         page.cursor().isEmpty()
             ? ""
             : logs.withId(page.cursor())
                 .orElseThrow(
-                    () -> new Refusal(400, "the cursor is not valid; start again without it"))
+                    () -> new HttpRefusal(400, "the cursor is not valid; start again without it"))
                 .origin();
 
-    String words = Page.parameter(call, "q", "").strip().toLowerCase(Locale.ROOT);
+    String words = PageRequest.parameter(call, "q", "").strip().toLowerCase(Locale.ROOT);
     Optional<LogStatus> status =
-        Page.choice(call, "status", List.of(LogStatus.values()), Alert::nameOf);
+        PageRequest.choice(call, "status", List.of(LogStatus.values()), Alert::nameOf);
     CompletableFuture<List<KnownLog>> wanted =
         words.isEmpty() && status.isEmpty()
             ? completedFuture(logs.after(after, page.toFetch()))
@@ -64,7 +64,7 @@ public record StatusRoutes(
                         .filter(log -> log.origin().toLowerCase(Locale.ROOT).contains(words))
                         .limit(page.toFetch())
                         .toList());
-    Answers.when(
+    Responses.when(
         call,
         wanted.thenCompose(
             found ->
@@ -72,13 +72,13 @@ public record StatusRoutes(
                     .thenApply(
                         describe ->
                             page.render("logs", found, describe::apply, log -> log.log().id()))),
-        json -> Answers.json(call, json));
+        json -> Responses.json(call, json));
   }
 
   private void one(RoutingContext call) {
     KnownLog log = LogRoutes.requested(call, logs);
     Objectives objectives = log.config().objectives();
-    Answers.when(
+    Responses.when(
         call,
         describer(List.of(log))
             .thenCombine(
@@ -97,7 +97,7 @@ public record StatusRoutes(
                   }
                   return json;
                 }),
-        json -> Answers.json(call, json));
+        json -> Responses.json(call, json));
   }
 
   private CompletableFuture<Function<KnownLog, ObjectNode>> describer(List<KnownLog> some) {

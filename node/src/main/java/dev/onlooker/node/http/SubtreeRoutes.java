@@ -18,19 +18,20 @@ public record SubtreeRoutes(KnownLogs logs, Witness witness, Cosigner cosigner, 
     implements Routes {
   @Override
   public void addTo(Router router) {
-    var admission = new Admission(waitingRequests);
+    var admission = new VerificationQueue(waitingRequests);
     router
         .post("/sign-subtree")
         .handler(
             call ->
-                Bodies.read(call)
+                RequestBodies.read(call)
                     .compose(body -> admit(call, body, admission))
-                    .onComplete(lines -> Answers.text(call, 200, lines), call::fail));
+                    .onComplete(lines -> Responses.text(call, 200, lines), call::fail));
   }
 
-  private Future<String> admit(RoutingContext call, byte[] body, Admission admission) {
+  private Future<String> admit(RoutingContext call, byte[] body, VerificationQueue admission) {
     if (!cosigner.signsSubtrees()) {
-      throw new Refusal(404, "this witness does not cosign with ml-dsa-44, which subtrees need");
+      throw new HttpRefusal(
+          404, "this witness does not cosign with ml-dsa-44, which subtrees need");
     }
     try {
       SignSubtree request = SignSubtree.parse(body);
@@ -52,15 +53,15 @@ public record SubtreeRoutes(KnownLogs logs, Witness witness, Cosigner cosigner, 
       return cosigned.lines().stream().map(SignatureLine::toString).collect(Collectors.joining());
     }
     if (verdict instanceof SubtreeVerdict.Held held) {
-      throw new Refusal(503, "this witness is not cosigning: " + held.reason());
+      throw new HttpRefusal(503, "this witness is not cosigning: " + held.reason());
     }
     if (verdict instanceof SubtreeVerdict.TooOld old) {
-      throw new Refusal(
+      throw new HttpRefusal(
           409,
           "this witness no longer has what links that checkpoint to its head; ask with the one of"
               + " size "
               + old.storedSize());
     }
-    throw new Refusal(422, "the subtree's consistency proof does not verify");
+    throw new HttpRefusal(422, "the subtree's consistency proof does not verify");
   }
 }

@@ -39,10 +39,10 @@ public record SummaryRoutes(
   }
 
   private void status(RoutingContext call) {
-    Answers.when(
+    Responses.when(
         call,
         census.ask(logs, Census::byStatus).thenCombine(alerts.countOpen(), this::describe),
-        json -> Answers.json(call, json));
+        json -> Responses.json(call, json));
   }
 
   private ObjectNode describe(Map<LogStatus, Long> byStatus, Map<Alert.Kind, Long> open) {
@@ -80,6 +80,6 @@ public record SummaryRoutes(
         entry.put("address", member.address());
       }
     }
-    Answers.json(call, json);
+    Responses.json(call, json);
   }
 }

@@ -1,7 +1,7 @@
 package dev.onlooker.node.http;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.onlooker.monitor.fork.Comparison;
+import dev.onlooker.monitor.fork.BranchComparison;
 import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.witness.Cosignature;
 import dev.onlooker.witness.Head;
@@ -40,7 +40,7 @@ final class WitnessesJson {
 
   private static ObjectNode add(Ledger.Position position, ObjectNode json) {
     Head head = position.head().head();
-    Comparison place = position.againstOurs();
+    BranchComparison place = position.againstOurs();
     json.put("size", head.size())
         .put("root", head.root().base64())
         .put("relation", relation(position));

@@ -1,4 +1,4 @@
-/** The HTTP API of docs/http-api.md. Uses {@code logs}. */
+/** The HTTP API of docs/reference/http-api.md. Uses {@code logs}. */
 @NullMarked
 package dev.onlooker.node.http;
 

@@ -1,7 +1,7 @@
 package dev.onlooker.node.logs;
 
-import dev.onlooker.monitor.fork.Arrival;
 import dev.onlooker.monitor.fork.ForkDetector;
+import dev.onlooker.monitor.fork.IncomingStep;
 import dev.onlooker.monitor.fork.Sighting;
 import dev.onlooker.monitor.fork.Step;
 import dev.onlooker.witness.Attested;
@@ -53,7 +53,7 @@ public record Intake(
                 var unused =
                     detector.heardUnlessBusy(
                         head.log(),
-                        arrival(head, polled ? Arrival.POLLS : Arrival.PUSHES),
+                        arrival(head, polled ? IncomingStep.POLLS : IncomingStep.PUSHES),
                         oldSize,
                         proof);
               }
@@ -86,8 +86,12 @@ public record Intake(
       // It is our own head, so it is nothing new whatever came with it.
       return Future.succeededFuture();
     }
-    Arrival arrival =
-        arrival(head, polled ? Arrival.POLLS : failed ? Arrival.FAILED_PUSHES : Arrival.PUSHES);
+    IncomingStep arrival =
+        arrival(
+            head,
+            polled
+                ? IncomingStep.POLLS
+                : failed ? IncomingStep.FAILED_PUSHES : IncomingStep.PUSHES);
     if (!failed) {
       var unused = detector.heardUnlessBusy(head.log(), arrival, oldSize, proof);
       return Future.succeededFuture();
@@ -106,7 +110,7 @@ public record Intake(
     return head.log().observed()
         ? Future.succeededFuture(false)
         : Future.fromCompletionStage(
-                detector.heard(head.log(), List.of(arrival(head, Arrival.POLLS))))
+                detector.heard(head.log(), List.of(arrival(head, IncomingStep.POLLS))))
             .map(ForkDetector.Taken::isNews);
   }
 
@@ -115,7 +119,7 @@ public record Intake(
     detector.polled(log);
   }
 
-  private Arrival arrival(Head head, String channel) {
-    return new Arrival(Step.of(new Sighting(head, name, clock.instant())), channel);
+  private IncomingStep arrival(Head head, String channel) {
+    return new IncomingStep(Step.of(new Sighting(head, name, clock.instant())), channel);
   }
 }

@@ -24,7 +24,7 @@ public final class PollVerticle extends VerticleBase {
   /** Whether a log is this replica's to poll. */
   private final Predicate<String> isOurs;
 
-  private final Throttle throttle = new Throttle();
+  private final PollThrottle throttle = new PollThrottle();
   private boolean stopped;
 
   public PollVerticle(KnownLogs logs, Poll poll, PollHealth health, Predicate<String> isOurs) {
@@ -43,7 +43,7 @@ public final class PollVerticle extends VerticleBase {
                   List<KnownLog> polled =
                       added.stream().filter(log -> log.source().isPresent()).toList();
                   polled.forEach(
-                      log -> schedule(log, Pace.first(log.config().poll(), polled.size())));
+                      log -> schedule(log, PollSchedule.first(log.config().poll(), polled.size())));
                   added.forEach(log -> health.forget(log.origin()));
                   health.dismissMoot(logs);
                 }));
@@ -66,7 +66,7 @@ public final class PollVerticle extends VerticleBase {
             health.forget(log.origin());
             schedule(
                 log,
-                Pace.next(
+                PollSchedule.next(
                     Collections.min(List.of(STANDBY, log.config().poll())), 0, Duration.ZERO));
           } else if (isCurrent(log)) {
             long due = System.nanoTime();
@@ -90,12 +90,14 @@ public final class PollVerticle extends VerticleBase {
     health.polled(log, result);
     int failures = log.trouble().map(KnownLog.Trouble::failures).orElse(0);
     Duration wait =
-        Pace.next(
+        PollSchedule.next(
             log.config().poll(),
             failures,
             result.theLogsFault().map(FetchException::retryAfter).orElse(Duration.ZERO));
     // Reading a trail is this machine's own work, so a long one gets its whole rest.
-    schedule(log, failures == 0 && log.config().trail().isEmpty() ? Pace.rest(wait, took) : wait);
+    schedule(
+        log,
+        failures == 0 && log.config().trail().isEmpty() ? PollSchedule.rest(wait, took) : wait);
   }
 
   /** A log that is removed, disabled or changed is another object, or none. */

@@ -6,8 +6,8 @@ import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.alert.Desk;
 import dev.onlooker.monitor.alert.Finding;
-import dev.onlooker.node.gossip.Inquiry;
 import dev.onlooker.node.gossip.KeyMatch;
+import dev.onlooker.node.gossip.RecoveryInquiry;
 import dev.onlooker.witness.Recovery;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.StoreWait;
@@ -37,8 +37,8 @@ public final class RecoveryLoop implements AutoCloseable {
   private final String name;
   private final Recovery recovery;
   private final WaitStore waits;
-  private final Parties parties;
-  private final Replies replies;
+  private final RecoveryParties parties;
+  private final RecoveryReplies replies;
   private final Alerts alerts;
   private final Clock clock;
   private final Duration patience;
@@ -47,7 +47,7 @@ public final class RecoveryLoop implements AutoCloseable {
   private volatile RecoveryStatus status =
       new RecoveryStatus(Recovery.State.ASKING, Optional.empty(), List.of());
   private volatile boolean closed;
-  private Inquiry.Round round;
+  private RecoveryInquiry.Round round;
   private long roundBegan;
   private long askedAt;
 
@@ -56,8 +56,8 @@ public final class RecoveryLoop implements AutoCloseable {
       String name,
       Recovery recovery,
       WaitStore waits,
-      Parties parties,
-      Replies replies,
+      RecoveryParties parties,
+      RecoveryReplies replies,
       Alerts alerts,
       Clock clock,
       Duration patience) {
@@ -70,10 +70,10 @@ public final class RecoveryLoop implements AutoCloseable {
     this.clock = clock;
     this.patience = patience;
     waits.start(toStore(), clock.instant());
-    round = new Inquiry.Round(facts().openWait().map(StoreWait::id));
+    round = new RecoveryInquiry.Round(facts().openWait().map(StoreWait::id));
     parties.ask(round, party -> true);
     Set<String> addresses =
-        parties.others().stream().map(Inquiry.Party::address).collect(toUnmodifiableSet());
+        parties.others().stream().map(RecoveryInquiry.Party::address).collect(toUnmodifiableSet());
     alerts.open(Alert.Kind.KEY_MISMATCH).stream()
         .filter(alert -> !addresses.contains(alert.origin()))
         .forEach(alert -> alerts.resolve(alert.kind(), alert.origin()));
@@ -120,7 +120,7 @@ public final class RecoveryLoop implements AutoCloseable {
     Recovery.Facts facts = facts();
     Optional<String> waitId = facts.openWait().map(StoreWait::id);
     if (waitId.isPresent() && !waitId.equals(round.waitId())) {
-      round = new Inquiry.Round(waitId);
+      round = new RecoveryInquiry.Round(waitId);
       roundBegan = System.nanoTime();
       askedAt = roundBegan;
       parties.ask(round, party -> true);
@@ -153,7 +153,7 @@ public final class RecoveryLoop implements AutoCloseable {
     var others = new HashSet<String>();
     var ours = new HashSet<String>();
     parties.ours().forEach(party -> ours.add(party.toString()));
-    for (Inquiry.Party party : parties.others()) {
+    for (RecoveryInquiry.Party party : parties.others()) {
       boolean isUs = replies.keysOf(party.toString()).filter(KeyMatch::isUs).isPresent();
       (isUs ? ours : others).add(party.toString());
     }
@@ -175,7 +175,7 @@ public final class RecoveryLoop implements AutoCloseable {
 
   private void publish(Recovery.State state, Recovery.Facts facts) {
     RecoveryStatus before = status;
-    Set<String> ours = Parties.namesOf(parties.others());
+    Set<String> ours = RecoveryParties.namesOf(parties.others());
     replies.keepOnly(ours);
     var names = new TreeSet<>(facts.awaited());
     names.addAll(ours);

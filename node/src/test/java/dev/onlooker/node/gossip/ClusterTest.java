@@ -236,13 +236,13 @@ class ClusterTest {
       topic.publish(new Tripwire());
       topic.publish("not JSON".getBytes(UTF_8));
       topic.publish(
-          new Message(
+          new GossipMessage(
                   "liar",
                   false,
                   List.of(
-                      new Message.Item("log", one.head().signed()),
-                      new Message.Item("log", log.sign(log.treeOf("").stateAt(9)))),
-                  List.of(new Message.Item("log", Bytes.utf8(evidence))))
+                      new GossipMessage.Item("log", one.head().signed()),
+                      new GossipMessage.Item("log", log.sign(log.treeOf("").stateAt(9)))),
+                  List.of(new GossipMessage.Item("log", Bytes.utf8(evidence))))
               .encode());
 
       Api.eventually(

@@ -8,11 +8,11 @@ public final class Messages {
   private Messages() {}
 
   public static byte[] roundTrip(byte[] encoded) throws MalformedException {
-    ObjectNode json = Message.parse(encoded);
-    Recall.Answer.in(json).ifPresent(answer -> answer.addTo(json));
+    ObjectNode json = GossipMessage.parse(encoded);
+    RecallProtocol.Answer.in(json).ifPresent(answer -> answer.addTo(json));
     if (json.has("question")) {
-      Recall.Question.from(json.path("question")).toJson();
+      RecallProtocol.Question.from(json.path("question")).toJson();
     }
-    return Message.from(json).encode();
+    return GossipMessage.from(json).encode();
   }
 }

@@ -204,26 +204,26 @@ class PeersTest {
   void aPeerThatLiesFloodsReplaysAndHangsCausesNoAlertAndStopsNoCosigning() throws Exception {
     SampleLog log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 200);
     SampleLog impostor = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 0);
-    var items = new ArrayList<Message.Item>();
+    var items = new ArrayList<GossipMessage.Item>();
     for (int size = 0; size < 200; size++) {
       String forged = new SignatureLine("a", a.key.idUnder("a"), Bytes.of(new byte[72])).toString();
       items.add(
-          new Message.Item(
+          new GossipMessage.Item(
               "log",
               Bytes.of(
                   Bytes.concat(
                       log.sign(log.treeOf("").stateAt(size)).toArray(), forged.getBytes(UTF_8)))));
-      items.add(new Message.Item("log", impostor.sign(new TreeState(size, Hash.EMPTY_TREE))));
+      items.add(new GossipMessage.Item("log", impostor.sign(new TreeState(size, Hash.EMPTY_TREE))));
     }
     byte[] page =
-        new Message("a", true, items, items)
+        new GossipMessage("a", true, items, items)
             .toJson()
             .put("next", "x")
             .put("more", true)
             .toString()
             .getBytes(UTF_8);
     List<byte[]> answers =
-        List.of(page, "{\"format\":".getBytes(UTF_8), new byte[Message.MAX_BYTES + 1], page);
+        List.of(page, "{\"format\":".getBytes(UTF_8), new byte[GossipMessage.MAX_BYTES + 1], page);
     var turn = new AtomicInteger();
     stranger.fault =
         (path, request) ->

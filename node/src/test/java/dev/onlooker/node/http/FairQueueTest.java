@@ -42,7 +42,8 @@ class FairQueueTest {
                     "192.0.2.2")
                 .map(
                     literal ->
-                        Clients.of(new InetSocketAddress(literal, 0).getAddress().getHostAddress()))
+                        ClientAddresses.of(
+                            new InetSocketAddress(literal, 0).getAddress().getHostAddress()))
                 .distinct())
         .hasSize(4);
   }

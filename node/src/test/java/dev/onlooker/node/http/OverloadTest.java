@@ -179,11 +179,11 @@ class OverloadTest {
     Vertx vertx = Node.newVertx();
     try {
       Routes reading =
-          router -> router.post().handler(call -> Bodies.read(call).onFailure(call::fail));
+          router -> router.post().handler(call -> RequestBodies.read(call).onFailure(call::fail));
       Duration hour = Duration.ofHours(1);
       URI url =
           new Listener(vertx, new Address("127.0.0.1", 0), List.of(reading))
-              .within(new Connections.Bounds(3, hour, hour, Duration.ofMillis(1)))
+              .within(new ConnectionLimits.Bounds(3, hour, hour, Duration.ofMillis(1)))
               .start(1)
               .await()
               .url();
@@ -222,7 +222,7 @@ class OverloadTest {
       URI url =
           new Listener(vertx, new Address("127.0.0.1", 0), List.of())
               .within(
-                  new Connections.Bounds(
+                  new ConnectionLimits.Bounds(
                       3, Duration.ofSeconds(2), Duration.ofHours(1), Duration.ofHours(1)))
               .start(1)
               .await()

@@ -20,7 +20,7 @@ public final class AgtpProofs {
     if (decoded instanceof List<?> bare) {
       return hashes(bare);
     }
-    var fields = new Fields(decoded, "the proof");
+    var fields = new CborFields(decoded, "the proof");
     for (String key : List.of(CONSISTENCY, AUDIT, "inclusion-path")) {
       if (fields.has(key)) {
         return hashes(fields.list(key));

@@ -13,7 +13,7 @@ import java.util.Objects;
 import java.util.Optional;
 
 /** A COSE_Sign1 message (RFC 9052) with its payload attached. Unprotected headers are ignored. */
-record CoseSign1(Bytes protectedBytes, Fields headers, Bytes payload, Bytes signature) {
+record CoseSign1(Bytes protectedBytes, CborFields headers, Bytes payload, Bytes signature) {
   static final long ALG = 1;
   static final long CONTENT_TYPE = 3;
   static final long KID = 4;
@@ -36,7 +36,7 @@ record CoseSign1(Bytes protectedBytes, Fields headers, Bytes payload, Bytes sign
         && parts.get(3) instanceof Bytes signature)) {
       throw new MalformedException("expected a CBOR map or a COSE_Sign1 with its payload");
     }
-    Fields headers = Fields.decode(protectedBytes.toArray(), "the COSE protected header");
+    CborFields headers = CborFields.decode(protectedBytes.toArray(), "the COSE protected header");
     if (headers.has(CRIT)) {
       throw new MalformedException(
           "the COSE message has critical headers, which are not supported");

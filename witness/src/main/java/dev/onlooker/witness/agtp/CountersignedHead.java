@@ -34,7 +34,7 @@ public final class CountersignedHead {
   }
 
   public static CountersignedHead parse(byte[] encoded) throws MalformedException {
-    Fields fields = Fields.decode(encoded, "the countersigned head");
+    CborFields fields = CborFields.decode(encoded, "the countersigned head");
     List<?> items = fields.list(COUNTERSIGNATURES);
     if (items.size() > Limits.SIGNATURE_LINES) {
       throw new MalformedException(
@@ -97,7 +97,7 @@ public final class CountersignedHead {
     int candidates = 0;
     for (CoseSign1 message : countersignatures) {
       try {
-        Fields headers = message.headers();
+        CborFields headers = message.headers();
         String name = headers.text(WITNESS);
         if (witness.name().orElse(name).equals(name)
             && message.payload().equals(sth)

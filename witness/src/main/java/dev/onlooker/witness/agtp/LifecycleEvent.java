@@ -51,12 +51,12 @@ record LifecycleEvent(Hash auditId, String agent, String type, String before, St
       throws MalformedException, BadSignatureException {
     CoseSign1 message = CoseSign1.decode(encoded, WHAT);
     message.requireSignedBy(keys, WHAT);
-    Fields headers = message.headers();
+    CborFields headers = message.headers();
     if (!headers.has(Statement.EVENT_TYPE)) {
       // The reference server signs the same JSON as for a JWS.
       return fromJson(Hash.sha256(encoded), json(message.payload()));
     }
-    Fields payload = Fields.decode(message.payload().toArray(), "the event's payload");
+    CborFields payload = CborFields.decode(message.payload().toArray(), "the event's payload");
     return new LifecycleEvent(
         Hash.sha256(encoded),
         Hash.of(headers.bytes(Statement.SUBJECT), "the event's subject").hex(),

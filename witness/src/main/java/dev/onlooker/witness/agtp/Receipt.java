@@ -24,8 +24,8 @@ public final class Receipt {
   private final Bytes head;
 
   private Receipt(CoseSign1 message) throws MalformedException {
-    Fields headers = message.headers();
-    Fields proof = Fields.decode(message.payload().toArray(), "the receipt's payload");
+    CborFields headers = message.headers();
+    CborFields proof = CborFields.decode(message.payload().toArray(), "the receipt's payload");
     // SCITT's registry gives this structure the number 1.
     if (!List.<Object>of("RFC9162_SHA256", 1L).contains(headers.find(STRUCTURE).orElse(""))) {
       throw new MalformedException("the receipt's " + STRUCTURE + " is not RFC9162_SHA256");

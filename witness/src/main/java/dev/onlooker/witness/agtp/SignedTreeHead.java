@@ -25,7 +25,7 @@ public record SignedTreeHead(TreeState state, Instant timestamp) {
       throws MalformedException, BadSignatureException {
     Object decoded = Cbor.decode(encoded, "the AGTP head");
     return decoded instanceof Map
-        ? verifyMap(new Fields(decoded, "the AGTP head"), keys)
+        ? verifyMap(new CborFields(decoded, "the AGTP head"), keys)
         : verifyCose(CoseSign1.from(decoded), keys);
   }
 
@@ -33,12 +33,13 @@ public record SignedTreeHead(TreeState state, Instant timestamp) {
   public static TreeState claimedState(byte[] encoded) throws MalformedException {
     Object decoded = Cbor.decode(encoded, "the AGTP head");
     return from(decoded instanceof Map
-            ? new Fields(decoded, "the AGTP head")
-            : Fields.decode(CoseSign1.from(decoded).payload().toArray(), "the AGTP head's payload"))
+            ? new CborFields(decoded, "the AGTP head")
+            : CborFields.decode(
+                CoseSign1.from(decoded).payload().toArray(), "the AGTP head's payload"))
         .state();
   }
 
-  private static SignedTreeHead verifyMap(Fields fields, List<PublicKey> keys)
+  private static SignedTreeHead verifyMap(CborFields fields, List<PublicKey> keys)
       throws MalformedException, BadSignatureException {
     SignedTreeHead head = from(fields);
     byte[] signature = fields.bytes(SIGNATURE).toArray();
@@ -59,7 +60,7 @@ public record SignedTreeHead(TreeState state, Instant timestamp) {
 
   private static SignedTreeHead verifyCose(CoseSign1 message, List<PublicKey> keys)
       throws MalformedException, BadSignatureException {
-    Fields fields = Fields.decode(message.payload().toArray(), "the AGTP head's payload");
+    CborFields fields = CborFields.decode(message.payload().toArray(), "the AGTP head's payload");
     // An operator may countersign another log's head with its own log's key. Taking that for a
     // head of its own would frame it.
     if (fields.has(SIGNATURE)) {
@@ -70,7 +71,7 @@ public record SignedTreeHead(TreeState state, Instant timestamp) {
     return head;
   }
 
-  private static SignedTreeHead from(Fields fields) throws MalformedException {
+  private static SignedTreeHead from(CborFields fields) throws MalformedException {
     return new SignedTreeHead(
         new TreeState(fields.unsigned(SIZE), Hash.of(fields.bytes(ROOT), "the root hash")),
         Instant.ofEpochMilli(fields.unsigned(TIMESTAMP)));

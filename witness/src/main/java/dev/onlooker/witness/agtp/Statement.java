@@ -26,7 +26,8 @@ public final class Statement {
   private final long position;
   private final @Nullable Bytes genesis;
 
-  private Statement(Bytes encoded, Fields headers, Fields payload) throws MalformedException {
+  private Statement(Bytes encoded, CborFields headers, CborFields payload)
+      throws MalformedException {
     this.encoded = encoded;
     issuer = headers.text("agtp-issuer");
     issuedAt = Text.time(untagged(headers, "agtp-issued-at"), "the statement's agtp-issued-at");
@@ -63,14 +64,14 @@ public final class Statement {
     message.requireProfile("application/agtp-log-statement+cbor", WHAT);
     // Check 1.
     message.requireSignedBy(keys, WHAT);
-    Deterministic.require(Bytes.of(encoded), WHAT);
-    Deterministic.require(message.protectedBytes(), "the statement's protected header");
-    Deterministic.require(message.payload(), "the statement's payload");
+    DeterministicCbor.require(Bytes.of(encoded), WHAT);
+    DeterministicCbor.require(message.protectedBytes(), "the statement's protected header");
+    DeterministicCbor.require(message.payload(), "the statement's payload");
     var statement =
         new Statement(
             Bytes.of(encoded),
             message.headers(),
-            Fields.decode(message.payload().toArray(), "the statement's payload"));
+            CborFields.decode(message.payload().toArray(), "the statement's payload"));
     // Check 2.
     if (operator.isPresent() && !operator.get().equals(statement.issuer)) {
       throw new MalformedException(
@@ -82,7 +83,7 @@ public final class Statement {
     return statement;
   }
 
-  private static String untagged(Fields headers, String key) throws MalformedException {
+  private static String untagged(CborFields headers, String key) throws MalformedException {
     return headers.find(key).orElse("") instanceof Cbor.Tagged tagged
             && tagged.tag() == 0
             && tagged.value() instanceof String text
@@ -90,7 +91,7 @@ public final class Statement {
         : headers.text(key);
   }
 
-  private static void requireLifecycleFields(Fields payload, String type)
+  private static void requireLifecycleFields(CborFields payload, String type)
       throws MalformedException {
     for (String key : List.of("reason", "previous-state", "new-state")) {
       payload.text(key);

@@ -16,7 +16,7 @@ public record SthRequest(long oldSize, List<Hash> proof, Bytes sth) {
   }
 
   public static SthRequest parse(byte[] body) throws MalformedException {
-    Fields fields = Fields.decode(body, "the request");
+    CborFields fields = CborFields.decode(body, "the request");
     List<?> path = fields.list(AgtpProofs.CONSISTENCY);
     if (path.size() > Limits.PROOF_LINES) {
       throw new MalformedException(

@@ -1,6 +1,7 @@
 /**
- * AGTP tree heads, proofs and countersignatures in CBOR and COSE, by docs/agtp-profile.md. Uses
- * {@code wire}, {@code merkle}, {@code crypto} and {@code note}.
+ * AGTP tree heads, proofs and countersignatures in CBOR and COSE, by
+ * docs/reference/agtp-profile.md. Uses {@code wire}, {@code merkle}, {@code crypto} and {@code
+ * note}.
  */
 @NullMarked
 package dev.onlooker.witness.agtp;

@@ -4,19 +4,19 @@ import java.util.Locale;
 
 /** The kinds of key that a log or a witness may have. */
 public enum Algorithm {
-  ED25519("Ed25519", Digest.SHA512),
-  P256("P-256", Digest.SHA256),
-  P384("P-384", Digest.SHA384),
-  P521("P-521", Digest.SHA512),
-  RSA("RSA", Digest.SHA256),
-  ML_DSA_44("ML-DSA-44", Digest.SHA256);
+  ED25519("Ed25519", EcdsaDigest.SHA512),
+  P256("P-256", EcdsaDigest.SHA256),
+  P384("P-384", EcdsaDigest.SHA384),
+  P521("P-521", EcdsaDigest.SHA512),
+  RSA("RSA", EcdsaDigest.SHA256),
+  ML_DSA_44("ML-DSA-44", EcdsaDigest.SHA256);
 
   final String standardName;
 
   /** Matters to ECDSA only. */
-  final Digest digest;
+  final EcdsaDigest digest;
 
-  Algorithm(String standardName, Digest digest) {
+  Algorithm(String standardName, EcdsaDigest digest) {
     this.standardName = standardName;
     this.digest = digest;
   }

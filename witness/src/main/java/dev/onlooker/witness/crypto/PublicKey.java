@@ -34,19 +34,19 @@ public final class PublicKey {
    */
   private static final AtomicReferenceArray<Recent> RECENT = new AtomicReferenceArray<>(1 << 14);
 
-  private record Recent(PublicKey key, Engine.Verifier verifier) {}
+  private record Recent(PublicKey key, SignatureEngine.Verifier verifier) {}
 
   private final Algorithm algorithm;
   private final byte[] material;
-  private final @Nullable Engine engine;
+  private final @Nullable SignatureEngine engine;
 
   /** Of any other kind of key; made on first use. */
-  private volatile Engine.@Nullable Verifier verifier;
+  private volatile SignatureEngine.@Nullable Verifier verifier;
 
   /** The check costs more than a verification, so it is made once. */
   private volatile boolean hasPrimeOrder;
 
-  private PublicKey(Algorithm algorithm, byte[] material, @Nullable Engine engine) {
+  private PublicKey(Algorithm algorithm, byte[] material, @Nullable SignatureEngine engine) {
     this.algorithm = algorithm;
     this.material = material;
     this.engine = engine;
@@ -131,10 +131,10 @@ public final class PublicKey {
 
   /** The library that checks and makes signatures in this process. */
   public static String engineName() {
-    return Engine.FASTEST.name();
+    return SignatureEngine.FASTEST.name();
   }
 
-  PublicKey on(Engine chosen) {
+  PublicKey on(SignatureEngine chosen) {
     return new PublicKey(algorithm, material, chosen);
   }
 
@@ -170,19 +170,20 @@ public final class PublicKey {
   public boolean verifySha256(byte[] message, byte[] signature) {
     return !algorithm.isEcdsa()
         ? verify(message, signature)
-        : verifyDigest(Digest.SHA256.of(message), EcdsaSignature.fromDer(signature, algorithm));
+        : verifyDigest(
+            EcdsaDigest.SHA256.of(message), EcdsaSignature.fromDer(signature, algorithm));
   }
 
   private boolean verifyDigest(byte[] digest, Optional<EcdsaSignature> signature) {
     return signature.isPresent() && verifier().verify(digest, signature.get().der(algorithm));
   }
 
-  private Engine.Verifier verifier() {
-    Engine chosen = engine == null ? Engine.FASTEST : engine;
+  private SignatureEngine.Verifier verifier() {
+    SignatureEngine chosen = engine == null ? SignatureEngine.FASTEST : engine;
     if (algorithm == Algorithm.ED25519) {
       return ed25519Verifier(chosen);
     }
-    Engine.Verifier known = verifier;
+    SignatureEngine.Verifier known = verifier;
     if (known == null) {
       known = algorithm.isEcdsa() ? chosen.ecdsaVerifier(this) : MlDsa.verifier(material);
       verifier = known;
@@ -190,7 +191,7 @@ public final class PublicKey {
     return known;
   }
 
-  private Engine.Verifier ed25519Verifier(Engine chosen) {
+  private SignatureEngine.Verifier ed25519Verifier(SignatureEngine chosen) {
     int slot = Math.floorMod(hashCode(), RECENT.length());
     Recent recent = RECENT.get(slot);
     if (recent != null && recent.key.equals(this) && Objects.equals(recent.key.engine, engine)) {
@@ -198,7 +199,7 @@ public final class PublicKey {
     }
     // No honest key has a small-order component, and under one the engines would disagree.
     hasPrimeOrder = hasPrimeOrder || Ed25519.validatePublicKeyFull(material, 0);
-    Engine.Verifier made =
+    SignatureEngine.Verifier made =
         hasPrimeOrder ? chosen.ed25519Verifier(this) : (message, signature) -> false;
     RECENT.set(slot, new Recent(this, made));
     return made;

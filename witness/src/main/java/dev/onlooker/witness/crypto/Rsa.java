@@ -13,7 +13,7 @@ final class Rsa {
 
   private Rsa() {}
 
-  static Engine.Verifier verifier(byte[] spki) throws MalformedException {
+  static SignatureEngine.Verifier verifier(byte[] spki) throws MalformedException {
     RSAPublicKey key;
     try {
       key =

@@ -11,7 +11,7 @@ public final class Edge {
   /** {@code tree} must know those subtrees. */
   public Edge(Tree tree, long size) {
     this.size = size;
-    this.peaks = Hash.join(new Span(0, size).perfectParts().stream().map(tree::hash).toList());
+    this.peaks = Hash.join(new LeafRange(0, size).perfectParts().stream().map(tree::hash).toList());
   }
 
   public long size() {

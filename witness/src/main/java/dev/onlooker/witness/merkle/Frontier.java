@@ -10,7 +10,7 @@ import java.util.Map;
  * to no memory. It can also gather one leaf's inclusion proof as the leaves go by.
  */
 public final class Frontier extends Tree {
-  private final Map<Span, Hash> kept = new HashMap<>();
+  private final Map<LeafRange, Hash> kept = new HashMap<>();
   private final Hash[] peaks = new Hash[Long.SIZE];
   private final long proven;
   private long size;
@@ -31,7 +31,7 @@ public final class Frontier extends Tree {
     for (int height = 0; ; height++) {
       long index = size >> height;
       if (proven >= 0 && (index ^ 1) == proven >> height) {
-        kept.put(new Span(index << height, (index + 1) << height), next);
+        kept.put(new LeafRange(index << height, (index + 1) << height), next);
       }
       if (index % 2 == 0) {
         peaks[height] = next;
@@ -55,6 +55,7 @@ public final class Frontier extends Tree {
     return index == (size >> height) - 1 && index % 2 == 0
         ? peaks[height]
         : requireNonNull(
-            kept.get(new Span(index << height, (index + 1) << height)), "that hash was not kept");
+            kept.get(new LeafRange(index << height, (index + 1) << height)),
+            "that hash was not kept");
   }
 }

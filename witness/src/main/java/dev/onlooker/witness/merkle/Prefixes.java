@@ -46,7 +46,7 @@ public final class Prefixes {
     if (!Proofs.verifyConsistency(older, tree, proof)) {
       return Optional.empty();
     }
-    List<Span> path = Span.consistencyPath(older.size(), tree.size());
+    List<LeafRange> path = LeafRange.consistencyPath(older.size(), tree.size());
     // A proof leaves the older root out where that is a node by itself.
     int omitted = path.isEmpty() || Proofs.omitsPrefixRoot(older.size()) ? 1 : 0;
     long[] ends = new long[omitted + path.size()];
@@ -101,7 +101,7 @@ public final class Prefixes {
     int at = indexOf(size);
     Hash root = roots[at];
     if (root == null) {
-      root = hash(new Span(0, size));
+      root = hash(new LeafRange(0, size));
       roots[at] = root;
     }
     return new TreeState(size, root);
@@ -111,7 +111,7 @@ public final class Prefixes {
   public List<Hash> proofFrom(long size) {
     return indexOf(size) == ends.length - 1
         ? List.of()
-        : Span.consistencyPath(size, tree.size()).stream().map(this::hash).toList();
+        : LeafRange.consistencyPath(size, tree.size()).stream().map(this::hash).toList();
   }
 
   private int indexOf(long size) {
@@ -122,7 +122,7 @@ public final class Prefixes {
     return at;
   }
 
-  private Hash hash(Span span) {
+  private Hash hash(LeafRange span) {
     int at = indexOf(span.end());
     return span.start() == (at == 0 ? 0 : ends[at - 1])
         ? nodes[at]

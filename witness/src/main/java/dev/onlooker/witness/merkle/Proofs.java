@@ -12,7 +12,7 @@ public final class Proofs {
     if (index < 0 || index >= tree.size()) {
       return false;
     }
-    List<Span> path = Span.inclusionPath(index, tree.size());
+    List<LeafRange> path = LeafRange.inclusionPath(index, tree.size());
     if (path.size() != proof.size()) {
       return false;
     }
@@ -41,7 +41,7 @@ public final class Proofs {
     if (subtree.start() == subtree.end()) {
       return proof.isEmpty() && subtree.root().equals(Hash.EMPTY_TREE);
     }
-    return fold(new Span(subtree.start(), subtree.end()), subtree.root(), tree.size(), proof)
+    return fold(new LeafRange(subtree.start(), subtree.end()), subtree.root(), tree.size(), proof)
         .equals(Optional.of(new Roots(subtree.root(), tree.root())));
   }
 
@@ -69,7 +69,7 @@ public final class Proofs {
    */
   public static Optional<Hash> prefixRootInInclusion(long size, long treeSize, List<Hash> proof) {
     return size < treeSize
-        ? pick(new Span(0, size), Span.inclusionPath(size, treeSize), proof)
+        ? pick(new LeafRange(0, size), LeafRange.inclusionPath(size, treeSize), proof)
         : Optional.empty();
   }
 
@@ -88,14 +88,14 @@ public final class Proofs {
   public static Optional<Hash> prefixRootInNeighbour(long size, long treeSize, List<Hash> proof) {
     long from = revealingNeighbour(size, treeSize).orElseThrow();
     if (from > size) {
-      return pick(new Span(0, size), Span.consistencyPath(from, treeSize), proof);
+      return pick(new LeafRange(0, size), LeafRange.consistencyPath(from, treeSize), proof);
     }
     // The proof from the size below passes through this root on its way up.
-    int steps = Math.min(proof.size(), Span.consistencyPath(from, size).size());
+    int steps = Math.min(proof.size(), LeafRange.consistencyPath(from, size).size());
     return fold(from, Hash.EMPTY_TREE, size, proof.subList(0, steps)).map(Roots::newer);
   }
 
-  private static Optional<Hash> pick(Span node, List<Span> path, List<Hash> proof) {
+  private static Optional<Hash> pick(LeafRange node, List<LeafRange> path, List<Hash> proof) {
     int at = path.indexOf(node);
     return at < 0 || path.size() != proof.size() ? Optional.empty() : Optional.of(proof.get(at));
   }
@@ -103,15 +103,15 @@ public final class Proofs {
   private record Roots(Hash older, Hash newer) {}
 
   private static Optional<Roots> fold(long from, Hash omitted, long to, List<Hash> proof) {
-    return fold(new Span(0, from), omitted, to, proof);
+    return fold(new LeafRange(0, from), omitted, to, proof);
   }
 
   /** Computes both roots from a proof. {@code omitted} stands in for a root that it leaves out. */
-  private static Optional<Roots> fold(Span part, Hash omitted, long size, List<Hash> proof) {
+  private static Optional<Roots> fold(LeafRange part, Hash omitted, long size, List<Hash> proof) {
     if (part.width() <= 0 || part.end() > size) {
       return Optional.empty();
     }
-    List<Span> path = part.pathWithin(size);
+    List<LeafRange> path = part.pathWithin(size);
     if (path.size() != proof.size()) {
       return Optional.empty();
     }

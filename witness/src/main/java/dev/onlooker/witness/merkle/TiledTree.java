@@ -38,12 +38,12 @@ public final class TiledTree extends Tree {
     if (from <= 0 || from > size) {
       throw new IllegalArgumentException("no proof leads from size " + from + " to " + size);
     }
-    var nodes = new ArrayList<>(Span.consistencyPath(from, size));
-    nodes.add(new Span(0, from));
+    var nodes = new ArrayList<>(LeafRange.consistencyPath(from, size));
+    nodes.add(new LeafRange(0, from));
     nodes.removeIf(node -> node.end() <= known);
     var needed = new LinkedHashSet<Tile>();
-    for (Span node : nodes) {
-      for (Span part : node.perfectParts()) {
+    for (LeafRange node : nodes) {
+      for (LeafRange part : node.perfectParts()) {
         int height = Long.numberOfTrailingZeros(part.width());
         needed.add(Tile.holding(tileHeight, height, part.start() >> height, size));
       }

@@ -12,7 +12,7 @@ public abstract class Tree {
 
   /** The tree as it was with {@code size} leaves. */
   public final TreeState stateAt(long size) {
-    return size == 0 ? TreeState.EMPTY : new TreeState(size, hash(new Span(0, size)));
+    return size == 0 ? TreeState.EMPTY : new TreeState(size, hash(new LeafRange(0, size)));
   }
 
   /** Empty when {@code from} is 0 or equals {@code to}. */
@@ -20,15 +20,17 @@ public abstract class Tree {
     if (from < 0 || from > to) {
       throw new IllegalArgumentException("no proof leads from size " + from + " to " + to);
     }
-    return from == 0 ? List.of() : Span.consistencyPath(from, to).stream().map(this::hash).toList();
+    return from == 0
+        ? List.of()
+        : LeafRange.consistencyPath(from, to).stream().map(this::hash).toList();
   }
 
   public final List<Hash> inclusionProof(long index, long size) {
     Objects.checkIndex(index, size);
-    return Span.inclusionPath(index, size).stream().map(this::hash).toList();
+    return LeafRange.inclusionPath(index, size).stream().map(this::hash).toList();
   }
 
-  final Hash hash(Span node) {
+  final Hash hash(LeafRange node) {
     if (!node.isPerfect()) {
       return Hash.node(hash(node.left()), hash(node.right()));
     }

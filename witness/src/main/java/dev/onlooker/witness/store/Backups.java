@@ -88,7 +88,7 @@ public final class Backups {
       try (Database original = Database.open(source)) {
         Database.await(original.read(sql -> sql.update("VACUUM INTO ?", draft.toString())));
       }
-      try (Database copy = Identity.open(new Sqlite(draft), storeId)) {
+      try (Database copy = StoreIdentity.open(new Sqlite(draft), storeId)) {
         pause(copy);
       }
       DurableFiles.rename(draft, store);

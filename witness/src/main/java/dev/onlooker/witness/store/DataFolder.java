@@ -81,8 +81,8 @@ public final class DataFolder implements AutoCloseable {
     String storeId = UUID.randomUUID().toString();
     DurableFiles.write(folder.resolve(STORE), new byte[0]);
     try (Database database = Database.open(new Sqlite(folder.resolve(STORE)))) {
-      database.migrate("identity", Identity.SCHEMA);
-      Identity.set(database, storeId);
+      database.migrate("identity", StoreIdentity.SCHEMA);
+      StoreIdentity.set(database, storeId);
       var fresh = Standing.at(TreeState.EMPTY);
       var store = new SqlHeadStore(database, heads.size());
       if (!heads.stream().map(head -> store.replace(fresh, head, List.of())).toList().stream()
@@ -120,11 +120,11 @@ public final class DataFolder implements AutoCloseable {
 
   private static DataFolder open(Path folder, FolderLock lock, KeyFile keys, Backend backend)
       throws IOException {
-    Database database = Identity.open(backend, keys.storeId());
+    Database database = StoreIdentity.open(backend, keys.storeId());
     try {
       database.migrate("heads", HeadTable.SCHEMA);
       var commits = new CommitFile(folder, keys.storeId());
-      database.guard(new Continuity(backend, keys.storeId(), commits));
+      database.guard(new RollbackDetector(backend, keys.storeId(), commits));
       // A replica's folder may be a copy of another's, with the same file.
       String replica = backend.isShared() ? commits.writer + " " + folder.toRealPath() : "";
       return new DataFolder(

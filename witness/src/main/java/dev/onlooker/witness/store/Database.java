@@ -49,12 +49,12 @@ public final class Database implements AutoCloseable {
   private final Backend backend;
   private final Sql writer;
   private final Sql reader;
-  private final Optional<Checkpointer> checkpointer;
+  private final Optional<WalCheckpointer> checkpointer;
   private final ExecutorService readThread;
   private final Thread writeThread;
   private final WriteQueue<Write<?>> waiting = new WriteQueue<>(LONGEST_WAIT_FOR_COMPANY);
   private final AtomicBoolean readerIsStale = new AtomicBoolean();
-  private volatile Optional<Continuity> continuity = Optional.empty();
+  private volatile Optional<RollbackDetector> continuity = Optional.empty();
   private volatile boolean guest;
   private volatile CommitListener listener = (writes, took) -> {};
 
@@ -65,7 +65,9 @@ public final class Database implements AutoCloseable {
     this.checkpointer =
         Optional.of(backend)
             .filter(Sqlite.class::isInstance)
-            .map(file -> new Checkpointer(file, task -> daemon(task, "onlooker-store-checkpoint")));
+            .map(
+                file ->
+                    new WalCheckpointer(file, task -> daemon(task, "onlooker-store-checkpoint")));
     this.readThread =
         new ThreadPoolExecutor(
             1,
@@ -101,14 +103,14 @@ public final class Database implements AutoCloseable {
   }
 
   /** From now on every transaction checks that the store has not gone back in time. Blocks. */
-  void guard(Continuity check) {
+  void guard(RollbackDetector check) {
     continuity = Optional.of(check);
     await(write(sql -> true));
   }
 
   /** What weakens the store's durability, or its checks, as of its last commit. */
   public List<String> caveats() {
-    return continuity.map(Continuity::caveats).orElse(List.of());
+    return continuity.map(RollbackDetector::caveats).orElse(List.of());
   }
 
   /** From now on it changes no table's shape: a node of another release may be using the store. */
@@ -236,7 +238,7 @@ public final class Database implements AutoCloseable {
   private void commit(List<Write<?>> group) {
     long started = System.nanoTime();
     var answers = new ArrayList<Staged>();
-    Optional<Continuity> guard = continuity;
+    Optional<RollbackDetector> guard = continuity;
     try {
       connectWriter();
       writer.run(backend.begin());
@@ -291,8 +293,8 @@ public final class Database implements AutoCloseable {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    checkpointer.ifPresent(Checkpointer::close);
-    continuity.ifPresent(Continuity::close);
+    checkpointer.ifPresent(WalCheckpointer::close);
+    continuity.ifPresent(RollbackDetector::close);
     reader.close();
     writer.close();
   }

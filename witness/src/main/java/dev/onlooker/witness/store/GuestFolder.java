@@ -22,7 +22,7 @@ public record GuestFolder(Database database, Sealer sealer, List<NoteKey> keys)
       KeyFile file = DataFolder.readKeys(folder);
       var sealer = new Sealer(name, file.keys().stream().map(key -> key.at(now, vault)).toList());
       Database database =
-          Identity.open(
+          StoreIdentity.open(
               shared.isPresent() ? shared.get() : DataFolder.existingStore(folder), file.storeId());
       database.beAGuest();
       return new GuestFolder(

@@ -73,7 +73,7 @@ public final class Sql {
   /** Finds whether PostgreSQL tells this user which server it is. Not for use in a transaction. */
   void probeLineage() throws SQLException {
     try {
-      script("SELECT " + Server.LINEAGE);
+      script("SELECT " + PostgresTimeline.LINEAGE);
       showsLineage = true;
     } catch (SQLException e) {
       if (Postgres.isOutage(e)) {

@@ -154,8 +154,8 @@ public final class SqlHeadStore implements HeadStore {
   }
 
   private void extendService(Sql sql, Instant now) throws SQLException {
-    if (Math.abs(now.getEpochSecond() - serviceExtendedAt) >= ServiceSpans.MARGIN) {
-      ServiceSpans.extend(sql, now);
+    if (Math.abs(now.getEpochSecond() - serviceExtendedAt) >= SigningPeriods.MARGIN) {
+      SigningPeriods.extend(sql, now);
       serviceExtendedAt = now.getEpochSecond();
     }
   }
@@ -203,7 +203,7 @@ public final class SqlHeadStore implements HeadStore {
   public CompletableFuture<HeadPlace> place(String origin, TreeState head, Instant cosignedAt) {
     return head.equals(committed.get(origin))
         ? completedFuture(HeadPlace.ON_BRANCH)
-        : database.read(sql -> BranchRecord.place(sql, origin, head, cosignedAt));
+        : database.read(sql -> StoredBranch.place(sql, origin, head, cosignedAt));
   }
 
   @Override

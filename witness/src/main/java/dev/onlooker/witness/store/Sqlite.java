@@ -16,7 +16,8 @@ record Sqlite(Path file) implements Backend {
   private static final int CACHE_KIB = 16 * 1024;
 
   /**
-   * A commit checkpoints a log this long, which happens only if {@link Checkpointer} falls behind.
+   * A commit checkpoints a log this long, which happens only if {@link WalCheckpointer} falls
+   * behind.
    */
   private static final int LOG_PAGES = 65_536;
 

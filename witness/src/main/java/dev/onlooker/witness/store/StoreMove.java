@@ -30,15 +30,15 @@ public final class StoreMove {
       try (lock;
           Database from = Database.open(DataFolder.existingStore(folder));
           Database to = Database.open(target)) {
-        String here = Identity.of(from).orElse("");
-        String there = Identity.of(to).orElse("");
+        String here = StoreIdentity.of(from).orElse("");
+        String there = StoreIdentity.of(to).orElse("");
         if (here.equals(storeId)
-            && (there.isEmpty() || there.startsWith(Identity.ARRIVING + storeId))) {
+            && (there.isEmpty() || there.startsWith(StoreIdentity.ARRIVING + storeId))) {
           String move = storeId + " " + UUID.randomUUID();
-          copy(from, to, target, Identity.ARRIVING + move, !there.isEmpty());
-          Identity.set(from, Identity.MOVED + move);
-        } else if (!here.startsWith(Identity.MOVED)
-            || !there.equals(here.replace(Identity.MOVED, Identity.ARRIVING))) {
+          copy(from, to, target, StoreIdentity.ARRIVING + move, !there.isEmpty());
+          StoreIdentity.set(from, StoreIdentity.MOVED + move);
+        } else if (!here.startsWith(StoreIdentity.MOVED)
+            || !there.equals(here.replace(StoreIdentity.MOVED, StoreIdentity.ARRIVING))) {
           throw new StoreException(
               here.equals(storeId)
                   ? target + " already holds a witness's store; give an empty database"
@@ -46,7 +46,7 @@ public final class StoreMove {
                       + folder
                       + " has been moved already, or is not that of its keys");
         }
-        Identity.set(to, storeId);
+        StoreIdentity.set(to, storeId);
         return Database.await(
                 to.read(sql -> sql.all("SELECT count(*) FROM heads", row -> row.getLong(1))))
             .get(0);
@@ -82,7 +82,7 @@ public final class StoreMove {
                   copyRows(from, definition.name, sql.connection());
                 }
               }
-              return Identity.set(sql, mark);
+              return StoreIdentity.set(sql, mark);
             }));
   }
 

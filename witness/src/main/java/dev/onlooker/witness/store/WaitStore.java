@@ -46,7 +46,7 @@ public final class WaitStore {
     Database.await(
         database.write(
             sql -> {
-              ServiceSpans.begin(sql, now);
+              SigningPeriods.begin(sql, now);
               return register(sql, parties);
             }));
   }
@@ -229,7 +229,7 @@ public final class WaitStore {
 
   private static void end(Sql sql, Instant now) throws SQLException {
     clear(sql);
-    ServiceSpans.begin(sql, now);
+    SigningPeriods.begin(sql, now);
   }
 
   private static void clear(Sql sql) throws SQLException {

@@ -24,8 +24,8 @@ class FirstSchemaTest {
     Hash root = Hash.leaf("owed".getBytes(UTF_8));
     new KeyFile("id", OwnKey.ofEveryKind(List.of())).write(folder.resolve(DataFolder.KEYS));
     try (Database old = Database.open(new Sqlite(Files.createFile(folder.resolve("store.db"))))) {
-      old.migrate("identity", Identity.SCHEMA);
-      Identity.set(old, "id");
+      old.migrate("identity", StoreIdentity.SCHEMA);
+      StoreIdentity.set(old, "id");
       old.migrate("heads", HeadTable.SCHEMA.subList(0, 2));
       old.write(
               sql ->

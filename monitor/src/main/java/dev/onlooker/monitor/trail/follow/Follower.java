@@ -29,7 +29,8 @@ import java.util.function.LongSupplier;
 /**
  * A trail, as a log: it computes the heads that the trail has not got, and the proofs between them.
  */
-public abstract sealed class Follower implements LogSource permits Rereader, Subscriber {
+public abstract sealed class Follower implements LogSource
+    permits RereadingFollower, AgentHostFollower {
   /**
    * What every follower of a node shares. {@code onFinding} hears of a trail that is broken or
    * rewritten.
@@ -61,15 +62,15 @@ public abstract sealed class Follower implements LogSource permits Rereader, Sub
   /** {@code grace} is how long a URL may serve an older copy, as a cache may. */
   public static Follower of(Log log, TrailSpec spec, Duration poll, Duration grace, Means means) {
     return spec.isLive()
-        ? new Subscriber(log, spec, poll, means)
-        : new Rereader(
+        ? new AgentHostFollower(log, spec, poll, means)
+        : new RereadingFollower(
             log,
             spec,
             means,
             spec.isFile() ? Duration.ZERO : grace,
             spec.isFile()
-                ? new OnDisk(Path.of(spec.place()), means.vertx())
-                : new OnWeb(spec, means.http()));
+                ? new LocalTrail(Path.of(spec.place()), means.vertx())
+                : new RemoteTrail(spec, means.http()));
   }
 
   /** The trail's tree as it is now, if that extends the one attested. */

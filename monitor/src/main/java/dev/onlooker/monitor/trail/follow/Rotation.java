@@ -107,7 +107,7 @@ public final class Rotation {
     for (Path file : files) {
       times.put(
           file,
-          First.valueOf(Input.of("", file))
+          FirstRecord.valueOf(Input.of("", file))
               .flatMap(
                   first ->
                       TIMES.stream().map(first::findValue).filter(Objects::nonNull).findFirst())

@@ -47,7 +47,7 @@ final class AgentVault implements TrailFormat {
    * passed over.
    */
   private void fromOtlp(JsonNode resource, ObjectNode record) {
-    ObjectNode attributes = Otlp.fields(record.path("attributes"));
+    ObjectNode attributes = OtlpJson.fields(record.path("attributes"));
     ObjectNode chain = Json.object();
     for (String field : List.of("event_hash", "previous_hash", "sequence_number")) {
       Stream.of("av.hash_chain", "hash_chain")
@@ -77,10 +77,10 @@ final class AgentVault implements TrailFormat {
             "attributes",
             attributes,
             "body",
-            Otlp.value(record.path("body")),
+            OtlpJson.value(record.path("body")),
             "resource",
-            Otlp.fields(resource.path("attributes"))));
-    link(event, Otlp.spellings(record.path("timeUnixNano")));
+            OtlpJson.fields(resource.path("attributes"))));
+    link(event, OtlpJson.spellings(record.path("timeUnixNano")));
   }
 
   private void link(ObjectNode event, List<String> timestamps) {

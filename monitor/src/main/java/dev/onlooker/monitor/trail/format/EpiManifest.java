@@ -48,7 +48,7 @@ final class EpiManifest {
       ObjectNode notes =
           JsonRecords.parse(
               files.getOrDefault(NOTARY + "notarization.json", Bytes.utf8("{}")).toArray(), 1);
-      if (!Stamps.isOnAny(
+      if (!TrailTimeStamps.isOnAny(
           token.toArray(),
           Stream.concat(stampedBefore46(signed.deepCopy()), Stream.of(stamped(manifest, notes)))
               .toList(),

@@ -78,7 +78,7 @@ final class Mumega implements TrailFormat {
       walk.caveat("When a root was made: it has no time-stamp.");
       return;
     }
-    if (!Stamps.isOnAny(
+    if (!TrailTimeStamps.isOnAny(
         Values.bytes(anchor, "tsa_token"), List.of(root, Hash.sha256(root.toArray())), walk)) {
       throw new Broken("tsa_token is not a time-stamp on merkle_root");
     }

@@ -36,7 +36,7 @@ final class CsvRecords {
   static void forEach(InputStream utf8, char separator, Walk walk, Consumer<ObjectNode> reader)
       throws IOException {
     walk.caveat("Any field that the CSV leaves out.");
-    var in = new Metered(utf8);
+    var in = new BoundedRecordStream(utf8);
     try (CsvParser parser =
         new CsvFactory().enable(CsvParser.Feature.TRIM_SPACES).createParser(in)) {
       parser.setSchema(CsvSchema.emptySchema().withColumnSeparator(separator));

@@ -45,7 +45,7 @@ public final class JsonRecords {
 
   /** A last line that stops short is an unfinished write: it is left out, with a caveat. */
   static void forEach(InputStream utf8, Walk walk, Consumer<ObjectNode> reader) throws IOException {
-    var in = new Metered(utf8);
+    var in = new BoundedRecordStream(utf8);
     try (JsonParser parser = FACTORY.createParser(in)) {
       var records = new JsonRecords(parser, 1);
       long start = 0;

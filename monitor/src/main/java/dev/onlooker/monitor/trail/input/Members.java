@@ -109,9 +109,9 @@ public final class Members {
 
   /** The whole of a small file. */
   public static byte[] bytes(InputStream content) throws IOException {
-    byte[] bytes = content.readNBytes(Metered.MAX_RECORD + 1);
-    if (bytes.length > Metered.MAX_RECORD) {
-      throw Metered.tooLarge();
+    byte[] bytes = content.readNBytes(BoundedRecordStream.MAX_RECORD + 1);
+    if (bytes.length > BoundedRecordStream.MAX_RECORD) {
+      throw BoundedRecordStream.tooLarge();
     }
     return bytes;
   }

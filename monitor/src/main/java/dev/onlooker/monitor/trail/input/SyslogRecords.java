@@ -26,7 +26,7 @@ final class SyslogRecords {
   private SyslogRecords() {}
 
   static void forEach(InputStream utf8, Walk walk, Consumer<ObjectNode> reader) throws IOException {
-    var in = new Metered(utf8);
+    var in = new BoundedRecordStream(utf8);
     var lines = new BufferedReader(new InputStreamReader(in, ISO_8859_1));
     long number = 0;
 
