@@ -1,20 +1,19 @@
 package dev.onlooker.monitor.fetch;
 
 import io.vertx.core.Future;
-import io.vertx.core.Handler;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpClientRequest;
-import io.vertx.core.streams.WriteStream;
-import io.vertx.ext.web.codec.BodyCodec;
-import io.vertx.ext.web.codec.spi.BodyStream;
+import io.vertx.core.http.HttpClientResponse;
+import io.vertx.ext.web.client.HttpResponse;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Collects one response, and hangs up when it is too long or too slow. The web client has no size
+ * Collects one response, and hangs up when it is too long or too slow. Vert.x's client has no size
  * limit, and its timeouts let a server go on sending for ever.
  */
-final class BoundedBody implements BodyCodec<byte[]>, BodyStream<byte[]> {
+final class BoundedBody {
   private final Buffer received = Buffer.buffer();
   private final int limit;
   private final Consumer<String> onAbort;
@@ -27,11 +26,27 @@ final class BoundedBody implements BodyCodec<byte[]>, BodyStream<byte[]> {
     this.onAbort = onAbort;
   }
 
-  void attach(HttpClientRequest request) {
-    this.request = request;
+  /** Sends a request, and reads its answer. */
+  Future<HttpResponse<byte[]>> read(
+      HttpClientRequest call, Function<HttpClientRequest, Future<HttpClientResponse>> send) {
+    request = call;
+    // Its futures fail too. With no handler, Vert.x would log the cause as an error of ours.
+    call.exceptionHandler(failure -> {});
     if (aborted) {
-      request.reset();
+      call.reset();
+      return Future.failedFuture("it was given up");
     }
+    // The body begins to arrive as soon as the head has, so this must be in place before it does.
+    Future<HttpResponse<byte[]>> whole = call.response().compose(this::collect);
+    return send.apply(call).compose(head -> whole);
+  }
+
+  private Future<HttpResponse<byte[]>> collect(HttpClientResponse response) {
+    return response
+        .exceptionHandler(failure -> {})
+        .handler(this::take)
+        .end()
+        .map(ended -> new WholeResponse(response, received));
   }
 
   void abort(String why) {
@@ -43,56 +58,14 @@ final class BoundedBody implements BodyCodec<byte[]>, BodyStream<byte[]> {
     }
   }
 
-  @Override
-  public Future<Void> write(Buffer chunk) {
+  private void take(Buffer chunk) {
     if (aborted) {
-      return Future.succeededFuture();
+      return;
     }
     if (received.length() + chunk.length() > limit) {
       abort("returned more than the limit of " + limit / 1024 + " KiB");
     } else {
       received.appendBuffer(chunk);
     }
-    return Future.succeededFuture();
-  }
-
-  @Override
-  public Future<byte[]> result() {
-    return Future.succeededFuture(received.getBytes());
-  }
-
-  @Override
-  public BodyStream<byte[]> stream() {
-    return this;
-  }
-
-  @Override
-  public Future<Void> end() {
-    return Future.succeededFuture();
-  }
-
-  @Override
-  public void handle(Throwable failure) {
-    // The web client fails the request's own future too.
-  }
-
-  @Override
-  public boolean writeQueueFull() {
-    return false;
-  }
-
-  @Override
-  public WriteStream<Buffer> exceptionHandler(@Nullable Handler<Throwable> handler) {
-    return this;
-  }
-
-  @Override
-  public WriteStream<Buffer> setWriteQueueMaxSize(int size) {
-    return this;
-  }
-
-  @Override
-  public WriteStream<Buffer> drainHandler(@Nullable Handler<Void> handler) {
-    return this;
   }
 }

@@ -6,7 +6,13 @@ import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpClient;
+import io.vertx.core.http.HttpClientOptions;
+import io.vertx.core.http.HttpClientRequest;
+import io.vertx.core.http.HttpClientResponse;
+import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.PoolOptions;
+import io.vertx.core.http.RequestOptions;
 import io.vertx.core.http.WebSocket;
 import io.vertx.core.http.WebSocketClient;
 import io.vertx.core.http.WebSocketClientOptions;
@@ -14,11 +20,7 @@ import io.vertx.core.http.WebSocketConnectOptions;
 import io.vertx.core.net.PemTrustOptions;
 import io.vertx.core.net.ProxyOptions;
 import io.vertx.core.net.ProxyType;
-import io.vertx.ext.web.client.HttpRequest;
 import io.vertx.ext.web.client.HttpResponse;
-import io.vertx.ext.web.client.WebClient;
-import io.vertx.ext.web.client.WebClientOptions;
-import io.vertx.ext.web.client.impl.ClientPhase;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.UnknownHostException;
@@ -34,6 +36,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -73,8 +76,9 @@ public final class Fetcher {
   }
 
   private final Vertx vertx;
-  private final WebClient client;
+  private final HttpClient client;
   private final WebSocketClient sockets;
+  private final String userAgent;
   private final Duration timeout;
   private final HostPacer pacer;
 
@@ -82,9 +86,8 @@ public final class Fetcher {
     this.vertx = vertx;
     this.timeout = settings.timeout();
     this.pacer = new HostPacer(settings.ratePerHost(), System::nanoTime);
-    var options =
-        new WebClientOptions().setUserAgent(settings.userAgent()).setFollowRedirects(false);
-    options.setDecompressionSupported(true);
+    this.userAgent = settings.userAgent();
+    var options = new HttpClientOptions().setDecompressionSupported(true);
     settings.proxy().map(Fetcher::proxyOptions).ifPresent(options::setProxyOptions);
     settings
         .authorities()
@@ -102,17 +105,14 @@ public final class Fetcher {
         new PoolOptions()
             .setHttp1MaxSize(CONNECTIONS_PER_HOST)
             .setMaxWaitQueueSize(16 * CONNECTIONS_PER_HOST);
-    this.client = WebClient.create(vertx, options, pool);
-    client.addInterceptor(
-        call -> {
-          if (call.phase() == ClientPhase.SEND_REQUEST
-              && call.request().bodyCodec() instanceof BoundedBody body) {
-            body.attach(call.clientRequest());
+    this.client =
+        vertx
+            .httpClientBuilder()
+            .with(options)
+            .with(pool)
             // The request fails with the cause. Vert.x would log it too, as an error of ours.
-            call.clientRequest().connection().exceptionHandler(failure -> {});
-          }
-          call.next();
-        });
+            .withConnectHandler(connection -> connection.exceptionHandler(failure -> {}))
+            .build();
   }
 
   private static ProxyOptions proxyOptions(URI proxy) {
@@ -171,18 +171,29 @@ public final class Fetcher {
   }
 
   private Future<HttpResponse<byte[]>> fetch(Request request, URI url) {
+    boolean sameServer = url.resolve("/").equals(request.url.resolve("/"));
     return send(
         "GET " + url,
         request,
-        body -> {
-          HttpRequest<byte[]> call = client.getAbs(url.toASCIIString()).as(body);
-          request.headers.forEach(call::putHeader);
+        () -> {
+          RequestOptions call = options(HttpMethod.GET, url, request.headers);
           // A redirect must not carry a token to another server.
-          if (!url.equals(request.url) && !url.resolve("/").equals(request.url.resolve("/"))) {
-            CREDENTIALS.forEach(call.headers()::remove);
+          if (!sameServer) {
+            CREDENTIALS.forEach(call::removeHeader);
           }
-          return call.send();
-        });
+          return call;
+        },
+        HttpClientRequest::send);
+  }
+
+  private RequestOptions options(HttpMethod method, URI url, Map<String, String> headers) {
+    var options =
+        new RequestOptions()
+            .setMethod(method)
+            .setAbsoluteURI(url.toASCIIString())
+            .putHeader("user-agent", userAgent);
+    headers.forEach(options::putHeader);
+    return options;
   }
 
   /** Opens a {@code ws} or {@code wss} URL. */
@@ -203,11 +214,8 @@ public final class Fetcher {
     return send(
             "the POST",
             new Request(url),
-            body -> {
-              HttpRequest<byte[]> call = client.postAbs(url.toASCIIString()).as(body);
-              headers.forEach(call::putHeader);
-              return call.sendBuffer(Buffer.buffer(content));
-            })
+            () -> options(HttpMethod.POST, url, headers),
+            call -> call.send(Buffer.buffer(content)))
         .recover(
             failure ->
                 Future.failedFuture(
@@ -227,15 +235,19 @@ public final class Fetcher {
   }
 
   private Future<HttpResponse<byte[]>> send(
-      String what, Request request, Function<BoundedBody, Future<HttpResponse<byte[]>>> call) {
+      String what,
+      Request request,
+      Supplier<RequestOptions> options,
+      Function<HttpClientRequest, Future<HttpClientResponse>> send) {
     Promise<HttpResponse<byte[]>> answer = Promise.promise();
     var body =
         new BoundedBody(request.limit, why -> answer.tryFail(new FetchException(what + " " + why)));
     long allowed = timeout.plus(request.extraTime).toMillis();
     long deadline =
         vertx.setTimer(allowed, id -> body.abort("took longer than " + allowed + " ms"));
-    Future.succeededFuture(body)
-        .compose(call)
+    Future.succeededFuture()
+        .compose(none -> client.request(options.get()))
+        .compose(call -> body.read(call, send))
         .onSuccess(answer::tryComplete)
         .onFailure(e -> answer.tryFail(new FetchException(what + " failed: " + describe(e))));
     return answer.future().andThen(done -> vertx.cancelTimer(deadline));

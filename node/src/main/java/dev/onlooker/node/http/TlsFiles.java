@@ -7,11 +7,10 @@ import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.net.PemKeyCertOptions;
-import io.vertx.core.net.impl.KeyStoreHelper;
 import java.nio.file.Path;
-import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.Signature;
+import javax.net.ssl.X509KeyManager;
 
 /** The listener's certificate and key, as their files were at one moment. */
 public record TlsFiles(String cert, String key) {
@@ -33,9 +32,9 @@ public record TlsFiles(String cert, String key) {
   public TlsFiles requireMatching(Config.Tls files, Vertx vertx) {
     boolean matches;
     try {
-      KeyStore store = options().loadKeyStore(vertx);
-      String alias = store.aliases().nextElement();
-      var secret = (PrivateKey) store.getKey(alias, KeyStoreHelper.DUMMY_PASSWORD.toCharArray());
+      var keys = (X509KeyManager) options().getKeyManagerFactory(vertx).getKeyManagers()[0];
+      String alias = options().loadKeyStore(vertx).aliases().nextElement();
+      PrivateKey secret = keys.getPrivateKey(alias);
       var test =
           Signature.getInstance(
               switch (secret.getAlgorithm()) {
@@ -45,7 +44,7 @@ public record TlsFiles(String cert, String key) {
               });
       test.initSign(secret);
       byte[] signature = test.sign();
-      test.initVerify(store.getCertificate(alias).getPublicKey());
+      test.initVerify(keys.getCertificateChain(alias)[0].getPublicKey());
       matches = test.verify(signature);
     } catch (Exception e) {
       // Vert.x declares Exception, and its messages can quote the key.
