@@ -6,11 +6,13 @@ import dev.onlooker.node.config.Address;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.SecretFile;
+import dev.onlooker.node.feature.Audience;
+import dev.onlooker.node.feature.Environment;
+import dev.onlooker.node.feature.RouteTable;
 import dev.onlooker.node.http.AdminRoutes;
 import dev.onlooker.node.http.Listener;
 import dev.onlooker.node.http.NodeRoutes;
 import dev.onlooker.node.http.Routes;
-import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.crypto.PemKeys;
 import dev.onlooker.witness.crypto.Signer;
 import dev.onlooker.witness.crypto.SigningKey;
@@ -18,63 +20,85 @@ import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
 import java.net.URI;
 import java.nio.file.Path;
 import java.security.SecureRandom;
-import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.function.Function;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Every way in to a node over HTTP: its public listener, its admin listener and its bastions. */
-final class Listeners implements AutoCloseable {
+final class Listeners {
   private static final int TOKEN_BYTES = 32;
 
-  private final Config config;
-  private final BoundPorts ports;
-  private final Vertx vertx;
-  private final Metrics metrics;
-  private final List<Runnable> toStop = new ArrayList<>();
+  final URI url;
+  final Optional<URI> adminUrl;
 
-  Listeners(Config config, BoundPorts ports, Vertx vertx, Metrics metrics) {
-    this.ports = ports;
-    this.config = config;
+  private final Environment env;
+  private final Vertx vertx;
+
+  /** Returns once each one is listening. {@code witnessKey} is asked only for a bastion. */
+  Listeners(
+      Environment env,
+      Vertx vertx,
+      BoundPorts ports,
+      RouteTable routes,
+      Supplier<Signer> witnessKey) {
+    this.env = env;
     this.vertx = vertx;
-    this.metrics = metrics;
+    Config config = env.config();
+    List<Routes> open = routes.ofPublicListener();
+    URI bound = listenInPublic(ports.inPublic(config), open);
+    url = bound;
+    adminUrl = config.admin().map(admin -> listenForOperators(admin, ports, routes, bound));
+    config.bastion().ifPresent(bastion -> serveThrough(bastion, witnessKey, open));
   }
 
-  /** Returns its URL. */
-  URI listenInPublic(List<Routes> routes) {
+  /** Hazelcast would find this out too, but later and less clearly. */
+  static void requireFreeForCluster(Address address) {
+    try (var probe = new ServerSocket()) {
+      probe.bind(new InetSocketAddress(address.host(), address.port()));
+    } catch (IOException e) {
+      throw StartException.cannotListen("cluster.listen", address, e);
+    }
+  }
+
+  private URI listenInPublic(Address address, List<Routes> routes) {
+    Config config = env.config();
     var listener =
-        new Listener(
-            vertx,
-            ports.inPublic(config),
-            config.admin().isPresent() ? routes : withMetrics(routes));
+        new Listener(vertx, address, config.admin().isPresent() ? routes : withMetrics(routes));
     config.tls().ifPresent(listener::withTls);
     return start(listener, "listen", config.listen(), Runtime.getRuntime().availableProcessors());
   }
 
-  /** {@code routes} is given the hash of the token. Returns its URL. */
-  URI listenForOperators(Config.Admin admin, Function<Hash, List<Routes>> routes) {
+  private URI listenForOperators(
+      Config.Admin admin, BoundPorts ports, RouteTable routes, URI publicUrl) {
     Hash token =
         AdminRoutes.hashOf(SecretFile.readOrCreate(admin.tokenFile(), Listeners::newToken));
+    var operators = new Audience.Operators(admin.listen(), token, publicUrl);
     return start(
-        new Listener(vertx, ports.forOperators(admin), withMetrics(routes.apply(token))),
+        new Listener(
+            vertx, ports.forOperators(admin), withMetrics(routes.ofAdminListener(operators))),
         "admin.listen",
         admin.listen(),
         1);
   }
 
-  void serveThrough(Config.Bastion bastion, Supplier<Signer> witnessKey, List<Routes> routes) {
+  private void serveThrough(
+      Config.Bastion bastion, Supplier<Signer> witnessKey, List<Routes> routes) {
     var dialer =
         new BastionDialer(
-            bastion.keyFile().map(Listeners::bastionKey).orElseGet(witnessKey), config.http());
+            bastion.keyFile().map(Listeners::bastionKey).orElseGet(witnessKey),
+            env.config().http());
     for (Address address : bastion.addresses()) {
       var link = new BastionLink(address, dialer, bastion.ping(), vertx, routes);
-      link.start(metrics);
-      toStop.add(link::close);
+      link.start(env.metrics());
+      env.onStop(link::close);
     }
   }
 
@@ -94,12 +118,12 @@ final class Listeners implements AutoCloseable {
   }
 
   private List<Routes> withMetrics(List<Routes> routes) {
-    return Stream.concat(routes.stream(), Stream.of(NodeRoutes.metrics(metrics))).toList();
+    return Stream.concat(routes.stream(), Stream.of(NodeRoutes.metrics(env.metrics()))).toList();
   }
 
   private URI start(Listener listener, String key, Address address, int eventLoops) {
     URI url = listen(listener, key, address, eventLoops);
-    toStop.add(listener::close);
+    env.onStop(listener::close);
     return url;
   }
 
@@ -110,10 +134,5 @@ final class Listeners implements AutoCloseable {
         .recover(e -> Future.failedFuture(StartException.cannotListen(key, address, e)))
         .await()
         .url();
-  }
-
-  @Override
-  public void close() {
-    toStop.forEach(Runnable::run);
   }
 }

@@ -1,8 +1,28 @@
 package dev.onlooker.node;
 
 import dev.onlooker.node.config.Config;
+import dev.onlooker.node.config.Version;
+import dev.onlooker.node.feature.AlertsFeature;
+import dev.onlooker.node.feature.DeliveryFeature;
+import dev.onlooker.node.feature.Environment;
+import dev.onlooker.node.feature.EventLoops;
+import dev.onlooker.node.feature.Features;
+import dev.onlooker.node.feature.ForksFeature;
+import dev.onlooker.node.feature.GossipFeature;
+import dev.onlooker.node.feature.LogsFeature;
+import dev.onlooker.node.feature.MaintenanceFeature;
+import dev.onlooker.node.feature.PollingFeature;
+import dev.onlooker.node.feature.RecoveryFeature;
+import dev.onlooker.node.feature.ReplicasFeature;
+import dev.onlooker.node.feature.RouteTable;
+import dev.onlooker.node.feature.StatusFeature;
+import dev.onlooker.node.feature.StoreFeature;
+import dev.onlooker.node.feature.TrailsFeature;
+import dev.onlooker.node.feature.WitnessFeature;
+import dev.onlooker.node.gossip.Shares;
 import dev.onlooker.witness.Recovery;
 import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.wire.Failures;
 import io.vertx.core.Vertx;
@@ -23,20 +43,28 @@ public final class Node implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
   private static final Duration BETWEEN_TRIES = Duration.ofSeconds(1);
 
-  private final RunningNode.Inputs inputs;
-  private final CompletableFuture<RunningNode> running = new CompletableFuture<>();
+  /** A node whose store has opened. */
+  private record Running(
+      Environment env,
+      Features features,
+      Listeners listeners,
+      Database database,
+      CompletableFuture<Void> ready) {}
+
+  private final Environment.Inputs inputs;
+  private final CompletableFuture<Running> running = new CompletableFuture<>();
   private final CountDownLatch closed = new CountDownLatch(1);
   private final URI url;
   private final Optional<URI> adminUrl;
   private volatile String outage = "";
 
-  private Node(RunningNode.Inputs inputs) {
+  private Node(Environment.Inputs inputs) {
     this.inputs = inputs;
-    Optional<RunningNode> started = tryToStart(BoundPorts.NONE, () -> {});
+    Optional<Running> started = tryToStart(BoundPorts.NONE, () -> {});
     if (started.isPresent()) {
       running.complete(started.get());
-      url = started.get().url;
-      adminUrl = started.get().adminUrl;
+      url = started.get().listeners.url;
+      adminUrl = started.get().listeners.adminUrl;
       return;
     }
     Config config = inputs.configuration().get();
@@ -47,11 +75,54 @@ public final class Node implements AutoCloseable {
     new Thread(() -> keepTrying(config, listeners), "onlooker-start").start();
   }
 
-  /** Empty if the database is away. */
-  private Optional<RunningNode> tryToStart(BoundPorts ports, Runnable beforeListening) {
+  /** Builds each feature from those before it, listens, and then starts them in the same order. */
+  private static Running run(Environment env, BoundPorts ports, Runnable beforeListening) {
+    var features = new Features(env);
+    var shares = new Shares();
+    var store = features.add(new StoreFeature(env));
+    var alerting = features.add(new AlertsFeature(env, store));
+    var loops = new EventLoops(env);
+    var trails = features.add(new TrailsFeature(env, loops, store, alerting));
+    var logs = features.add(new LogsFeature(env, loops, store, alerting, trails));
+    var forks = features.add(new ForksFeature(env, loops, store, alerting, logs, shares));
+    var witness = features.add(new WitnessFeature(env, store, alerting, logs, forks));
+    var gossip =
+        features.add(new GossipFeature(env, loops, store, alerting, logs, witness, shares));
+    features.add(new RecoveryFeature(env, store, alerting, witness, gossip));
+    var polls =
+        features.add(new PollingFeature(env, loops, store, alerting, logs, witness, shares));
+    features.add(new DeliveryFeature(env, loops, store, alerting, logs, shares));
+    features.add(new MaintenanceFeature(env, loops, store, alerting, shares));
+    features.add(new ReplicasFeature(store, alerting, logs));
+    features.add(new StatusFeature(env, store, alerting, logs, polls, gossip, features::isReady));
+
+    store.database().caveats().forEach(LOG::warn);
+    env.config().cluster().ifPresent(cluster -> Listeners.requireFreeForCluster(cluster.listen()));
+    RouteTable routes = features.routes();
+    beforeListening.run();
+    var listeners = new Listeners(env, loops.vertx(), ports, routes, store::tlsSigner);
+    announce(env.config().name(), logs.all().size(), listeners.url);
+    return new Running(env, features, listeners, store.database(), features.start(loops));
+  }
+
+  private static void announce(String name, int logs, URI url) {
+    LOG.info(
+        "{} is witnessing {} {} at {} (Onlooker {}, {})",
+        name,
+        logs,
+        logs == 1 ? "log" : "logs",
+        url,
+        Version.number(),
+        PublicKey.engineName());
+  }
+
+  /** Empty if the database is away. After any failure, all that had started is stopped again. */
+  private Optional<Running> tryToStart(BoundPorts ports, Runnable beforeListening) {
+    var env = new Environment(inputs);
     try {
-      return Optional.of(RunningNode.start(inputs, ports, beforeListening));
+      return Optional.of(run(env, ports, beforeListening));
     } catch (RuntimeException e) {
+      env.stop();
       if (!(Failures.unwrap(e) instanceof StoreException.Unavailable away)) {
         throw e;
       }
@@ -95,16 +166,16 @@ public final class Node implements AutoCloseable {
   }
 
   static Node start(Supplier<Config> configuration, Clock clock, LongSupplier nanos) {
-    return start(new RunningNode.Inputs(configuration, clock, nanos, Recovery.PATIENCE));
+    return start(new Environment.Inputs(configuration, clock, nanos, Recovery.PATIENCE));
   }
 
-  static Node start(RunningNode.Inputs inputs) {
+  static Node start(Environment.Inputs inputs) {
     return new Node(inputs);
   }
 
   /** A Vert.x that leaves no cache folder behind. */
   public static Vertx newVertx() {
-    return Threads.start();
+    return EventLoops.newVertx();
   }
 
   /**
@@ -117,7 +188,7 @@ public final class Node implements AutoCloseable {
 
   /** Takes up the configuration's logs and lists as they are now. */
   public CompletableFuture<Void> reload() {
-    return running.thenCompose(node -> node.core.catalog.reload());
+    return running.thenCompose(node -> node.features.reload());
   }
 
   /** The public listener, with the port that it really has. */
@@ -132,7 +203,7 @@ public final class Node implements AutoCloseable {
 
   /** For tests that stall the store. */
   Database database() {
-    return running.join().core.data.database();
+    return running.join().database;
   }
 
   /** Stops polling and gossip, finishes the requests under way and closes the store. */
@@ -142,6 +213,6 @@ public final class Node implements AutoCloseable {
     running
         .handle((node, neverStarted) -> Optional.ofNullable(node))
         .join()
-        .ifPresent(RunningNode::close);
+        .ifPresent(node -> node.env.stop());
   }
 }

@@ -3,6 +3,7 @@ package dev.onlooker.node;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.node.feature.Environment;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.note.NoteKey;
@@ -55,7 +56,7 @@ public final class TestNode implements AutoCloseable {
             "name: %s\nlisten: 127.0.0.1:%d\ndata: data\n%s\n".formatted(name, port, settings));
     node =
         Node.start(
-            new RunningNode.Inputs(
+            new Environment.Inputs(
                 () -> Config.read(file, Map.of()),
                 clock,
                 clock instanceof MovingClock moving ? moving::nanos : System::nanoTime,

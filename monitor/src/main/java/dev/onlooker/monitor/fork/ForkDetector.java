@@ -68,7 +68,7 @@ public final class ForkDetector {
 
   /** Hears of what a review has stored. It must not block. */
   public interface Listener {
-    /** There are new steps for {@link #stepsAfter}, which came by these channels. */
+    /** There are new steps for {@link #toRelay}, which came by these channels. */
     default void newSteps(String origin, Set<String> channels) {}
 
     /** There is new {@link #waitingEvidence}. */
@@ -89,12 +89,6 @@ public final class ForkDetector {
    * @param isKept each is on disk or settled; if not, one was compared but found no room
    */
   public record Taken(boolean isNews, boolean isKept) {}
-
-  /** A step to pass on, and how it came here. {@code witness} is as in {@link IncomingStep}. */
-  public record Told(long id, String origin, Step step, String channel, String witness) {}
-
-  /** Some steps to pass on, where to go on from, and whether there may be more. */
-  public record Page(List<Told> steps, long last, boolean more) {}
 
   private final Vantage vantage;
   private final Findings findings;
@@ -317,27 +311,9 @@ public final class ForkDetector {
     return store.ourStepsFrom(log, size);
   }
 
-  /**
-   * The steps of all logs that others should hear of, in the order that they came to be so. Start
-   * from 0, and go on from each page's {@code last}. Blocks.
-   */
-  public Page stepsAfter(long last, int most) {
-    List<StepStore.Row> rows = store.after(last, most);
-    return new Page(
-        rows.stream()
-            .filter(row -> row.held().told())
-            .filter(row -> row.held().lane().ofWitness() || !row.held().isProven())
-            .map(
-                row ->
-                    new Told(
-                        row.held().id(),
-                        row.origin(),
-                        row.held().step(),
-                        row.held().lane().channel(),
-                        row.held().lane().witness()))
-            .toList(),
-        rows.isEmpty() ? last : rows.get(rows.size() - 1).held().id(),
-        rows.size() == most);
+  /** The steps of all logs that other nodes should hear of. */
+  public StepsToRelay toRelay() {
+    return new StepsToRelay(store);
   }
 
   /** Evidence of forks that wait for the log's open alert to be resolved. Blocks. */

@@ -13,7 +13,7 @@ final class SimulatedPeer {
   private static final int STEPS_PER_PAGE = 16;
 
   private record Page(
-      int version, ForkDetector.Page held, List<IncomingStep> steps, List<Evidence> evidence) {}
+      int version, StepsToRelay.Page held, List<IncomingStep> steps, List<Evidence> evidence) {}
 
   private final Simulation world;
   private final Timeline time;
@@ -107,7 +107,7 @@ final class SimulatedPeer {
       var known = speaker.detector.ourStepTo(log.log, head.head()).join();
       steps.add(arrival(head.from(known.older(), known.proof()).orElse(head), speaker.name));
     }
-    ForkDetector.Page held = speaker.detector.stepsAfter(lastStep, STEPS_PER_PAGE);
+    StepsToRelay.Page held = speaker.detector.toRelay().after(lastStep, STEPS_PER_PAGE);
     held.steps()
         .forEach(told -> steps.add(arrival(told.step(), IncomingStep.nameOf(told.witness()))));
     var evidence = new ArrayList<Evidence>();

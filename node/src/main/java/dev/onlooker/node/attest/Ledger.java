@@ -6,13 +6,10 @@ import dev.onlooker.monitor.fork.BranchComparison;
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.node.logs.KnownLog;
-import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Cosignature;
 import dev.onlooker.witness.CosignedHead;
-import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.HeadStore;
-import dev.onlooker.witness.OwnCosignature;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.merkle.Prefixes;
@@ -20,17 +17,13 @@ import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.wire.Bytes;
-import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.function.BiPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -51,7 +44,7 @@ public final class Ledger {
   private final AttestationTable table;
   private final Quorums quorums;
   private final Conduct conduct;
-  private volatile Optional<LostLogs> lost = Optional.empty();
+  private final HeadRecall recall;
   private final Cache<String, RecentCosignedHeads> byOrigin =
       Caffeine.newBuilder()
           .executor(Runnable::run)
@@ -101,6 +94,7 @@ public final class Ledger {
     this.table = new AttestationTable(database);
     this.quorums = quorums;
     this.conduct = conduct;
+    this.recall = new HeadRecall(database, table, conduct);
   }
 
   public List<NoteKey> witnesses() {
@@ -177,25 +171,12 @@ public final class Ledger {
    * yet know a log, or its newest key, and is bound by what it cosigned all the same. Blocks.
    */
   public void heardOfUnknown(String origin, byte[] checkpoint) {
-    recall(List.of(Bytes.of(checkpoint)), false);
+    recall.take(List.of(Bytes.of(checkpoint)), false);
   }
 
-  /**
-   * The same for the heads that another node has remembered for this one.
-   *
-   * @param fromCluster they may be of private logs
-   */
-  public void recall(List<Bytes> heads, boolean fromCluster) {
-    var stored = new ArrayList<CompletableFuture<Void>>();
-    for (Bytes head : heads) {
-      for (OwnCosignature ours :
-          conduct.witness().recovery().find(head.toArray()).stream().toList()) {
-        Optional<LostLogs> unknown = lost.filter(logs -> logs.isLost(ours.origin()));
-        unknown.ifPresent(logs -> logs.found(ours.origin(), head.toArray(), fromCluster));
-        stored.add(conduct.recall(ours, false, unknown.isEmpty()));
-      }
-    }
-    stored.forEach(CompletableFuture::join);
+  /** The same store of cosignatures, as a recovering node and those that it asks need it. */
+  public HeadRecall recall() {
+    return recall;
   }
 
   /**
@@ -206,38 +187,6 @@ public final class Ledger {
     if (!known.proof().isEmpty() && ownKeys.stream().anyMatch(key -> seen.by(key).isPresent())) {
       store.cover(seen.head().origin(), known).join();
     }
-  }
-
-  /** Lets it tell a log that this node has from one that it has lost. */
-  public void knowing(KnownLogs logs) {
-    lost = Optional.of(new LostLogs(logs, database, conduct.alerts().records()));
-  }
-
-  /**
-   * Keeps a peer's or member's own head, whose cosignature cannot be verified, to hand it back.
-   *
-   * @param source one of a bounded few
-   */
-  public CompletableFuture<?> keepUnverified(KnownLog log, String source, Bytes head) {
-    try {
-      long size = HeadFormat.claimedState(head.toArray()).size();
-      return head.length() > Limits.MESSAGE_BYTES
-          ? CompletableFuture.completedFuture(0)
-          : table.putUnverified(log.origin(), source, size, head);
-    } catch (MalformedException notAHead) {
-      return CompletableFuture.completedFuture(0);
-    }
-  }
-
-  /**
-   * A page of the latest heads that some keys cosigned, of any log that this node has had. Blocks.
-   *
-   * @param keys by their {@link KeyIds}
-   * @param shown takes an origin and a key's ID
-   */
-  public RecalledHeads remembered(
-      Set<String> keys, String after, BiPredicate<String, String> shown) {
-    return table.byKeys(keys, after, shown);
   }
 
   /** A log's fork has been proven, so it is time to ask whether any witness cosigned both sides. */

@@ -126,7 +126,9 @@ public final class Hearer {
             log ->
                 sourceOf(item, message, channel)
                     .ifPresent(
-                        source -> stored.add(ledger.keepUnverified(log, source, item.content())));
+                        source ->
+                            stored.add(
+                                ledger.recall().keepUnverified(log, source, item.content())));
         heads.add(head(item, sender.apply(message), channel, byLog, keep));
       }
     }
@@ -225,7 +227,7 @@ public final class Hearer {
       outcome = rejected("a head of " + item.origin(), e);
       log.ifPresent(unverified);
     }
-    ledger.recall(List.of(item.content()), channel.equals(IncomingStep.CLUSTER));
+    ledger.recall().take(List.of(item.content()), channel.equals(IncomingStep.CLUSTER));
     return outcome;
   }
 

@@ -83,7 +83,7 @@ public record RecallAnswers(
 
   private RecallProtocol.Answer answer(
       RecallProtocol.Question question, BiPredicate<String, String> shown) {
-    RecalledHeads page = ledger.remembered(question.keys(), question.after(), shown);
+    RecalledHeads page = ledger.recall().remembered(question.keys(), question.after(), shown);
     return new RecallProtocol.Answer(
         question.nonce(), keyring.get(), namesakesOf(question.keys()), page.heads(), page.next());
   }

@@ -8,6 +8,7 @@ import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.monitor.fork.IncomingStep;
+import dev.onlooker.monitor.fork.StepsToRelay;
 import dev.onlooker.node.attest.Ledger;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.CosignedHead;
@@ -123,10 +124,10 @@ public record Speaker(
   }
 
   /** The steps that this node holds and has not yet said to a reader who is at {@code last}. */
-  Steps stepsAfter(long last, Predicate<ForkDetector.Told> wanted) {
-    ForkDetector.Page page = detector.stepsAfter(last, STEPS_AT_ONCE);
+  Steps stepsAfter(long last, Predicate<StepsToRelay.Entry> wanted) {
+    StepsToRelay.Page page = detector.toRelay().after(last, STEPS_AT_ONCE);
     var items = new ArrayList<GossipMessage.Item>();
-    for (ForkDetector.Told told : page.steps()) {
+    for (StepsToRelay.Entry told : page.steps()) {
       if (bytesIn(items) > BYTES_PER_MESSAGE / 2) {
         return new Steps(items, told.id() - 1, true);
       }

@@ -24,9 +24,14 @@ public record AdminRoutes(Hash tokenHash, KnownLogs logs, Catalog catalog) imple
     return Hash.sha256(("Bearer " + token).getBytes(UTF_8));
   }
 
+  /** Refuses each POST that lacks the token, before any route that is added later sees it. */
+  public static Routes requiringToken(Hash tokenHash) {
+    return router -> router.post().handler(call -> requireToken(call, tokenHash));
+  }
+
   @Override
   public void addTo(Router router) {
-    router.post().handler(this::requireToken);
+    requiringToken(tokenHash).addTo(router);
     router.post("/v1/token").handler(call -> call.response().setStatusCode(204).end());
     router.post("/v1/reload").handler(call -> done(call, catalog.reload(), 400));
     router.post("/v1/logs").handler(this::add);
@@ -41,7 +46,7 @@ public record AdminRoutes(Hash tokenHash, KnownLogs logs, Catalog catalog) imple
   }
 
   /** A browser never adds this header by itself, so another site's page cannot borrow it. */
-  private void requireToken(RoutingContext call) {
+  private static void requireToken(RoutingContext call, Hash tokenHash) {
     if (!hasToken(call, tokenHash)) {
       call.response().putHeader("WWW-Authenticate", "Bearer");
       throw new HttpRefusal(401, "send the content of admin.tokenFile as a Bearer token");

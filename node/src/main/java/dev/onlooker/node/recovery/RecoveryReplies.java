@@ -74,7 +74,7 @@ public final class RecoveryReplies implements RecoveryInquiry {
 
   @Override
   public void recall(Party.Kind from, List<Bytes> heads) {
-    ledger.recall(heads, from == Party.Kind.MEMBER);
+    ledger.recall().take(heads, from == Party.Kind.MEMBER);
   }
 
   @Override

@@ -1,16 +1,19 @@
-package dev.onlooker.node;
+package dev.onlooker.node.feature;
 
+import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.archive.Anchors;
 import dev.onlooker.node.config.Keeping;
+import dev.onlooker.node.gossip.Shares;
+import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
-import io.vertx.core.VerticleBase;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -19,70 +22,72 @@ import org.slf4j.LoggerFactory;
  * What a node does now and then, and that nothing waits for: signing late, time-stamping and
  * forgetting.
  */
-final class Maintenance extends VerticleBase {
-  private static final Logger LOG = LoggerFactory.getLogger(Maintenance.class);
+public final class MaintenanceFeature implements Feature {
+  private static final Logger LOG = LoggerFactory.getLogger(MaintenanceFeature.class);
   private static final Duration SOON = Duration.ofSeconds(1);
   private static final Duration BETWEEN_PRUNINGS = Duration.ofHours(1);
   private static final int MAX_DOUBLINGS = 9;
 
-  private final Core core;
-  private final Keeping keeping;
-  private final Predicate<String> isOurs;
-  private boolean stopped;
+  private final Environment env;
+  private final EventLoops loops;
+  private final StoreFeature store;
+  private final Alerts alerts;
+  private final Anchors anchors;
+  private final Shares shares;
+  private final Context context;
+  private volatile boolean stopped;
 
-  Maintenance(Core core, Predicate<String> isOurs) {
-    this.core = core;
-    this.keeping = core.config.keeping();
-    this.isOurs = isOurs;
+  public MaintenanceFeature(
+      Environment env,
+      EventLoops loops,
+      StoreFeature store,
+      AlertsFeature alerting,
+      Shares shares) {
+    this.env = env;
+    this.loops = loops;
+    this.store = store;
+    this.alerts = alerting.alerts();
+    this.shares = shares;
+    anchors = new Anchors(store.database());
+    context = loops.vertx().getOrCreateContext();
   }
 
   @Override
-  public Future<?> start() {
-    var anchors = core.anchors;
-    new Chore(
-            "dropping old records",
-            BETWEEN_PRUNINGS,
-            () ->
-                untilDone(core.history::prune, keeping.heads())
-                    .compose(done -> untilDone(anchors::prune, keeping.heads().plusDays(1)))
-                    .compose(done -> untilDone(core.alerts.records()::prune, keeping.alerts())))
-        .after(SOON);
+  public void start() {
+    env.onStop(() -> stopped = true);
+    Keeping keeping = env.config().keeping();
+    new Task("dropping old records", BETWEEN_PRUNINGS, () -> prune(keeping)).after(SOON);
     keeping
         .authority()
         .ifPresent(
             authority ->
-                new Chore(
+                new Task(
                         "time-stamping",
                         keeping.stampEvery(),
-                        () -> anchors.stampAll(authority, core.fetcher, core.clock))
+                        () -> anchors.stampAll(authority, loops.fetcher(), env.clock()))
                     .after(SOON));
-    if (core.cosigner.sealer().blocks()) {
-      new Chore(
-              "signing alerts' steps",
-              SOON,
-              () ->
-                  vertx.executeBlocking(
-                      () -> {
-                        core.alerts.sealWaiting();
-                        return true;
-                      },
-                      false))
+    if (store.cosigner().sealer().blocks()) {
+      Callable<Boolean> seal =
+          () -> {
+            alerts.sealWaiting();
+            return true;
+          };
+      new Task("signing alerts' steps", SOON, () -> context.executeBlocking(seal, false))
           .after(SOON);
     }
-    return Future.succeededFuture();
   }
 
-  @Override
-  public Future<?> stop() {
-    stopped = true;
-    return Future.succeededFuture();
+  private Future<Void> prune(Keeping keeping) {
+    return untilDone(store.history()::prune, keeping.heads())
+        .compose(done -> untilDone(anchors::prune, keeping.heads().plusDays(1)))
+        .compose(done -> untilDone(alerts.records()::prune, keeping.alerts()));
   }
 
   /** A little at a time, so that no commit of heads waits long. */
   private Future<Void> untilDone(
       Function<Instant, CompletableFuture<Integer>> prune, Duration kept) {
     Promise<Void> done = Promise.promise();
-    pruneMore(() -> prune.apply(core.clock.instant().minus(kept)), done);
+    pruneMore(() -> prune.apply(env.clock().instant().minus(kept)), done);
     return done.future();
   }
 
@@ -100,13 +105,13 @@ final class Maintenance extends VerticleBase {
   }
 
   /** One replica does each. After a failure it is tried again soon, and then ever later. */
-  private final class Chore {
+  private final class Task {
     private final String name;
     private final Duration every;
     private final Supplier<Future<?>> work;
     private int failures;
 
-    Chore(String name, Duration every, Supplier<Future<?>> work) {
+    Task(String name, Duration every, Supplier<Future<?>> work) {
       this.name = name;
       this.every = every;
       this.work = work;
@@ -114,11 +119,13 @@ final class Maintenance extends VerticleBase {
 
     void after(Duration wait) {
       if (!stopped) {
-        vertx.setTimer(
-            wait.toMillis(),
-            id ->
-                (isOurs.test(name) ? work.get() : Future.succeededFuture())
-                    .onComplete(done -> succeeded(), this::failed));
+        loops
+            .vertx()
+            .setTimer(
+                wait.toMillis(),
+                id ->
+                    (shares.owns(name) ? work.get() : Future.succeededFuture())
+                        .onComplete(done -> succeeded(), this::failed));
       }
     }
 

@@ -1,12 +1,13 @@
-package dev.onlooker.node;
+package dev.onlooker.node.feature;
 
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
+import dev.onlooker.node.gossip.Shares;
+import dev.onlooker.node.logs.ForkTimer;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.logs.StoredVantage;
-import dev.onlooker.witness.HeadStore;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.store.Database;
@@ -16,18 +17,43 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
-/** The fork detector, on a thread of its own, wired to the store, the logs and the alerts. */
-final class Detection {
-  final ForkDetector detector;
+/** The fork detector, on a thread of its own, and the halt that a log's {@code onFork} asks for. */
+public final class ForksFeature implements Feature {
+  private final EventLoops loops;
+  private final ForkDetector detector;
+  private final ForkTimer timer;
 
-  Detection(String name, Database database, HeadStore store, KnownLogs logs, Alerts alerts) {
+  public ForksFeature(
+      Environment env,
+      EventLoops loops,
+      StoreFeature store,
+      AlertsFeature alerting,
+      LogsFeature catalog,
+      Shares shares) {
+    this.loops = loops;
+    String name = env.config().name();
+    Alerts alerts = alerting.alerts();
+    KnownLogs logs = catalog.all();
+    boolean isShared = store.database().isShared();
+    alerts.onFork(
+        (sql, origin) -> {
+          boolean halts =
+              logs.withOrigin(origin).filter(log -> log.config().monitoring().halts()).isPresent();
+          if (halts) {
+            store.heads().halt(sql, origin);
+          }
+          return halts;
+        });
     detector =
         new ForkDetector(
-            new StoredVantage(name, store, database.isShared(), logs),
+            new StoredVantage(name, store.heads(), isShared, logs),
             alerts,
-            database,
+            store.database(),
             name,
             oneThread());
+    timer =
+        new ForkTimer(
+            logs, detector, alerts, alerting.warnings(), env.clock(), isShared, shares::owns);
     logs.follow(changed -> changed.forEach(log -> detector.forget(log.log())));
     alerts.onResolved(
         alert -> {
@@ -43,6 +69,15 @@ final class Detection {
                   Database.await(alerts.records().evidence(alert.id()))
                       .ifPresent(file -> recall(file, log.log())));
     }
+  }
+
+  public ForkDetector detector() {
+    return detector;
+  }
+
+  @Override
+  public void start() {
+    loops.deploy(timer);
   }
 
   private void recall(String evidence, Log log) {

@@ -1,4 +1,4 @@
-package dev.onlooker.node;
+package dev.onlooker.node.feature;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -6,10 +6,10 @@ import io.vertx.core.Vertx;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
-class ThreadsTest {
+class EventLoopsTest {
   @Test
   void workThatOutlastsTheNodeEndsWithoutAStackTrace() throws Exception {
-    Vertx vertx = Threads.start();
+    Vertx vertx = EventLoops.newVertx();
     var worker = new CompletableFuture<Thread>();
     var closed = new CompletableFuture<Boolean>();
     var uncaught = new CompletableFuture<Throwable>();

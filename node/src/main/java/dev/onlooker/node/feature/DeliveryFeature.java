@@ -1,0 +1,59 @@
+package dev.onlooker.node.feature;
+
+import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.monitor.alert.Channel;
+import dev.onlooker.monitor.alert.Courier;
+import dev.onlooker.monitor.alert.Desk;
+import dev.onlooker.node.config.Config;
+import dev.onlooker.node.gossip.Shares;
+import dev.onlooker.node.http.DeskRoutes;
+import dev.onlooker.node.telemetry.Metrics;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Sends alerts to their channels, and lets operators acknowledge, silence and resolve them. */
+public final class DeliveryFeature implements Feature {
+  private final EventLoops loops;
+  private final List<Courier> couriers;
+  private final DeskRoutes routes;
+
+  public DeliveryFeature(
+      Environment env,
+      EventLoops loops,
+      StoreFeature store,
+      AlertsFeature alerting,
+      LogsFeature logs,
+      Shares shares) {
+    this.loops = loops;
+    Config config = env.config();
+    Alerts alerts = alerting.alerts();
+    Metrics metrics = env.metrics();
+    Consumer<Courier.Outcome> deliveries =
+        metrics.outcomes(
+            "onlooker.deliveries", "Tries to send an alert to a channel", Courier.Outcome.class);
+    var outlet = new Channel.Outlet(loops.vertx(), loops.fetcher(), config.http());
+    couriers =
+        config.alerts().stream()
+            .map(
+                route ->
+                    new Courier(route, config.name(), alerts, outlet, shares::owns, deliveries))
+            .toList();
+    metrics.gauge(
+        "onlooker.channels.failing",
+        "Channels whose last try failed",
+        () -> couriers.stream().filter(courier -> courier.lastError().isPresent()).count());
+    routes =
+        new DeskRoutes(
+            new Desk(alerts, store.heads()), alerts.records(), logs.all(), couriers, env.clock());
+  }
+
+  @Override
+  public void addRoutes(RouteTable table) {
+    table.forOperators(operators -> routes);
+  }
+
+  @Override
+  public void start() {
+    couriers.forEach(loops::deploy);
+  }
+}

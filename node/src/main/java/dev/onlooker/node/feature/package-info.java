@@ -1,0 +1,8 @@
+/**
+ * The features that a node is made of. Each builds its own parts, routes, metrics and shutdown from
+ * the few others that its constructor names. Uses every package of the node but {@code cli}.
+ */
+@NullMarked
+package dev.onlooker.node.feature;
+
+import org.jspecify.annotations.NullMarked;
