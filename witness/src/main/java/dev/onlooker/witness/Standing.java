@@ -4,7 +4,8 @@ import dev.onlooker.witness.merkle.TreeState;
 import java.util.Optional;
 
 /**
- * Where the witness stands with one log.
+ * What the store holds of one log that decides the next cosignature: its latest tree, and whether
+ * anything stops the witness.
  *
  * @param state the latest cosigned tree, or the empty one
  * @param debt the largest of the log's debts

@@ -16,7 +16,9 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
-/** The time-stamps on cosigned heads. Nothing else ever waits for one. */
+/**
+ * Gets RFC 3161 time-stamps for cosigned heads, and stores them. Nothing else ever waits for one.
+ */
 public final class Anchors {
   private static final int HEADS_PER_STAMP = 1024;
 

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * What a package has been shown to hold.
+ * The result of verifying an evidence package: what it has been shown to hold.
  *
  * @param signer the key, of those given, that signed its manifest
  * @param log with the keys that its heads were checked under

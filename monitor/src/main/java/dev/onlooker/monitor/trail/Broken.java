@@ -6,7 +6,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A trail does not hold by its format's rules, or cannot be read. */
+/** Thrown when an audit trail fails its format's rules, or cannot be read. */
 public final class Broken extends RuntimeException {
   /** A place in a trail. Lines and records count from 1, and 0 means that there is none. */
   public record Place(String file, long line, long record) {

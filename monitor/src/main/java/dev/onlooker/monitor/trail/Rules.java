@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * How one trail is to be read.
+ * The options for verifying one audit trail: its keys, its limits and where it may begin.
  *
  * @param secret the key of an HMAC
  * @param authorities the certificates of time-stamping authorities

@@ -15,8 +15,8 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * One pass through a trail: where it has got to, the leaves of its head, and what it could not
- * prove.
+ * The state of verifying one audit trail: the record that has been reached, the leaves of its head
+ * so far, and what could not be proved.
  */
 public final class Walk {
   /** What is counted on the way, and what that leaves unproven. */

@@ -29,7 +29,10 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Holds each witness, this one too, to what it has cosigned. */
+/**
+ * Detects a witness that cosigned both sides of a fork, or our own store being behind what our key
+ * has cosigned.
+ */
 public record Conduct(Witness witness, HeadStore store, Alerts alerts, Clock clock) {
   private static final List<Alert.Kind> OF_DEBTS =
       List.of(Alert.Kind.STORE_BEHIND, Alert.Kind.COSIGNATURE_UNPROVEN);

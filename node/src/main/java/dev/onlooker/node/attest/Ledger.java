@@ -28,7 +28,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * The verified cosignatures of every known witness: this one, its peers, and those in its policy.
+ * Keeps the latest verified cosignatures of every known witness: this one, its peers, and those in
+ * its policy.
  */
 public final class Ledger {
   private static final long MAX_MEMORY = 64L << 20;

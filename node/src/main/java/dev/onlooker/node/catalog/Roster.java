@@ -16,8 +16,9 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /**
- * The rules for which logs are witnessed. The file comes first, then the operator, then the lists.
- * A list can add a log, but never change a known log's keys, remove it or enable it. No I/O.
+ * Merges the configuration file, the operator's commands and the log lists into the set of logs to
+ * witness. The file comes first, then the operator, then the lists. A list can add a log, but never
+ * change a known log's keys, remove it or enable it. No I/O.
  */
 public final class Roster {
   private final Map<String, AddedLog> added = new LinkedHashMap<>();

@@ -6,7 +6,7 @@ import java.time.Duration;
 import java.util.Optional;
 
 /**
- * What a node keeps for evidence packages, and who time-stamps it.
+ * The retention settings: how long heads and alerts are kept, and who time-stamps the heads.
  *
  * @param heads how long past heads are kept; zero for not at all
  * @param alerts how long a resolved alert with no evidence is kept

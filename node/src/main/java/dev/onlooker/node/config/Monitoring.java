@@ -12,7 +12,10 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** How a log is judged. What a log's entry leaves out comes from the top level of the file. */
+/**
+ * A log's alerting settings: what is expected of it, and whether a fork halts it. What a log's
+ * entry leaves out comes from the top level of the file.
+ */
 public record Monitoring(
     Optional<Duration> grace,
     Optional<OnFork> onFork,

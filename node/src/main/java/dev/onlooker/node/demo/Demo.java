@@ -30,7 +30,8 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 
 /**
- * The story. Only the logs' misbehaviour is scripted; every line is printed once it is observed.
+ * Runs the demo: starts real nodes and sample logs, has the logs misbehave, and prints what the
+ * nodes find. Only the logs' misbehaviour is scripted; every line is printed once it is observed.
  */
 public final class Demo implements AutoCloseable {
   private static final List<String> NAMES = List.of("w1", "w2", "w3");

@@ -10,8 +10,8 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Which logs to speak of next. It holds origins, not heads, so however often a log is cosigned
- * between two rounds it is mentioned once. Safe for use by several threads.
+ * The queue of logs that have news for the cluster. It holds origins, not heads, so however often a
+ * log is cosigned between two rounds it is mentioned once. Safe for use by several threads.
  *
  * <p>Gossip can be lost, so a sweep also goes round all the logs: quickly after the cluster has
  * changed, and slowly otherwise.

@@ -39,8 +39,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Verifies what members, peers and the public say, under this node's own keys, before any of it has
- * an effect. It blocks until each item is taken in, so that a flood backs up at its source.
+ * The receiving side of gossip: verifies each head and piece of evidence from members, peers and
+ * the public under this node's own keys, and then hands it to the fork detector. It blocks until
+ * each item is taken in, so that a flood backs up at its source.
  */
 public final class Hearer {
   private static final Logger LOG = LoggerFactory.getLogger(Hearer.class);

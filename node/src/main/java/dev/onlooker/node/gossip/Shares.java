@@ -9,8 +9,9 @@ import java.util.Objects;
 import java.util.Optional;
 
 /**
- * Shares out work among the replicas of one witness, by Hazelcast's partitions. Two replicas may
- * both claim a key while the cluster changes or is split. That repeats work and nothing worse.
+ * Decides which replica of a witness polls each log or does each task, by Hazelcast's partitions.
+ * Two replicas may both claim a key while the cluster changes or is split. That repeats work and
+ * nothing worse.
  */
 public final class Shares {
   static final String IDENTITY = "onlooker.store";

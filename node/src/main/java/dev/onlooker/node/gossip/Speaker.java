@@ -29,7 +29,10 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Says what this node knows of a log. It blocks on the store. */
+/**
+ * The sending side of gossip: builds the message that holds a log's latest heads, steps and
+ * evidence. It blocks on the store.
+ */
 public record Speaker(
     String name,
     KnownLogs logs,

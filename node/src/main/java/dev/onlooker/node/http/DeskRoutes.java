@@ -26,7 +26,10 @@ import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** What operators do about alerts. {@link AdminRoutes} comes first, and asks for the token. */
+/**
+ * The admin routes that acknowledge, resolve and silence alerts, and resume a halted log. {@link
+ * AdminRoutes} comes first, and asks for the token.
+ */
 public record DeskRoutes(
     Desk desk, Records records, KnownLogs logs, List<Courier> couriers, Clock clock)
     implements Routes {

@@ -10,7 +10,7 @@ import dev.onlooker.witness.wire.Json;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 
-/** How a log has grown, and where each witness has got to. */
+/** Serves a log's history of sizes, and the latest head of each of its witnesses. */
 public record PastRoutes(KnownLogs logs, History history, Ledger ledger) implements Routes {
   private static final int POINTS = 100;
   private static final int PER_SECOND = 20;

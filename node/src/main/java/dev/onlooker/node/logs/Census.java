@@ -17,8 +17,9 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * How every log stands, for searching and counting. A census is used again until twenty times as
- * long has passed as it took, so it is nearly live for a few logs, and cheap for very many.
+ * A cached list of every log with its status, for the routes and gauges that search and count them.
+ * A census is used again until twenty times as long has passed as it took, so it is nearly live for
+ * a few logs, and cheap for very many.
  */
 public final class Census {
   private static final int REST_PER_WORK = 20;

@@ -20,8 +20,8 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /**
- * The way in for every head that this node is shown. The witness decides whether to cosign it, the
- * fork detector sees it either way, and gossip hears that there is news.
+ * Offers each pushed or polled head to the witness, and passes the outcome on. The witness decides
+ * whether to cosign it, the fork detector sees it either way, and gossip hears that there is news.
  *
  * @param onCosigned hears of each cosignature once it is on disk
  */

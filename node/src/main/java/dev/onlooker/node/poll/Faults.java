@@ -16,7 +16,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Reads warnings out of a log's polls. For use on one event loop. */
+/**
+ * Raises and resolves a log's warnings from the outcomes of its polls. For use on one event loop.
+ */
 public final class Faults {
   static final Set<Alert.Kind> KINDS =
       Set.of(

@@ -21,8 +21,8 @@ import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a trail's files, in order, by its format's rules. Each method throws {@link Broken} at the
- * first flaw.
+ * Verifies an audit trail: reads its files in order, by its format's rules. Each method throws
+ * {@link Broken} at the first flaw.
  */
 public final class Pass {
   private static final int TAR_MAGIC_AT = 257;
