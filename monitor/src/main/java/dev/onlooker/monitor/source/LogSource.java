@@ -15,7 +15,7 @@ public interface LogSource {
   /** The log's current head. */
   Future<Head> head();
 
-  /** The consistency proof from {@code size}, for 0 < {@code size} < the size of {@code larger}. */
+  /** The consistency proof from {@code size}, for {@code 0 < size < larger.size()}. */
   Future<List<Hash>> consistencyProof(long size, Head larger);
 
   /** How {@code larger} begins, at the size of {@code smaller}, whether or not the two agree. */
