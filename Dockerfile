@@ -2,13 +2,15 @@ FROM maven:3.9-eclipse-temurin-17 AS build
 WORKDIR /src
 COPY . .
 RUN mvn -B -q -Dquick -Dmaven.test.skip=true package
+# The jar tool unpacks a zip, but drops its modes.
+WORKDIR /release
+RUN jar -xf /src/node/target/onlooker-*.zip && mv onlooker-* onlooker && chmod 755 onlooker/bin/onlooker
 
 FROM eclipse-temurin:17-jre
+COPY --from=build /release/onlooker /opt/onlooker
 RUN useradd --system --uid 10001 --no-create-home onlooker \
  && install -d -o onlooker -m 700 /data \
- && printf '#!/bin/sh\nexec java -XX:MaxTenuringThreshold=1 -XX:G1PeriodicGCInterval=60000 -XX:-G1UseAdaptiveIHOP -XX:InitiatingHeapOccupancyPercent=70 $JAVA_OPTS -jar /opt/onlooker.jar "$@"\n' > /usr/local/bin/onlooker \
- && chmod 755 /usr/local/bin/onlooker
-COPY --from=build /src/node/target/onlooker.jar /opt/onlooker.jar
+ && ln -s /opt/onlooker/bin/onlooker /usr/local/bin/onlooker
 USER 10001
 VOLUME /data
 EXPOSE 7380

@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
@@ -47,14 +48,21 @@ class JarIT {
   }
 
   @Test
-  void theDemoProvesAForkEvenWithItsPortTakenAndItsLastCommandWorks() throws Exception {
+  void theReleasesDemoProvesAForkEvenWithItsPortTakenAndItsLastCommandWorks() throws Exception {
+    Path launcher = ReleaseArchive.unpackInto(temp.resolve("with spaces")).resolve("bin/onlooker");
+    Map<String, String> java =
+        Map.of(
+            "JAVA_HOME",
+            System.getProperty("java.home"),
+            "JAVA_OPTS",
+            "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.io.tmpdir=" + temp);
     try (var squatter = new ServerSocket()) {
       try {
         squatter.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 7380));
       } catch (BindException alreadyTaken) {
         // That serves as well.
       }
-      Processes.Started demo = processes.onlooker("demo", "--once");
+      Processes.Started demo = processes.start(java, List.of(launcher, "demo", "--once"));
 
       assertThat(demo.exitCode()).as(demo::output).isZero();
       assertThat(demo.output())
@@ -65,7 +73,8 @@ class JarIT {
               "w3 raised split-view for log.example/tiles",
               "w1 raised split-view for log.example/pushes",
               "w2 raised split-view for log.example/pushes",
-              "w3 raised split-view for log.example/pushes")
+              "w3 raised split-view for log.example/pushes",
+              launcher + " verify evidence")
           .doesNotContain(":7380", "WARN");
       Processes.Started verify =
           processes.onlooker(
