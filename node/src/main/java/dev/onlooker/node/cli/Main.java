@@ -5,19 +5,35 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.node.StartException;
 import dev.onlooker.node.bench.BenchException;
+import dev.onlooker.node.cli.admin.AlertsCommand;
+import dev.onlooker.node.cli.admin.EndWaitCommand;
+import dev.onlooker.node.cli.admin.LogsCommand;
+import dev.onlooker.node.cli.admin.ReloadCommand;
+import dev.onlooker.node.cli.admin.StatusCommand;
+import dev.onlooker.node.cli.collect.CollectCommand;
+import dev.onlooker.node.cli.demo.BenchCommand;
+import dev.onlooker.node.cli.demo.DemoCommand;
+import dev.onlooker.node.cli.setup.CheckConfigCommand;
+import dev.onlooker.node.cli.setup.InitCommand;
+import dev.onlooker.node.cli.setup.RotateKeyCommand;
+import dev.onlooker.node.cli.store.BackupCommand;
+import dev.onlooker.node.cli.store.ExportCommand;
+import dev.onlooker.node.cli.store.MoveStoreCommand;
+import dev.onlooker.node.cli.store.RestoreCommand;
+import dev.onlooker.node.cli.store.StampCommand;
+import dev.onlooker.node.cli.terminal.CommandException;
+import dev.onlooker.node.cli.terminal.ExitCode;
+import dev.onlooker.node.cli.verify.VerifyCommand;
 import dev.onlooker.node.config.ConfigException;
-import dev.onlooker.node.config.Durations;
 import dev.onlooker.node.config.Version;
 import dev.onlooker.node.demo.DemoException;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.crypto.SigningException;
 import dev.onlooker.witness.wire.Failures;
-import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.io.OutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
-import java.time.Duration;
 import java.util.List;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
@@ -35,10 +51,6 @@ import picocli.CommandLine.Command;
         "%nExit codes: 0 done or verified, 1 not verified or failed, 2 wrong usage or"
             + " configuration.")
 public final class Main {
-  static final int OK = 0;
-  static final int FAILED = 1;
-  static final int WRONG_USAGE = 2;
-
   private static final List<Class<?>> COMMANDS =
       List.of(
           DemoCommand.class,
@@ -102,7 +114,7 @@ public final class Main {
     CommandLine command = mistake.getCommandLine();
     if (arguments.length == 0) {
       command.usage(command.getErr());
-      return WRONG_USAGE;
+      return ExitCode.WRONG_USAGE;
     }
     String guess =
         mistake instanceof CommandLine.UnmatchedArgumentException unmatched
@@ -110,7 +122,7 @@ public final class Main {
             ? "did you mean \"" + unmatched.getSuggestions().get(0) + "\"?"
             : "see \"" + command.getCommandSpec().qualifiedName() + " --help\"";
     command.getErr().println(Text.printable(mistake.getMessage() + "; " + guess));
-    return WRONG_USAGE;
+    return ExitCode.WRONG_USAGE;
   }
 
   private static int failed(Exception thrown, PrintWriter err) {
@@ -124,15 +136,7 @@ public final class Main {
             worded
                 ? String.valueOf(failure.getMessage())
                 : "unexpected failure: " + failure + "; ONLOOKER_LOG=debug shows where"));
-    return failure instanceof ConfigException ? WRONG_USAGE : FAILED;
-  }
-
-  static Duration duration(String option, String text) {
-    try {
-      return Durations.parse(text);
-    } catch (MalformedException e) {
-      throw new ConfigException(option + ": " + e.getMessage());
-    }
+    return failure instanceof ConfigException ? ExitCode.WRONG_USAGE : ExitCode.FAILED;
   }
 
   static final class Release implements CommandLine.IVersionProvider {

@@ -1,6 +1,9 @@
 package dev.onlooker.node.cli;
 
 import dev.onlooker.node.Node;
+import dev.onlooker.node.cli.options.ConfigOption;
+import dev.onlooker.node.cli.terminal.ExitCode;
+import dev.onlooker.node.cli.terminal.Signals;
 import dev.onlooker.node.telemetry.Logging;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.wire.Failures;
@@ -47,7 +50,7 @@ final class RunCommand implements Callable<Integer> {
       CompletableFuture.anyOf(stop, node.ready().thenCompose(ready -> stop)).join();
     }
     log.info("stopped");
-    return Main.OK;
+    return ExitCode.OK;
   }
 
   /** Most of a small node's heap is what starting left behind. A large one is spared the pause. */

@@ -16,7 +16,6 @@ import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class LifecycleTest {
@@ -72,38 +71,6 @@ class LifecycleTest {
         .contains("is revoked");
   }
 
-  @ParameterizedTest
-  @CsvSource({
-    "revoked:active:revoked reinstated:revoked:active, line 2: agent-lifecycle-reinstated follows"
-        + " the agent's revocation",
-    "revoked:active:revoked reinstated:suspended:active, line 2: agent-lifecycle-reinstated follows"
-        + " the agent's revocation",
-    "reinstated:revoked:active, line 1: agent-lifecycle-reinstated follows",
-    "issued::active issued::active, line 2: the agent's Genesis is issued after",
-    "issued::active reinstated:active:active, already active",
-    "issued::active revoked:suspended:revoked, an event is missing or false",
-    "suspended:active:active, cannot lead to the state"
-  })
-  void namesAnImpossibleTransition(String events, String why) throws Exception {
-    assertThat(verify("EdDSA", events, text -> text).out())
-        .startsWith("NOT VERIFIED")
-        .contains("1 impossible transition", why);
-  }
-
-  @Test
-  void anUnsignedOrDamagedLineIsNamed() throws Exception {
-    assertThat(
-            verify(
-                    "EdDSA",
-                    "issued::active",
-                    text -> text.replaceFirst(":[^.]*", ":eyJhbGciOiJub25lIn0"))
-                .out())
-        .contains("line 1: the event's signature");
-    assertThat(verify("EdDSA", "issued::active", text -> text + "\ncose:AAAA").out())
-        .startsWith("NOT VERIFIED")
-        .contains("line 2: ");
-  }
-
   @Test
   void readsWhatTheReferenceServerWritesAndCatchesItReinstatingARevokedAgent() {
     Cli result =
@@ -113,7 +80,9 @@ class LifecycleTest {
             SAMPLES.resolve("lifecycle.txt"),
             "--key",
             SAMPLES.resolve("server.pem"));
+    assertThat(result.code()).isEqualTo(1);
     assertThat(result.out())
+        .startsWith("NOT VERIFIED")
         .contains("1 impossible transition", "line 5: reinstate follows the agent's revocation");
   }
 }

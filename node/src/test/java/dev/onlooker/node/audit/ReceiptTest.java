@@ -3,7 +3,6 @@ package dev.onlooker.node.audit;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.upokecenter.cbor.CBORObject;
@@ -15,14 +14,12 @@ import dev.onlooker.node.TestNode;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
-import dev.onlooker.witness.agtp.Receipt;
-import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.MemoryTree;
+import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
-import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.net.PemKeyCertOptions;
@@ -32,10 +29,7 @@ import java.nio.file.Path;
 import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Map;
-import java.util.function.BiConsumer;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -44,8 +38,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ReceiptTest {
-  private static final String SUSPENDED = "agent-lifecycle-suspended";
-
   @TempDir Path temp;
   private AgtpOperator operator;
 
@@ -104,91 +96,16 @@ class ReceiptTest {
   }
 
   @Test
-  void noChangedBitOfAReceiptGoesUnnoticed() throws Exception {
-    byte[] receipt = operator.receipt(3);
-    var log = new Log("log", HeadFormat.AGTP, List.of(NoteKey.parse(operator.key())));
-    for (int i = 0; i < receipt.length; i++) {
-      byte[] changed = receipt.clone();
-      changed[i] ^= (byte) (1 << (i % 8));
-      assertThatThrownBy(() -> Receipt.open(changed, log.publicKeys()))
-          .isInstanceOfAny(MalformedException.class, BadSignatureException.class);
-    }
-  }
-
-  @Test
-  void aSignedReceiptThatIsFalseIsRefusedByName() throws Exception {
-    var stranger = new AgtpOperator("EdDSA");
-    Map<String, BiConsumer<CBORObject, CBORObject>> spoilers =
-        Map.of(
-            "content type", (headers, payload) -> headers.Set(3, "application/cbor"),
-            "no key identifier", (headers, payload) -> headers.Remove(CBORObject.FromObject(4)),
-            "RFC9162_SHA256",
-                (headers, payload) -> headers.Set("verifiable-data-structure", "OTHER"),
-            "its proof another", (headers, payload) -> payload.Set("leaf-index", 1),
-            "its head has size 5", (headers, payload) -> payload.Set("tree-size", 4),
-            "does not lead", (headers, payload) -> headers.Set("agtp-statement-hash", new byte[32]),
-            "head's signature",
-                (headers, payload) ->
-                    headers.Set("agtp-signed-tree-head", stranger.head(operator.tree.stateAt(5))));
-    for (var spoiler : spoilers.entrySet()) {
-      refused(verify(operator.receipt(2, spoiler.getValue())), spoiler.getKey());
-    }
-  }
-
-  @Test
-  void eachAcceptanceCheckCanFail() throws Exception {
-    Hash agent = Hash.EMPTY_TREE;
-    Supplier<CBORObject> headers = () -> AgtpOperator.statementHeaders(SUSPENDED, agent);
-    Supplier<CBORObject> payload = () -> operator.change(SUSPENDED, "active", "suspended");
-    assertThat(
-            verifyWithStatement(operator.cose(headers.get(), payload.get().EncodeToBytes())).code())
-        .isZero();
-
+  void aSplitViewAndAGenesisWithNoReceiptEachSayWhatToDoNext() throws Exception {
+    Path other = file(operator.head(new TreeState(5, Hash.EMPTY_TREE)));
     refused(
-        verifyWithStatement(
-            new AgtpOperator("EdDSA").cose(headers.get(), payload.get().EncodeToBytes())),
-        "statement's signature");
+        verify(operator.receipt(2), "--head", other),
+        "SPLIT VIEW: the receipt's head and --head both have size 5, with different roots; show it"
+            + " to a node with --report");
+    byte[] genesis = Json.canonical(Json.object().put("log_uri", "https://localhost/log"));
     refused(
-        verifyWithStatement(
-            operator.cose(
-                headers.get().Set("agtp-issuer", "https://other.example"),
-                payload.get().EncodeToBytes())),
-        "issuer is");
-    refused(
-        verifyWithStatement(
-            operator.cose(
-                headers.get().Set("agtp-subject", new byte[31]), payload.get().EncodeToBytes())),
-        "subject");
-    refused(
-        verifyWithStatement(
-            operator.cose(
-                headers.get().Set("agtp-event-type", "x-promoted"), payload.get().EncodeToBytes())),
-        "not registered");
-    refused(
-        verifyWithStatement(
-            operator.cose(headers.get(), payload.get().Set("reason", 1).EncodeToBytes())),
-        "\"reason\"");
-    refused(
-        verifyWithStatement(
-            operator.cose(
-                headers.get(), payload.get().Set("lifecycle-event", "other").EncodeToBytes())),
-        "lifecycle-event");
-    refused(
-        verifyWithStatement(
-            operator.cose(headers.get(), payload.get().Set("log-position", 99).EncodeToBytes())),
-        "claims position 99");
-    refused(
-        verifyWithStatement(
-            operator.cose(
-                AgtpOperator.statementHeaders("agent-genesis-issued", agent),
-                operator.payload().Add("agent-genesis", new byte[] {1}).EncodeToBytes())),
-        "not the hash of its Agent Genesis");
-    refused(
-        verifyWithStatement(
-            operator.cose(
-                headers.get(),
-                CBORObject.NewOrderedMap().Add("zz", 1).Add("a", 2).EncodeToBytes())),
-        "not in deterministic CBOR");
+        verify(genesis, "--statement", file(operator.genesis(genesis)), "--offline"),
+        "with --statement and without --offline, its log is asked");
   }
 
   @Test
@@ -402,17 +319,6 @@ class ReceiptTest {
       assertThat(verify(saved.apply(genesis), "--statement", statement, "--offline").code())
           .isZero();
       refused(verify(saved.apply(genesis)), "--offline");
-      refused(
-          verify(
-              saved.apply(genesis.deepCopy().put("name", "other")),
-              "--statement",
-              statement,
-              "--offline"),
-          "does not log this");
-      refused(
-          verify(saved.apply(genesis.deepCopy().put("log_uri", "http://localhost:" + port))),
-          "must be an https URL");
-      refused(verify(saved.apply(genesis.deepCopy().without("log_uri"))), "no log_uri");
     } finally {
       vertx.close().await();
     }

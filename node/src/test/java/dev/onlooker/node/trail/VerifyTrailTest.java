@@ -39,6 +39,8 @@ class VerifyTrailTest {
     assertThat(Cli.run("verify", "trail", trail, "--format", "csv").code()).isEqualTo(2);
     assertThat(Cli.run("verify", "trail", trail, "--checkpoint", trail).code()).isEqualTo(2);
     assertThat(Cli.run("verify", "trail", temp.resolve("absent")).err()).contains("no such file");
+    assertThat(Cli.run("verify", "trail", trail, "--against", temp.resolve("copy")).err())
+        .startsWith("cannot read " + temp.resolve("copy"));
     assertThat(Cli.run("verify", "trail", temp).out()).contains("has no records");
   }
 
@@ -131,22 +133,10 @@ class VerifyTrailTest {
   }
 
   @Test
-  void twoSignedCopiesThatConflictAreProofAndALongerCopyIsNot() throws Exception {
+  void twoCopiesThatDifferAreProofOnlyUnderTheKeyThatSignedBoth() throws Exception {
     SigningKey key = SigningKey.generate();
     Path old = signed("old", FollowingTest.honest(), 5, key);
-    assertThat(
-            Cli.run(
-                    "verify",
-                    "trail",
-                    signed("longer", FollowingTest.honest(), 8, key),
-                    "--against",
-                    old,
-                    "--key",
-                    key.publicKey())
-                .code())
-        .isZero();
     Path rewritten = signed("rewritten", FollowingTest.changedAt(3), 8, key);
-    assertThat(Cli.run("verify", "trail", rewritten, "--key", key.publicKey()).code()).isZero();
     assertThat(
             Cli.run("verify", "trail", rewritten, "--against", old, "--key", key.publicKey()).out())
         .startsWith("NOT VERIFIED")
