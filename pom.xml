@@ -156,9 +156,9 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.6</version>
           <configuration>
-            <!-- Tests are short, so the optimizing compiler and the bytecode verifier cost more
-                 than they give. Some fill every event loop, so their number is fixed. -->
-            <argLine>-XX:ActiveProcessorCount=2 -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms256m -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote -Djava.util.concurrent.ForkJoinPool.common.parallelism=4 -Donlooker.fork=$${surefire.forkNumber}</argLine>
+            <!-- Tests are short, so the optimizing compiler costs more than it gives.
+                 Some fill every event loop, so their number is fixed. -->
+            <argLine>-XX:ActiveProcessorCount=2 -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms256m -Djava.util.concurrent.ForkJoinPool.common.parallelism=4 -Donlooker.fork=$${surefire.forkNumber}</argLine>
             <forkCount>2</forkCount>
             <runOrder>alphabetical</runOrder>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>

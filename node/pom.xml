@@ -205,13 +205,24 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <executions>
-          <!-- These often wait, for polls and for clusters to form. In this order the longest
-               start early. -->
+          <!-- These often wait for one another's nodes, so several run at once. They share one
+               JVM, since loading and warming a node's classes costs more than most tests do. -->
           <execution>
             <id>default-test</id>
             <configuration>
-              <forkCount>4</forkCount>
+              <forkCount>1</forkCount>
               <runOrder>reversealphabetical</runOrder>
+              <properties>
+                <configurationParameters>
+                  junit.jupiter.execution.parallel.enabled = true
+                  junit.jupiter.execution.parallel.mode.classes.default = concurrent
+                  junit.jupiter.execution.parallel.mode.default = concurrent
+                  junit.jupiter.execution.parallel.config.strategy = fixed
+                  junit.jupiter.execution.parallel.config.fixed.parallelism = 5
+                  junit.jupiter.execution.parallel.config.fixed.max-pool-size = 5
+                  junit.jupiter.tempdir.factory.default = dev.onlooker.node.InMemoryFolders
+                </configurationParameters>
+              </properties>
             </configuration>
           </execution>
           <!-- Classes named *IT run the packaged jar, as a user would. -->

@@ -201,6 +201,11 @@ public final class Node implements AutoCloseable {
     return adminUrl;
   }
 
+  /** For tests that move the clock: does now what the node does each second. */
+  void tick() {
+    running.join().features.tick();
+  }
+
   /** For tests that stall the store. */
   Database database() {
     return running.join().database;

@@ -8,6 +8,7 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaMethod;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.onlooker.node.feature.EventLoops;
 import dev.onlooker.node.logs.Intake;
 import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.Cosigner;
@@ -26,7 +27,7 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
-  private static final JavaClasses PRODUCT =
+  static final JavaClasses PRODUCT =
       new ClassFileImporter()
           .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
           .importPackages("dev.onlooker");
@@ -127,6 +128,18 @@ class ArchitectureTest {
     // The command only tries a key out, before it is a witness's.
     assertThat(usersOf(Vault.class, "signer")).containsOnly("OwnKey", "KeyOptions");
     assertThat(usersOf(Vault.class, "sign")).containsOnly("Vault");
+  }
+
+  /** {@code EventLoops} says why it must. */
+  @Test
+  void onlyOneClassUsesVertxsInternals() {
+    noClasses()
+        .that()
+        .doNotBelongToAnyOf(EventLoops.class)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("io.vertx..impl..", "io.vertx..internal..")
+        .check(PRODUCT);
   }
 
   @Test

@@ -28,8 +28,6 @@ public final class Processes implements AutoCloseable {
       List.of(
           "-XX:TieredStopAtLevel=1",
           "-XX:+UseSerialGC",
-          "-XX:-PrintWarnings",
-          "-Xverify:none",
           "-XX:SharedArchiveFile=" + JAR.resolveSibling("onlooker.jsa"),
           "-Xlog:cds*=off");
 

@@ -84,6 +84,13 @@ public final class TestNode implements AutoCloseable {
     return "admin: { listen: '127.0.0.1:" + Ports.free() + "' }\n";
   }
 
+  /** Lets time pass on its {@link MovingClock}, and has the node see to what has come due. */
+  public void pass(Duration time) {
+    node.tick();
+    ((MovingClock) clock).advance(time);
+    node.tick();
+  }
+
   public CompletableFuture<Void> reload() {
     return node.reload();
   }

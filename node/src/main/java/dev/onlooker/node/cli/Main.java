@@ -1,6 +1,7 @@
 package dev.onlooker.node.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.node.StartException;
@@ -93,9 +94,7 @@ public final class Main {
 
   static int run(String[] arguments, PrintWriter out, PrintWriter err) {
     var line = new CommandLine(new Main());
-    // Reading every command's options would take a third of a second from a node's start.
-    boolean runs = arguments.length > 0 && arguments[0].equals("run");
-    (runs ? List.of(RunCommand.class) : COMMANDS).forEach(line::addSubcommand);
+    neededFor(arguments).forEach(line::addSubcommand);
     return line.setOut(out)
         .setErr(err)
         .setExpandAtFiles(false)
@@ -104,6 +103,21 @@ public final class Main {
         .setExecutionExceptionHandler(
             (failure, command, parsed) -> failed(failure, command.getErr()))
         .execute(arguments);
+  }
+
+  /** Reading every command's options takes a third of a second, and most runs need only one's. */
+  private static List<Class<?>> neededFor(String[] arguments) {
+    List<Class<?>> named =
+        COMMANDS.stream()
+            .filter(command -> command != CompletionCommand.class)
+            .filter(command -> arguments.length > 0 && nameOf(command).equals(arguments[0]))
+            .limit(1)
+            .toList();
+    return named.isEmpty() ? COMMANDS : named;
+  }
+
+  private static String nameOf(Class<?> command) {
+    return requireNonNull(command.getAnnotation(Command.class)).name();
   }
 
   private static PrintWriter writer(OutputStream stream) {

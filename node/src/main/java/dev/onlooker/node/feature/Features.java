@@ -32,8 +32,12 @@ public final class Features {
   /** Starts each one. The future completes once the node is ready. */
   public CompletableFuture<Void> start(EventLoops loops) {
     all.forEach(Feature::start);
-    loops.vertx().setPeriodic(TICK.toMillis(), id -> all.forEach(Feature::tick));
+    loops.vertx().setPeriodic(TICK.toMillis(), id -> tick());
     return forAll(Feature::started).thenRun(() -> serving = true);
+  }
+
+  public void tick() {
+    all.forEach(Feature::tick);
   }
 
   public boolean isReady() {

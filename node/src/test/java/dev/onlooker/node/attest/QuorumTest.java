@@ -3,10 +3,10 @@ package dev.onlooker.node.attest;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.onlooker.node.Api;
 import dev.onlooker.node.LogServer;
+import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.demo.SampleLog;
@@ -114,7 +114,9 @@ class QuorumTest {
   @Test
   void quorumLostFiresWhileAWitnessIsAwayButNotForAQuietLog() throws Exception {
     SampleLog log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 9);
-    String logs = "logs:\n" + TestNode.pushing(log).replace(" }", ", grace: 2s }");
+    String logs = "logs:\n" + TestNode.pushing(log).replace(" }", ", grace: 10m }");
+    a.clock = new MovingClock();
+    b.clock = a.clock;
     a.start(TestNode.peers(b) + "policy: " + policy(log, "") + "\n" + logs);
     b.start(logs).push(log, "", 0, 3).join();
     Api.eventually(
@@ -122,16 +124,20 @@ class QuorumTest {
             assertThat(a.api().metric("onlooker_gossip_received_total{outcome=\"verified\"}"))
                 .isPositive());
     a.api().push(log, "", 0, 3).join();
-    await().during(Duration.ofMillis(3200)).until(() -> a.api().alerts().isEmpty());
+    a.pass(Duration.ofHours(1));
+    assertThat(a.api().alerts()).isEmpty();
 
     a.api().push(log, "", 3, 9).join();
-    Api.eventually(
-        () -> assertThat(a.api().alerts().get(0).path("kind").asText()).isEqualTo("quorum-lost"));
+    a.pass(Duration.ofMinutes(9));
+    assertThat(a.api().alerts()).isEmpty();
+    a.pass(Duration.ofMinutes(2));
+    a.api().awaitAlerts("quorum-lost fired");
 
     Api.eventually(
         () -> {
           b.api().push(log, "", b.api().log(log.log()).path("size").asLong(), 9).join();
           a.api().push(log, "", 9, 9).join();
+          a.pass(Duration.ofMinutes(2));
           assertThat(a.api().alerts().get(0).path("state").asText()).isEqualTo("resolved");
         });
   }

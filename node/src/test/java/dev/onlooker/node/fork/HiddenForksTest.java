@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.Api;
 import dev.onlooker.node.LogServer;
 import dev.onlooker.node.TestNode;
+import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.TreeState;
@@ -78,12 +79,13 @@ class HiddenForksTest extends Scene {
   }
 
   @Test
-  void oneTrueHeadWithAThousandProofsLeavesRoomForAFork() throws Exception {
-    log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 2020);
+  void oneTrueHeadWithAFloodOfProofsLeavesRoomForAFork() throws Exception {
+    newLog(2020);
     log.fork("other", 2010, 2020);
     push(a.start(MANY_REPORTS + pushing()), TRUNK, 0, 2000);
-    for (int from = 1; from < 1100; from++) {
-      report(a, step(TRUNK, from, 2005));
+    Bytes head = Bytes.of(bulkyHead(TRUNK, 2005));
+    for (int from = 1; from < 40; from++) {
+      report(a, AddCheckpoint.encode(from, log.treeOf(TRUNK).consistencyProof(from, 2005), head));
     }
     push(a.api(), TRUNK, 2000, 2010);
 

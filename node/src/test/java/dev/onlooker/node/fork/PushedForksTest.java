@@ -172,7 +172,7 @@ class PushedForksTest extends Scene {
     log.fork("other", 1100, 1300);
     push(a.start(MANY_REPORTS + pushing()), TRUNK, 0, 1200);
     report(a, "other", 1150);
-    LongStream.range(1, 1024).forEach(size -> report(a, TRUNK, size));
+    LongStream.rangeClosed(1, 32).forEach(size -> report(a, bulkyHead(TRUNK, size)));
 
     assertThat(post(a, head(TRUNK, 1030)).text()).contains("429", "was not stored");
     report(a, "other", 1216);

@@ -14,6 +14,7 @@ import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.Checkpoint;
 import dev.onlooker.witness.note.Cosignatures;
+import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import java.nio.file.Path;
@@ -31,7 +32,8 @@ abstract class Scene {
   @AutoClose final LogServer server = new LogServer();
   @AutoClose TestNode a;
   @AutoClose TestNode b;
-  SampleLog log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 0);
+  private final SigningKey logKey = SigningKey.generate();
+  SampleLog log = new SampleLog("log", HeadFormat.CHECKPOINT, logKey);
 
   /** A witness that is not a node, and that cosigns whatever a test wants. */
   record Outsider(String name, SigningKey secret) {
@@ -67,6 +69,18 @@ abstract class Scene {
 
   byte[] head(String viewer, long size) {
     return log.sign(log.treeOf(viewer).stateAt(size)).toArray();
+  }
+
+  /** Starts the log afresh, with this many entries. */
+  void newLog(int size) {
+    log = new SampleLog("log", HeadFormat.CHECKPOINT, logKey);
+    log.grow(size);
+  }
+
+  /** A head with 32 KiB of extension lines. What is held is bounded in bytes, so 32 are a flood. */
+  byte[] bulkyHead(String viewer, long size) {
+    String text = new Checkpoint("log", log.treeOf(viewer).stateAt(size)).text();
+    return Note.sign(text + ("x".repeat(1023) + "\n").repeat(32), "log", logKey).bytes().toArray();
   }
 
   byte[] cosigned(Outsider witness, String viewer, long size) {
