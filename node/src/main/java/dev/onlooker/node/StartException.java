@@ -1,6 +1,7 @@
 package dev.onlooker.node;
 
 import dev.onlooker.node.config.Address;
+import dev.onlooker.witness.wire.Internal;
 import java.net.BindException;
 
 /** A node could not take its place on the network. The message says what to do. */
@@ -13,6 +14,7 @@ public final class StartException extends RuntimeException {
   }
 
   /** {@code key} is the setting that gave the address. */
+  @Internal
   public static StartException cannotListen(String key, Address address, Throwable cause) {
     String reason = String.valueOf(cause.getMessage()).lines().findFirst().orElse("");
     boolean inUse = cause instanceof BindException && reason.contains("in use");

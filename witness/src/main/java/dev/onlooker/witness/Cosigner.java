@@ -9,6 +9,7 @@ import dev.onlooker.witness.note.Cosignatures;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -78,6 +79,7 @@ public final class Cosigner {
     return keys.stream().map(key -> verifier(key.signer)).toList();
   }
 
+  @Internal
   public Sealer sealer() {
     return new Sealer(name, keys);
   }

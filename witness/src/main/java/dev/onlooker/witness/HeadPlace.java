@@ -1,6 +1,9 @@
 package dev.onlooker.witness;
 
+import dev.onlooker.witness.wire.Internal;
+
 /** Where a head that bears this witness's cosignature lies, by what its store remembers. */
+@Internal
 public enum HeadPlace {
   /** It is proven to be the stored head, or a prefix of it. */
   ON_BRANCH,

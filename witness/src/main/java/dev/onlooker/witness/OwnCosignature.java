@@ -6,6 +6,7 @@ import dev.onlooker.witness.note.Checkpoint;
 import dev.onlooker.witness.note.Cosignatures;
 import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -16,6 +17,7 @@ import java.util.Optional;
  * Proof that one of this witness's keys cosigned a tree. It binds the witness whether or not the
  * log and its key are known, so only the cosignature is checked.
  */
+@Internal
 public final class OwnCosignature {
   private final String origin;
   private final TreeState state;

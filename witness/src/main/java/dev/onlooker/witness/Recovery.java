@@ -6,6 +6,7 @@ import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.Subtree;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Duration;
 import java.time.Instant;
@@ -28,6 +29,7 @@ import java.util.function.Supplier;
  * stored branch is a debt, and its log gets nothing that is not proven to extend it. The store
  * checks both again in the commit of each head, so no race with a ruling here can break this.
  */
+@Internal
 public final class Recovery {
   /** How long others get to answer before a start goes on without them, or a wait is an alert. */
   public static final Duration PATIENCE = Duration.ofSeconds(3);

@@ -12,6 +12,7 @@ import dev.onlooker.witness.crypto.Signer;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Instant;
@@ -21,6 +22,7 @@ import java.util.List;
  * Signs a node's own records, such as the steps of an alert, with its Ed25519 keys. A seal covers a
  * fixed first line and the record's canonical JSON, so it can never pass for a cosignature.
  */
+@Internal
 public final class Sealer {
   private static final byte[] CONTEXT = "onlooker-seal/1\n".getBytes(UTF_8);
   private static final String SEALS = "seals";

@@ -1,5 +1,6 @@
 package dev.onlooker.witness;
 
+import dev.onlooker.witness.wire.Internal;
 import java.time.Instant;
 
 /**
@@ -8,6 +9,7 @@ import java.time.Instant;
  * @param id tells the answers to this wait from those to an earlier one
  * @param detail what was noticed, for the operator; may be empty
  */
+@Internal
 public record StoreWait(String id, Reason reason, Instant since, String detail) {
   /** Why the store is in doubt. */
   public enum Reason {

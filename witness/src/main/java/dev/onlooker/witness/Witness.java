@@ -7,6 +7,7 @@ import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.Proofs;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.SignatureLine;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Clock;
 import java.time.Instant;
@@ -32,6 +33,7 @@ public final class Witness {
   }
 
   /** The same for a witness that has others to ask. {@code recovery} is of the same store. */
+  @Internal
   public Witness(Recovery recovery, HeadStore store, Clock clock) {
     this.recovery = recovery;
     this.store = store;
@@ -123,6 +125,7 @@ public final class Witness {
         .orElseGet(() -> completedFuture(false));
   }
 
+  @Internal
   public Recovery recovery() {
     return recovery;
   }

@@ -13,6 +13,7 @@ import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.Sql;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
@@ -39,6 +40,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A node's alerts: at most one open alert of a kind for a log, however often its cause is seen. */
+@Internal
 public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Alerts.class);
   private static final Executor AFTER_A_PAUSE =

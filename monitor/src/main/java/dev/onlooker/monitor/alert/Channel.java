@@ -3,12 +3,14 @@ package dev.onlooker.monitor.alert;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.witness.wire.Internal;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Duration;
 import java.util.Optional;
 
 /** Somewhere that alerts are sent. Its settings may be secret, so no failure quotes them. */
+@Internal
 public interface Channel {
   /** What a channel has to send with. */
   record Outlet(Vertx vertx, Fetcher http, FetchSettings settings) {}

@@ -1,5 +1,6 @@
 package dev.onlooker.monitor.alert;
 
+import dev.onlooker.witness.wire.Internal;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.VerticleBase;
@@ -19,6 +20,7 @@ import org.slf4j.LoggerFactory;
  * the channel has taken it. Each severity has a lane of its own, so no warning is in a critical
  * alert's way.
  */
+@Internal
 public final class Courier extends VerticleBase {
   private static final Logger LOG = LoggerFactory.getLogger(Courier.class);
   private static final Duration BETWEEN_ROUNDS = Duration.ofMillis(250);

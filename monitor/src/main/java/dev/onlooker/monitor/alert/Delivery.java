@@ -2,6 +2,7 @@ package dev.onlooker.monitor.alert;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.store.Sql;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Json;
 import java.sql.SQLException;
 import java.time.Instant;
@@ -13,6 +14,7 @@ import java.util.List;
  * @param status the HTTP status, or 0
  * @param error empty if the channel took it
  */
+@Internal
 public record Delivery(String channel, Alert.State state, Instant at, int status, String error) {
   static final List<List<String>> SCHEMA =
       List.of(

@@ -6,10 +6,12 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.Recovery;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.SqlHeadStore;
+import dev.onlooker.witness.wire.Internal;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** What an operator can do about alerts. Each future holds why nothing was done, if so. */
+@Internal
 public record Desk(Alerts alerts, SqlHeadStore store) {
   public CompletableFuture<Optional<String>> acknowledge(Alert alert, Alert.Remark remark) {
     return alerts.database.write(

@@ -2,6 +2,7 @@ package dev.onlooker.monitor.alert;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Text;
 import java.time.Instant;
@@ -17,6 +18,7 @@ import java.util.UUID;
  * @param id the same for every notice of one alert or digest
  * @param json the alert, as the admin listener gives it
  */
+@Internal
 public record Notice(
     String id, String witness, Alert.Severity severity, Alert.State state, ObjectNode json) {
   static Notice of(Alert alert, String witness) {

@@ -2,6 +2,7 @@ package dev.onlooker.monitor.alert;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.store.Database;
+import dev.onlooker.witness.wire.Internal;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -9,6 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** What the store holds of alerts, for reading and for retention. */
+@Internal
 public final class Records {
   /** Which alerts to list, and from which end. */
   public record Filter(boolean onlyOpen, Optional<Alert.Severity> severity, boolean newestFirst) {}

@@ -1,5 +1,6 @@
 package dev.onlooker.monitor.alert;
 
+import dev.onlooker.witness.wire.Internal;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
@@ -10,6 +11,7 @@ import java.util.Set;
  * @param name names it in the outbox and in log lines
  * @param digest empty if every alert goes by itself
  */
+@Internal
 public record Route(String name, Channel channel, Filter filter, Optional<Pace> digest) {
   /** The least severity to send. An empty set leaves nothing out. */
   public record Filter(Alert.Severity severity, Set<Alert.Kind> kinds, Set<String> origins) {

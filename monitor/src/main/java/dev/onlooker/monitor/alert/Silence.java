@@ -2,6 +2,7 @@ package dev.onlooker.monitor.alert;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.store.Sql;
+import dev.onlooker.witness.wire.Internal;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
@@ -13,6 +14,7 @@ import java.util.Optional;
  * @param origin empty for every log
  * @param kind empty for every warning; a critical alert is silenced only by name
  */
+@Internal
 public record Silence(
     Optional<String> origin, Optional<Alert.Kind> kind, Instant until, Alert.Remark remark) {
   static final List<List<String>> SCHEMA =

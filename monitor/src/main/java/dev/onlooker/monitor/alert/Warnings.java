@@ -1,5 +1,6 @@
 package dev.onlooker.monitor.alert;
 
+import dev.onlooker.witness.wire.Internal;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
@@ -14,6 +15,7 @@ import java.util.stream.Stream;
  * grace period before its alert fires, and be gone for as long before that resolves. Grace is
  * elapsed time, so a jump of the clock does not shorten it. Safe for use by several threads.
  */
+@Internal
 public final class Warnings {
   /**
    * What happens at {@code due} unless something else is seen first: with no finding, a resolve.

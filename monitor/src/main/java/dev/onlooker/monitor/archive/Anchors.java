@@ -7,6 +7,7 @@ import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.Sql;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.sql.SQLException;
@@ -19,6 +20,7 @@ import java.util.concurrent.CompletableFuture;
 /**
  * Gets RFC 3161 time-stamps for cosigned heads, and stores them. Nothing else ever waits for one.
  */
+@Internal
 public final class Anchors {
   private static final int HEADS_PER_STAMP = 1024;
 

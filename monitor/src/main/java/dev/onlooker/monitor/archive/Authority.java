@@ -6,12 +6,14 @@ import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.crypto.TimeStamp;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
 import java.net.URI;
 import java.util.Map;
 
 /** An RFC 3161 time-stamping authority. Its URL may hold a token. */
+@Internal
 public record Authority(URI url) {
   /** Its answer, checked against the request. Fails with a {@link FetchException}. */
   public Future<Bytes> stamp(Hash hash, Fetcher http) {

@@ -14,6 +14,7 @@ import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.GuestFolder;
 import dev.onlooker.witness.store.History;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import java.io.IOException;
@@ -36,6 +37,7 @@ import java.util.zip.ZipOutputStream;
 /**
  * Writes what a store holds of one log and one period to a zip file, a head at a time. It blocks.
  */
+@Internal
 public final class PackageWriter {
   /** From {@code from} up to, but not including, {@code to}. */
   public record Scope(Log log, Instant from, Instant to) {}

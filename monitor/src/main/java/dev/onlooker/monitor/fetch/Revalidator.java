@@ -1,6 +1,7 @@
 package dev.onlooker.monitor.fetch;
 
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import io.vertx.core.Future;
 import io.vertx.core.MultiMap;
 import java.net.URI;
@@ -10,6 +11,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Fetches one resource again and again, asking for it only if it has changed. */
+@Internal
 public final class Revalidator {
   /** Servers make validators from a time in seconds, so two quick changes can share one. */
   private static final int MAX_IN_A_ROW = 9;

@@ -1,6 +1,7 @@
 package dev.onlooker.monitor.fork;
 
 import dev.onlooker.witness.merkle.Prefixes;
+import dev.onlooker.witness.wire.Internal;
 import java.util.OptionalLong;
 
 /**
@@ -15,6 +16,7 @@ import java.util.OptionalLong;
  * @param agreed the largest size at which the roots are known to be equal; 0 if there is none
  * @param parted the smallest size at which they are known to differ
  */
+@Internal
 public record BranchComparison(long agreed, OptionalLong parted) {
   static final BranchComparison UNKNOWN = new BranchComparison(0, OptionalLong.empty());
 

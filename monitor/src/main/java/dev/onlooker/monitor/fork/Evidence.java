@@ -6,6 +6,7 @@ import dev.onlooker.witness.Log;
 import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.Proofs;
 import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.wire.Internal;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -59,6 +60,7 @@ public final class Evidence {
   }
 
   /** Evidence, if the steps conflict and keys that the log has today signed both heads. */
+  @Internal
   public static Optional<Evidence> between(Log log, Step one, Step other) {
     return one.open(log)
         .flatMap(
@@ -174,6 +176,7 @@ public final class Evidence {
   }
 
   /** The smaller head and the larger, each with the roots that are known under it. */
+  @Internal
   public List<Step> steps() {
     return Stream.of(smaller, larger)
         .map(it -> new Step(it.known, it.seen.head().signed(), it.seen.seenBy(), it.seen.seenAt()))

@@ -11,6 +11,7 @@ import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.Proofs;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.store.Database;
+import dev.onlooker.witness.wire.Internal;
 import io.vertx.core.Future;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -134,6 +135,7 @@ public final class ForkDetector {
   }
 
   /** The same with its proof. {@code head} is asked only if there is something to compare. */
+  @Internal
   public void cosigned(Log log, Supplier<Step> head, long oldSize, List<Hash> proof) {
     if (store instanceof MemoryStepStore memory) {
       memory.cosigned(log.origin(), head.get(), proof);
@@ -163,6 +165,7 @@ public final class ForkDetector {
   }
 
   /** Takes steps from outside. Completes once they are compared, and what is kept is on disk. */
+  @Internal
   public CompletableFuture<Taken> heard(Log log, List<IncomingStep> arrivals) {
     CompletableFuture<Taken> all = completedFuture(new Taken(false, true));
     for (int from = 0; from < arrivals.size(); from += STEPS_PER_REVIEW) {
@@ -180,6 +183,7 @@ public final class ForkDetector {
   }
 
   /** The same for a head with a proof from {@code oldSize}. A proof that fails is ignored. */
+  @Internal
   public CompletableFuture<Taken> heard(
       Log log, IncomingStep head, long oldSize, List<Hash> proof) {
     return submit(log, review -> review.take(head, oldSize, proof));
@@ -190,6 +194,7 @@ public final class ForkDetector {
    * {@link StoreException.Busy}, and so leaves the queue short for everyone else. Its result may be
    * that of several such heads together.
    */
+  @Internal
   public CompletableFuture<Taken> heardUnlessBusy(
       Log log, IncomingStep head, long oldSize, List<Hash> proof) {
     ReviewQueue watch = reviewer.watches.get(log.origin());
@@ -287,6 +292,7 @@ public final class ForkDetector {
   }
 
   /** How each of some heads compares with our branch, by all that is stored. Blocks. */
+  @Internal
   public List<BranchComparison> compare(Log log, List<Head> heads) {
     var review = new ForkReview(store, log, false);
     return heads.stream().map(review::placeOf).toList();
@@ -307,11 +313,13 @@ public final class ForkDetector {
    * The first two steps that this node cosigned with heads of at least {@code size}. If its history
    * can be compared with another's that ends at that size, these are enough. Blocks.
    */
+  @Internal
   public List<Step> ourStepsFrom(Log log, long size) {
     return store.ourStepsFrom(log, size);
   }
 
   /** The steps of all logs that other nodes should hear of. */
+  @Internal
   public StepsToRelay toRelay() {
     return new StepsToRelay(store);
   }

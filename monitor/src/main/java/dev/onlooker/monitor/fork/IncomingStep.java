@@ -1,6 +1,7 @@
 package dev.onlooker.monitor.fork;
 
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Text;
 
 /**
@@ -11,6 +12,7 @@ import dev.onlooker.witness.wire.Text;
  * @param witness whose own step it is; empty for a head that was only seen or passed on
  * @param ours it is said to be this witness's own step, as from a replica
  */
+@Internal
 public record IncomingStep(Step step, String channel, String witness, boolean ours) {
   public static final String REPORTS = "reports";
 

@@ -8,6 +8,7 @@ import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Instant;
 import java.util.List;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Steps are compared by their hashes alone. The signature was checked when the head arrived, and
  * is checked again, under the keys of that day, before the head goes into evidence.
  */
+@Internal
 public final class Step {
   private final Prefixes prefixes;
   private final Bytes signed;

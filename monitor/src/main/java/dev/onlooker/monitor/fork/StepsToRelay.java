@@ -1,8 +1,10 @@
 package dev.onlooker.monitor.fork;
 
+import dev.onlooker.witness.wire.Internal;
 import java.util.List;
 
 /** The held steps that gossip passes on, in the order in which they came to be worth it. */
+@Internal
 public final class StepsToRelay {
   /** A step to pass on, and how it came here. {@code witness} is as in {@link IncomingStep}. */
   public record Entry(long id, String origin, Step step, String channel, String witness) {}

@@ -1,6 +1,7 @@
 package dev.onlooker.monitor.trail;
 
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.Internal;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -10,6 +11,7 @@ import java.util.Optional;
  * The hashes of the records that no checkpoint has covered yet, and the batch that was covered
  * last.
  */
+@Internal
 public final class Batch {
   private static final int MAX_WAITING = 500_000;
 

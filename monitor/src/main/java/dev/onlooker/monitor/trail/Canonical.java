@@ -4,12 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.Internal;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 
 /** The forms in which trails hash and sign their JSON. */
+@Internal
 public enum Canonical {
   /** RFC 8785. */
   JCS(Order.UTF_16, JsonNumbers.ECMASCRIPT, 0),

@@ -1,6 +1,7 @@
 package dev.onlooker.monitor.trail;
 
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Text;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,6 +14,7 @@ import java.util.function.Supplier;
  *
  * @param <S> what else the format remembers of each chain
  */
+@Internal
 public final class Chains<S> {
   private static final int MAX_OPEN = 500_000;
   private static final int MAX_TIPS = 1024;

@@ -1,5 +1,6 @@
 package dev.onlooker.monitor.trail;
 
+import dev.onlooker.witness.wire.Internal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -8,6 +9,7 @@ import java.util.function.Function;
  * The ways of reading a format that its text leaves open. Any will do, if a whole trail keeps to
  * it.
  */
+@Internal
 public final class Readings<T> {
   private final List<T> possible;
 

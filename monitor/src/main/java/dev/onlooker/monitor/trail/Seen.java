@@ -1,9 +1,11 @@
 package dev.onlooker.monitor.trail;
 
+import dev.onlooker.witness.wire.Internal;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /** Tells whether an ID has been met before, in 8 bytes each. Past its limit it learns no more. */
+@Internal
 public final class Seen {
   private static final int MAX_SLOTS = 1 << 21;
 

@@ -2,6 +2,7 @@ package dev.onlooker.monitor.trail;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.Internal;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -9,6 +10,7 @@ import java.util.List;
  * The Merkle trees that trails build. They differ in how two nodes are joined, and in what an odd
  * one meets.
  */
+@Internal
 public enum Shape {
   /** An odd node goes up as it is. */
   RFC6962,

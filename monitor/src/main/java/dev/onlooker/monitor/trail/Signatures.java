@@ -2,6 +2,7 @@ package dev.onlooker.monitor.trail;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.witness.crypto.PublicKey;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.util.ArrayDeque;
@@ -21,6 +22,7 @@ import java.util.function.Supplier;
  * fails. With keys given, a signature must be by one of them. Without, it is checked under the key
  * that the trail names, which shows only that the trail agrees with itself.
  */
+@Internal
 public final class Signatures {
   private static final int CORES = Runtime.getRuntime().availableProcessors();
   private static final int CHECKS_PER_TASK = 128;

@@ -3,6 +3,7 @@ package dev.onlooker.monitor.trail;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.Internal;
 import java.util.EnumMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -59,6 +60,7 @@ public final class Walk {
   }
 
   /** A format asks for its chains once. */
+  @Internal
   public <S> Chains<S> chains(Supplier<S> fresh) {
     var made = new Chains<>(this, fresh);
     chains = made;

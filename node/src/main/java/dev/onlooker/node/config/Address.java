@@ -1,11 +1,13 @@
 package dev.onlooker.node.config;
 
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** A host and a port. */
+@Internal
 public record Address(String host, int port) {
   private static final Pattern FORM =
       Pattern.compile("(?:\\[([\\p{XDigit}:.]+)]|([\\w.-]*)):([0-9]{1,5})");

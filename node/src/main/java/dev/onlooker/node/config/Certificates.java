@@ -2,6 +2,7 @@ package dev.onlooker.node.config;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.io.ByteArrayInputStream;
 import java.nio.file.Path;
@@ -12,6 +13,7 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 
 /** X.509 certificates in PEM. */
+@Internal
 public final class Certificates {
   private static final int MAX_FILE = 4 << 20;
 

@@ -2,6 +2,7 @@ package dev.onlooker.node.config;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.time.Duration;
@@ -12,6 +13,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Times, and lengths of time as people write them: {@code 200ms}, {@code 30s}, {@code 1h30m}. */
+@Internal
 public final class Durations {
   private static final Pattern PART =
       Pattern.compile("\\G *([0-9]{1,12}(?:\\.[0-9]{1,3})?) *(ms|s|m|h|d)");

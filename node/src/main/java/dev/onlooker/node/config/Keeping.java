@@ -1,6 +1,7 @@
 package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.archive.Authority;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.time.Duration;
 import java.util.Optional;
@@ -11,6 +12,7 @@ import java.util.Optional;
  * @param heads how long past heads are kept; zero for not at all
  * @param alerts how long a resolved alert with no evidence is kept
  */
+@Internal
 public record Keeping(
     Duration heads, Duration alerts, Optional<Authority> authority, Duration stampEvery) {
   private static final Duration FOREVER = Duration.ofDays(365_000);

@@ -2,6 +2,7 @@ package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.trail.Keyring;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -10,6 +11,7 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /** A KEY on the command line or in the configuration: a public key, or a file that holds one. */
+@Internal
 public final class KeyArgument {
   private static final int MAX_FILE = 64 * 1024;
   private static final Pattern MEANT_AS_KEY =

@@ -1,5 +1,6 @@
 package dev.onlooker.node.config;
 
+import dev.onlooker.witness.wire.Internal;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -9,6 +10,7 @@ import java.time.Duration;
  *
  * @param poll the interval for those of its logs that can be polled
  */
+@Internal
 public record ListConfig(URI location, Duration refresh, Duration poll) {
   public boolean isFile() {
     return location.getScheme().equals("file");

@@ -8,6 +8,7 @@ import dev.onlooker.monitor.trail.follow.TrailSpec;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Json;
 import java.net.URI;
 import java.time.Duration;
@@ -24,6 +25,7 @@ import java.util.Optional;
  * @param url absent for a log that only pushes, and for a trail
  * @param isPrivate it is kept off the public listener and out of gossip with peers
  */
+@Internal
 public record LogConfig(
     Log log,
     Map<NoteKey, Period> periods,

@@ -1,6 +1,7 @@
 package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -14,6 +15,7 @@ import java.util.function.UnaryOperator;
  *
  * @param notes the entries that were left out or cut down, and why
  */
+@Internal
 public record LogList(List<LogConfig> logs, List<String> notes) {
   public static final int MAX_BYTES = 128 << 20;
 

@@ -3,6 +3,7 @@ package dev.onlooker.node.config;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.objective.Objectives;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.time.Duration;
@@ -16,6 +17,7 @@ import java.util.regex.Pattern;
  * A log's alerting settings: what is expected of it, and whether a fork halts it. What a log's
  * entry leaves out comes from the top level of the file.
  */
+@Internal
 public record Monitoring(
     Optional<Duration> grace,
     Optional<OnFork> onFork,

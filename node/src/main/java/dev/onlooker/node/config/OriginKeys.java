@@ -3,6 +3,7 @@ package dev.onlooker.node.config;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Text;
 import java.util.HashMap;
 import java.util.Map;
@@ -12,6 +13,7 @@ import java.util.Optional;
  * Keeps a key whose signatures omit the origin to one log. Otherwise one log's heads would pass for
  * another's, and frame it.
  */
+@Internal
 public final class OriginKeys {
   private final Map<PublicKey, Log> firstUsers = new HashMap<>();
 

@@ -1,10 +1,12 @@
 package dev.onlooker.node.config;
 
 import dev.onlooker.witness.policy.Policy;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.nio.file.Path;
 
 /** A policy in a file that a person may have saved. */
+@Internal
 public final class PolicyFile {
   private static final int MAX_BYTES = 4 << 20;
 

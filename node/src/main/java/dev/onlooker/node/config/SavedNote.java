@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -14,6 +15,7 @@ import java.util.stream.Collectors;
  * A signed note in a file that a person may have saved. Stray space after the signatures is
  * harmless. A change to the signed text is not, and is named as the cause.
  */
+@Internal
 public record SavedNote(String decoded) {
   private static final String DASH = "\u2014 ";
 

@@ -3,6 +3,7 @@ package dev.onlooker.node.config;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.onlooker.witness.store.DurableFiles;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -10,6 +11,7 @@ import java.nio.file.Path;
 import java.util.function.Supplier;
 
 /** A file that holds a secret, which the node makes up the first time that it is needed. */
+@Internal
 public final class SecretFile {
   private static final int MAX_BYTES = 64 * 1024;
 

@@ -1,6 +1,7 @@
 package dev.onlooker.node.config;
 
 import dev.onlooker.witness.store.DurableFiles;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.io.IOException;
@@ -14,6 +15,7 @@ import java.nio.file.Path;
 /**
  * Reads a file as an editor or a shell may have saved it: UTF-8 or UTF-16, with any line ending.
  */
+@Internal
 public final class TextFile {
   private TextFile() {}
 

@@ -2,12 +2,14 @@ package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.monitor.source.SourceType;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.net.URI;
 import java.net.URISyntaxException;
 
 /** URLs as users and lists give them. */
+@Internal
 public final class Urls {
   private Urls() {}
 

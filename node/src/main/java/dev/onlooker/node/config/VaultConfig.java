@@ -3,9 +3,11 @@ package dev.onlooker.node.config;
 import dev.onlooker.witness.vault.Pkcs11Token;
 import dev.onlooker.witness.vault.SshAgent;
 import dev.onlooker.witness.vault.Vault;
+import dev.onlooker.witness.wire.Internal;
 import java.nio.file.Path;
 
 /** Where a key that lives outside the process is. */
+@Internal
 public sealed interface VaultConfig {
   Vault open();
 

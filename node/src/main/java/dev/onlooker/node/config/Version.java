@@ -1,8 +1,10 @@
 package dev.onlooker.node.config;
 
+import dev.onlooker.witness.wire.Internal;
 import java.util.Objects;
 
 /** The release that is running. */
+@Internal
 public final class Version {
   private Version() {}
 

@@ -1,6 +1,7 @@
 package dev.onlooker.node.config;
 
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.nio.file.Path;
@@ -15,6 +16,7 @@ import java.util.regex.Pattern;
  *
  * @param leaf its leaf hash, for a log whose leaves are whole statements
  */
+@Internal
 public record Watched(Hash statement, Optional<Hash> leaf) {
   private static final int MAX_FILE = 4 << 20;
   private static final Pattern HASHES = Pattern.compile("(\\p{XDigit}{64})(?::(\\p{XDigit}{64}))?");

@@ -1,8 +1,10 @@
 package dev.onlooker.witness.crypto;
 
+import dev.onlooker.witness.wire.Internal;
 import org.bouncycastle.crypto.digests.Blake3Digest;
 
 /** BLAKE3, with its usual 32 bytes of output. */
+@Internal
 public final class Blake3 {
   private Blake3() {}
 

@@ -1,6 +1,7 @@
 package dev.onlooker.witness.crypto;
 
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import java.util.Optional;
 import org.bouncycastle.asn1.nist.NISTObjectIdentifiers;
 import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
@@ -9,6 +10,7 @@ import org.bouncycastle.crypto.params.MLDSAPublicKeyParameters;
 import org.bouncycastle.crypto.signers.MLDSASigner;
 
 /** An ML-DSA-65 public key. It is no {@link PublicKey}, since no log or witness signs with one. */
+@Internal
 public record MlDsa65(Bytes material) {
   public static final int SIGNATURE_BYTES = 3309;
   private static final int KEY_BYTES = 1952;

@@ -2,6 +2,7 @@ package dev.onlooker.witness.crypto;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.onlooker.witness.wire.Internal;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -32,6 +33,7 @@ import org.bouncycastle.asn1.x509.V3TBSCertificateGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** A TLS client identity: a self-signed certificate for any Ed25519 signer, even an agent's. */
+@Internal
 public final class TlsIdentity extends X509ExtendedKeyManager {
   private static final String ALIAS = "onlooker";
 

@@ -1,9 +1,11 @@
 package dev.onlooker.witness.merkle;
 
+import dev.onlooker.witness.wire.Internal;
 import java.util.List;
 import java.util.function.LongFunction;
 
 /** A tree whose leaves lie elsewhere, in blocks. Only the root of each full block is in memory. */
+@Internal
 public final class BlockTree extends Tree {
   private static final int HEIGHT = 8;
   public static final int BLOCK = 1 << HEIGHT;

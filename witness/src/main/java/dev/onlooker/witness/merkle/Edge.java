@@ -1,9 +1,12 @@
 package dev.onlooker.witness.merkle;
 
+import dev.onlooker.witness.wire.Internal;
+
 /**
  * The roots of a tree's largest perfect subtrees: all that a proof from its size needs of its
  * leaves.
  */
+@Internal
 public final class Edge {
   private final long size;
   private final byte[] peaks;

@@ -3,6 +3,7 @@ package dev.onlooker.witness.merkle;
 import static java.util.Objects.requireNonNull;
 
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.Map;
@@ -30,6 +31,7 @@ public final class TiledTree extends Tree {
   }
 
   /** The same, less those that a smaller tree's edge stands in for. */
+  @Internal
   public static Set<Tile> tilesBeyond(int tileHeight, Edge edge, long size) {
     return tilesFor(tileHeight, edge.size(), size, edge.size());
   }

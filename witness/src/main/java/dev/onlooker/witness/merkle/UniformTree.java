@@ -1,11 +1,13 @@
 package dev.onlooker.witness.merkle;
 
+import dev.onlooker.witness.wire.Internal;
 import java.util.List;
 import java.util.stream.Stream;
 
 /**
  * A tree of any size whose leaves are all the same. Its proofs are real, and it needs no memory.
  */
+@Internal
 public final class UniformTree extends Tree {
   private final List<Hash> byHeight;
 

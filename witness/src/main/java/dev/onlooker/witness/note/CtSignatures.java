@@ -5,6 +5,7 @@ import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.nio.ByteBuffer;
 import java.time.Instant;
@@ -12,6 +13,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** RFC 6962 tree head signatures as note signatures, by C2SP static-ct-api. */
+@Internal
 public final class CtSignatures {
   private static final byte SHA256 = 4;
   private static final byte RSA = 1;

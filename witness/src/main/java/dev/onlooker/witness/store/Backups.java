@@ -3,6 +3,7 @@ package dev.onlooker.witness.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.wire.Internal;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -40,6 +41,7 @@ public final class Backups {
    *
    * @param toAsk whom this replica can ask, so that no other ends the wait before it has started
    */
+  @Internal
   public static void mark(Path data, Optional<Postgres> store, Optional<WaitStore.Parties> toAsk) {
     try (DataFolder folder = DataFolder.open(data, store)) {
       toAsk.ifPresent(folder.waits()::register);

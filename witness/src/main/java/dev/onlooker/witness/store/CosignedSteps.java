@@ -5,6 +5,7 @@ import dev.onlooker.witness.Log;
 import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.sql.SQLException;
 import java.time.Instant;
@@ -18,6 +19,7 @@ import java.util.stream.Stream;
  * Reads this witness's own steps: the heads that it cosigned, each with the proof from the one
  * before. They are in the history or among a log's recent steps, and all lie on one branch.
  */
+@Internal
 public final class CosignedSteps {
   /** {@code published} is the head with its cosignatures; empty if it was imported without. */
   public record Entry(Prefixes prefixes, Bytes published, Instant cosignedAt) {}

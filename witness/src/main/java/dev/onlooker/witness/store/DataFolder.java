@@ -10,6 +10,7 @@ import dev.onlooker.witness.crypto.Signer;
 import dev.onlooker.witness.crypto.SigningException;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.vault.Vault;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -247,6 +248,7 @@ public final class DataFolder implements AutoCloseable {
     };
   }
 
+  @Internal
   public WaitStore waits() {
     return waits;
   }

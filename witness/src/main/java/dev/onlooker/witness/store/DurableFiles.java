@@ -3,6 +3,7 @@ package dev.onlooker.witness.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.wire.Internal;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
@@ -16,6 +17,7 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 
 /** Files that a crash leaves either whole or absent. */
+@Internal
 public final class DurableFiles {
   private DurableFiles() {}
 

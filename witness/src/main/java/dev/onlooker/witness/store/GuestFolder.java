@@ -4,6 +4,7 @@ import dev.onlooker.witness.Sealer;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.vault.Vault;
+import dev.onlooker.witness.wire.Internal;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -14,6 +15,7 @@ import java.util.Optional;
  * A data folder opened beside its node, which may be running. It takes no lock, and so gives out
  * nothing that could cosign.
  */
+@Internal
 public record GuestFolder(Database database, Sealer sealer, List<NoteKey> keys)
     implements AutoCloseable {
   public static GuestFolder open(

@@ -7,6 +7,7 @@ import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -22,6 +23,7 @@ import java.util.stream.Collectors;
  * The one origin under which each key is cosigned for, where its signatures do not name their log.
  * Under a second origin the same log would be trusted on first use again.
  */
+@Internal
 public final class KeyBindings {
   private static final int MAX_ORPHANS = 10_000;
   private static final int LOGS_PER_COMMIT = 500;

@@ -11,6 +11,7 @@ import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.nio.file.Files;
@@ -30,6 +31,7 @@ import org.sqlite.SQLiteConfig;
  *
  * @param heads litewitness keeps only sizes and roots, so its heads have no signed bytes
  */
+@Internal
 public record OtherWitness(String program, List<KnownLog> logs, List<CosignedHead> heads) {
   /** A log that the other witness was set up for. Its keys are as that program stored them. */
   public record KnownLog(String origin, List<String> keys, boolean disabled) {}

@@ -1,5 +1,6 @@
 package dev.onlooker.witness.store;
 
+import dev.onlooker.witness.wire.Internal;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -20,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * keep to what SQLite and PostgreSQL share; a parameter is {@code ?} or, to use it twice, {@code
  * ?1}.
  */
+@Internal
 public final class Sql {
   private static final Pattern PARAMETER = Pattern.compile("\\?([0-9]*)");
   private static final long BETWEEN_TRIES = TimeUnit.MILLISECONDS.toNanos(500);

@@ -11,6 +11,7 @@ import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.Prefixes;
 import dev.onlooker.witness.merkle.TreeState;
+import dev.onlooker.witness.wire.Internal;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.HashMap;
@@ -200,6 +201,7 @@ public final class SqlHeadStore implements HeadStore {
   }
 
   @Override
+  @Internal
   public CompletableFuture<HeadPlace> place(String origin, TreeState head, Instant cosignedAt) {
     return head.equals(committed.get(origin))
         ? completedFuture(HeadPlace.ON_BRANCH)
@@ -233,12 +235,14 @@ public final class SqlHeadStore implements HeadStore {
   }
 
   /** Stops cosigning a log, as part of another write. */
+  @Internal
   public void halt(Sql sql, String origin) throws SQLException {
     sql.update("INSERT INTO halts VALUES (?) ON CONFLICT DO NOTHING", origin);
     committed.remove(origin);
   }
 
   /** Undoes that, and says whether the log was halted. */
+  @Internal
   public boolean resume(Sql sql, String origin) throws SQLException {
     return sql.update("DELETE FROM halts WHERE origin = ?", origin) == 1;
   }

@@ -1,6 +1,7 @@
 package dev.onlooker.witness.store;
 
 import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.wire.Internal;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -15,6 +16,7 @@ import java.util.UUID;
  * arriving, then the original as moved, and only then does the copy take the store's ID. A move
  * that is cut short can be run again.
  */
+@Internal
 public final class StoreMove {
   private static final int ROWS_AT_ONCE = 1000;
 

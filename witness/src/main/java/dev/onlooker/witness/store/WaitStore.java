@@ -2,6 +2,7 @@ package dev.onlooker.witness.store;
 
 import dev.onlooker.witness.Recovery;
 import dev.onlooker.witness.StoreWait;
+import dev.onlooker.witness.wire.Internal;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.HashMap;
@@ -16,6 +17,7 @@ import java.util.UUID;
  * The facts that {@link Recovery} decides by: the store's open wait, whom each replica can ask, and
  * who has answered. Every method that takes no {@link Sql} blocks.
  */
+@Internal
 public final class WaitStore {
   /**
    * Whom one replica can ask.

@@ -3,6 +3,7 @@ package dev.onlooker.witness.wire;
 import java.util.concurrent.CompletionException;
 
 /** What went wrong in a future. */
+@Internal
 public final class Failures {
   private Failures() {}
 

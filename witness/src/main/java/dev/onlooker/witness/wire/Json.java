@@ -16,6 +16,7 @@ import java.time.Instant;
 import org.erdtman.jcs.JsonCanonicalizer;
 
 /** JSON with one reading only: no duplicate keys, no trailing data, bounded nesting. */
+@Internal
 public final class Json {
   private static final ObjectMapper MAPPER =
       new ObjectMapper(

@@ -1,6 +1,7 @@
 package dev.onlooker.witness.wire;
 
 /** Bounds on input from anyone. */
+@Internal
 public final class Limits {
   /** Bytes in a request body, or in a fetched head or proof. */
   public static final int MESSAGE_BYTES = 512 * 1024;

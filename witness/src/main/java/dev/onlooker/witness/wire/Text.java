@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Reads text from strangers strictly, and shows it harmlessly. */
+@Internal
 public final class Text {
   private static final int QUOTED_LENGTH = 120;
 

@@ -4,6 +4,7 @@ import java.net.URI;
 import java.util.regex.Pattern;
 
 /** A URL that a service's paths are added to, whether or not it ends in a slash. */
+@Internal
 public final class UrlPrefix {
   private static final Pattern END = Pattern.compile("/*(\\?.*)?$");
 

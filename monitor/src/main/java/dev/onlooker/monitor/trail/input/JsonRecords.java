@@ -13,6 +13,7 @@ import dev.onlooker.monitor.trail.Broken;
 import dev.onlooker.monitor.trail.Literal;
 import dev.onlooker.monitor.trail.Located;
 import dev.onlooker.monitor.trail.Walk;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.Text;
@@ -22,6 +23,7 @@ import java.io.UncheckedIOException;
 import java.util.function.Consumer;
 
 /** Reads JSON objects one after another: on lines, indented, or in arrays. */
+@Internal
 public final class JsonRecords {
   /** Python writes NaN and Infinity. */
   private static final JsonFactory FACTORY =

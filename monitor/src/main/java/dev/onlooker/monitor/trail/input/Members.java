@@ -1,6 +1,7 @@
 package dev.onlooker.monitor.trail.input;
 
 import dev.onlooker.monitor.trail.Broken;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Text;
 import java.io.EOFException;
 import java.io.IOException;
@@ -22,6 +23,7 @@ import org.apache.commons.io.input.CloseShieldInputStream;
 import org.apache.commons.io.input.ProxyInputStream;
 
 /** The files in a stranger's archive. None is written to disk, and none is run. */
+@Internal
 public final class Members {
   private static final int MAX_FILES = 100_000;
 

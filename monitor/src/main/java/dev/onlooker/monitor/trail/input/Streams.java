@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.onlooker.monitor.trail.Broken;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Text;
 import java.io.BufferedInputStream;
 import java.io.IOException;
@@ -16,6 +17,7 @@ import org.apache.commons.io.input.BoundedInputStream;
 import org.apache.commons.io.input.ReaderInputStream;
 
 /** Looks at the start of a stream, and takes off what wraps its text. */
+@Internal
 public final class Streams {
   private static final int BUFFER = 1 << 16;
   private static final int ENOUGH_TO_TELL = 512;

@@ -2,6 +2,7 @@ package dev.onlooker.monitor.trail.input;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.trail.Walk;
+import dev.onlooker.witness.wire.Internal;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -9,6 +10,7 @@ import java.util.function.Consumer;
 import java.util.regex.Matcher;
 
 /** Reads the records in a text, whichever way it is written and encoded. */
+@Internal
 public final class TextRecords {
   private TextRecords() {}
 
