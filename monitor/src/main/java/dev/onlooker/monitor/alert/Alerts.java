@@ -1,15 +1,11 @@
 package dev.onlooker.monitor.alert;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.onlooker.monitor.fork.Equivocation;
-import dev.onlooker.monitor.fork.EquivocationFile;
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.Sealer;
-import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.Sql;
@@ -23,12 +19,10 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -68,6 +62,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   final Clock clock;
   private final Records records;
   private final EvidenceFolder copies;
+  private final WaitingEquivocations equivocations;
   private final List<Consumer<Alert>> whenFired = new CopyOnWriteArrayList<>();
   private final List<Consumer<Alert>> whenResolved = new CopyOnWriteArrayList<>();
 
@@ -76,9 +71,6 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
 
   private final Map<Slot, Alert> open = new ConcurrentHashMap<>();
   private final Set<String> resolving = ConcurrentHashMap.newKeySet();
-
-  /** The origin and the witness of each equivocation that is open or waiting. */
-  private final Set<List<String>> accused = ConcurrentHashMap.newKeySet();
 
   private volatile Consequence onFork = (sql, origin) -> false;
   private volatile boolean closed;
@@ -91,9 +83,9 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     this.transitions = new AlertTransitions(new Journal(sealer, clock), routes);
     this.copies = new EvidenceFolder(evidenceFolder);
     this.clock = clock;
-    database.migrate("waiting-equivocations", WaitingEquivocations.SCHEMA);
+    this.equivocations = new WaitingEquivocations(database, this);
     Database.await(sync());
-    fireWaiting();
+    equivocations.fireWaiting();
   }
 
   public Records records() {
@@ -158,7 +150,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   public CompletableFuture<Boolean> report(Evidence evidence) {
     return fire(
             finding(Alert.Kind.SPLIT_VIEW, evidence.log().origin(), evidence.summary()),
-            idsOf("", evidence),
+            AlertIds.of(evidence),
             Optional.of(EvidenceFile.write(evidence)))
         .completeOnTimeout(false, PATIENCE.toMillis(), TimeUnit.MILLISECONDS);
   }
@@ -166,85 +158,24 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   /** Whether the log's open split view is of these two heads. */
   public boolean hasSplitViewOf(String origin, List<TreeState> heads) {
     return open(Alert.Kind.SPLIT_VIEW, origin)
-        .filter(alert -> heads.size() == 2 && idsOf("", origin, heads).contains(alert.id()))
+        .filter(alert -> heads.size() == 2 && AlertIds.of(origin, heads).contains(alert.id()))
         .isPresent();
   }
 
   /** If the log's open alert accuses another witness, this one's fires once that is resolved. */
   public void add(Equivocation proof) {
-    String origin = proof.fork().log().origin();
-    String witness = proof.witness().toString();
-    var accusation = List.of(origin, witness);
-    if (!accused.add(accusation)) {
-      return;
-    }
-    List<String> ids = idsOf(proof.witness().publicKey() + "\n", proof.fork());
-    String file = EquivocationFile.write(proof);
-    Finding finding = finding(Alert.Kind.WITNESS_EQUIVOCATION, origin, proof.summary());
-    var waiting =
-        new WaitingEquivocations.Waiting(origin, witness, ids.get(0), proof.summary(), file);
-    var unused =
-        fire(finding, ids, Optional.of(file))
-            .thenAccept(
-                stored -> {
-                  if (!stored) {
-                    persist(
-                        finding, sql -> WaitingEquivocations.add(sql, waiting), n -> fireWaiting());
-                  } else if (open(finding.kind(), origin)
-                      .filter(it -> it.id().equals(ids.get(0)))
-                      .isEmpty()) {
-                    accused.remove(accusation);
-                  }
-                });
+    equivocations.add(proof);
   }
 
-  private void fireWaiting() {
-    var unused =
-        database.write(WaitingEquivocations::unfired).thenAccept(all -> all.forEach(this::fire));
-  }
-
-  private void fire(WaitingEquivocations.Waiting next) {
-    var unused =
-        fire(
-            finding(Alert.Kind.WITNESS_EQUIVOCATION, next.origin(), next.summary()),
-            List.of(next.id()),
-            Optional.of(next.evidence()));
-  }
-
-  private Finding finding(Alert.Kind kind, String origin, String summary) {
+  /** A finding that dates from now. */
+  Finding finding(Alert.Kind kind, String origin, String summary) {
     return new Finding(kind, origin, summary, clock.instant(), List.of());
-  }
-
-  /**
-   * The same two heads give the same ID on every node, so a pager can merge their alerts. That is
-   * the first one here. The second is what 0.1 may have stored for two heads of one size.
-   */
-  private static List<String> idsOf(String accused, Evidence fork) {
-    return idsOf(
-        accused,
-        fork.log().origin(),
-        List.of(fork.smaller().head().state(), fork.larger().head().state()));
-  }
-
-  private static List<String> idsOf(String accused, String origin, List<TreeState> two) {
-    List<String> heads =
-        two.stream()
-            .sorted(Comparator.comparingLong(TreeState::size).thenComparing(it -> it.root().hex()))
-            .map(head -> origin + " at size " + head.size() + " with root " + head.root())
-            .toList();
-    return List.of(
-        idOf(accused + heads.get(0) + "\n" + heads.get(1)),
-        idOf(accused + heads.get(1) + "\n" + heads.get(0)));
-  }
-
-  private static String idOf(String seed) {
-    return Hash.sha256(seed.getBytes(UTF_8)).hex().substring(0, 24);
   }
 
   /** Raises an alert that has no evidence, unless the log has one of that kind open. */
   public void raise(Finding finding) {
     if (!taken.contains(new Slot(finding.kind(), finding.origin()))) {
-      var unused = fire(finding, List.of(idOf(UUID.randomUUID().toString())), Optional.empty());
+      var unused = fire(finding, List.of(AlertIds.random()), Optional.empty());
     }
   }
 
@@ -257,8 +188,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   }
 
   /** Says whether the store has an alert with one of these IDs afterwards. */
-  private CompletableFuture<Boolean> fire(
-      Finding finding, List<String> ids, Optional<String> evidence) {
+  CompletableFuture<Boolean> fire(Finding finding, List<String> ids, Optional<String> evidence) {
     var slot = new Slot(finding.kind(), finding.origin());
     if (!taken.add(slot)) {
       return CompletableFuture.completedFuture(false);
@@ -336,14 +266,13 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
           "{}: {} alert {} is resolved", alert.origin(), Alert.nameOf(alert.kind()), alert.id());
       whenResolved.forEach(listener -> listener.accept(alert));
       if (alert.kind() == Alert.Kind.WITNESS_EQUIVOCATION) {
-        accused.removeIf(accusation -> accusation.get(0).equals(alert.origin()));
-        fireWaiting();
+        equivocations.resolved(alert.origin());
       }
     }
   }
 
   /** A fork may never be seen again, so this keeps trying until the store takes it. */
-  private <T> void persist(Finding alert, Database.Work<T> change, Consumer<T> then) {
+  <T> void persist(Finding alert, Database.Work<T> change, Consumer<T> then) {
     var unused =
         database
             .write(change, then)
