@@ -16,9 +16,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Carries one channel's notices out of the outbox, at least once: an entry is removed only after
- * the channel has taken it. Each severity has a lane of its own, so no warning is in a critical
- * alert's way.
+ * Sends the stored notices of alerts to one channel, such as a webhook, and tries again until they
+ * arrive. Each goes at least once: it leaves the outbox only after the channel has taken it. Each
+ * severity has a lane of its own, so no warning is in a critical alert's way.
  */
 @Internal
 public final class Courier extends VerticleBase {

@@ -10,7 +10,11 @@ import dev.onlooker.witness.wire.Internal;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
-/** What an operator can do about alerts. Each future holds why nothing was done, if so. */
+/**
+ * Carries out an operator's actions on alerts, for the admin API: acknowledging, resolving,
+ * silencing, resuming a halted log and ending a wait. Each future holds why nothing was done, if
+ * so.
+ */
 @Internal
 public record Desk(Alerts alerts, SqlHeadStore store) {
   public CompletableFuture<Optional<String>> acknowledge(Alert alert, Alert.Remark remark) {

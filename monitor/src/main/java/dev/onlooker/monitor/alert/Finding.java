@@ -4,7 +4,10 @@ import dev.onlooker.witness.wire.Internal;
 import java.time.Instant;
 import java.util.List;
 
-/** What is wrong with a log, and since when. The errors come oldest first. */
+/**
+ * A fault that a check has found in a log, which it gives to {@link Alerts} or {@link Warnings} to
+ * become an alert. The errors come oldest first.
+ */
 @Internal
 public record Finding(
     Alert.Kind kind, String origin, String summary, Instant since, List<String> errors) {}

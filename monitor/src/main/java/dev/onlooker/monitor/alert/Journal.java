@@ -17,9 +17,9 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 
 /**
- * The life of each alert, as a chain of steps that the node has signed. A step is committed with
- * the change that it tells of. A key outside the process must not hold up a commit, so it signs
- * later.
+ * Writes each alert's history as a chain of signed steps, and verifies one for an auditor. A step
+ * is committed with the change that it tells of. A key outside the process must not hold up a
+ * commit, so it signs later.
  */
 public final class Journal {
   private static final String FORMAT = "onlooker-alert-step/1";

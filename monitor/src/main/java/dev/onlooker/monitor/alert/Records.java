@@ -9,7 +9,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
-/** What the store holds of alerts, for reading and for retention. */
+/**
+ * Reads the stored alerts, with their evidence, history and deliveries, for the API and for
+ * exports, and drops those that have expired.
+ */
 @Internal
 public final class Records {
   /** Which alerts to list, and from which end. */

@@ -6,7 +6,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * A channel, and what goes to it.
+ * One channel as the operator has configured it: where to send, which alerts, and when to gather
+ * them into a digest.
  *
  * @param name names it in the outbox and in log lines
  * @param digest empty if every alert goes by itself

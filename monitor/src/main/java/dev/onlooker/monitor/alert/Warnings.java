@@ -11,9 +11,10 @@ import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 
 /**
- * Turns what is seen from moment to moment into warnings that do not flap. A fault must last for a
- * grace period before its alert fires, and be gone for as long before that resolves. Grace is
- * elapsed time, so a jump of the clock does not shorten it. Safe for use by several threads.
+ * Fires and resolves warnings for the checks that judge a log again and again, so that none flaps.
+ * A fault must last for a grace period before its alert fires, and be gone for as long before that
+ * resolves. Grace is elapsed time, so a jump of the clock does not shorten it. Safe for use by
+ * several threads.
  */
 @Internal
 public final class Warnings {
