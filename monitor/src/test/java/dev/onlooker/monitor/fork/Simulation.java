@@ -12,16 +12,23 @@ import java.util.Random;
 final class Simulation {
   /** Faults to plant, so as to see the judge find them. */
   enum Fault {
-    NONE,
-    NEVER_READS_THE_HISTORY,
-    READS_ONE_STEP_OF_THE_TWO,
-    GOSSIPS_BARE_HEADS,
-    PASSES_NOTHING_ON,
-    ANSWERS_BEFORE_THE_COMMIT,
-    A_RESTART_ENDS_THE_SEARCH,
-    A_FLOOD_PUSHES_OUT_THE_OLDEST,
-    FORGETS_WHAT_IT_HAS_SETTLED,
-    DROPS_A_WAITING_FORK
+    NONE(0),
+    NEVER_READS_THE_HISTORY(176),
+    READS_ONE_STEP_OF_THE_TWO(207),
+    GOSSIPS_BARE_HEADS(148),
+    PASSES_NOTHING_ON(176),
+    ANSWERS_BEFORE_THE_COMMIT(65),
+    A_RESTART_ENDS_THE_SEARCH(192),
+    A_FLOOD_PUSHES_OUT_THE_OLDEST(12),
+    FORGETS_WHAT_IT_HAS_SETTLED(193),
+    DROPS_A_WAITING_FORK(984);
+
+    /** A seed in whose world the judge finds it quickly. */
+    final long shownBy;
+
+    Fault(long shownBy) {
+      this.shownBy = shownBy;
+    }
   }
 
   static final int STORM_ROUNDS = 20;

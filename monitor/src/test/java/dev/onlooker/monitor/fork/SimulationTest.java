@@ -1,18 +1,13 @@
 package dev.onlooker.monitor.fork;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.onlooker.monitor.Store;
 import dev.onlooker.witness.store.DataFolder;
-import dev.onlooker.witness.store.Postgres;
-import dev.onlooker.witness.store.StoreMove;
-import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
-import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -20,19 +15,26 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code -Dsimulation.seeds} and {@code -Dsimulation.first} choose the run. A seed fixes all. */
 class SimulationTest {
   private static final long FIRST = Long.getLong("simulation.first", 0);
-  private static final long SEEDS = Long.getLong("simulation.seeds", 400);
+
+  /**
+   * Half of all worlds take under 5 ms, but one in which a flood meets a log to ask takes seconds.
+   */
+  private static final boolean THOROUGH = Boolean.getBoolean("interop");
+
+  private static final long SEEDS = Long.getLong("simulation.seeds", THOROUGH ? 400 : 20);
   private static final SimulatedDisk.Maker IN_MEMORY =
       (node, history) -> SimulatedDisk.inMemory(history);
 
-  private static Map<SimulationJudge.Outcome, Integer> run(long seeds, SimulatedDisk.Maker disks) {
+  private static Map<SimulationJudge.Outcome, Integer> run(
+      LongStream seeds, SimulatedDisk.Maker disks) {
     var outcomes = new TreeMap<SimulationJudge.Outcome, Integer>();
     var failures = new ArrayList<String>();
-    for (long seed = FIRST; seed < FIRST + seeds && failures.size() < 20; seed++) {
+    for (var each = seeds.iterator(); each.hasNext() && failures.size() < 20; ) {
+      long seed = each.nextLong();
       try {
         var world = new Simulation(seed, Simulation.Fault.NONE, disks);
         outcomes.merge(new SimulationJudge(world).run(), 1, Integer::sum);
@@ -48,7 +50,8 @@ class SimulationTest {
   @Test
   @Timeout(value = 2, unit = TimeUnit.HOURS)
   void everyProvableForkIsReportedNoHonestLogIsAccusedAndAllFallsQuiet() {
-    Map<SimulationJudge.Outcome, Integer> outcomes = run(SEEDS, IN_MEMORY);
+    Map<SimulationJudge.Outcome, Integer> outcomes =
+        run(LongStream.range(FIRST, FIRST + SEEDS), IN_MEMORY);
 
     System.out.printf("%,d seeds from %d: %s%n", SEEDS, FIRST, outcomes);
     if (SEEDS >= 400) {
@@ -56,11 +59,20 @@ class SimulationTest {
     }
   }
 
+  /** Such a world is one in seventy, so a short run would have none. */
+  @Test
+  void aForkThatOnlyAskingTheLogCanProveIsReported() {
+    assertThat(run(LongStream.of(140, 249, 375, 377), IN_MEMORY))
+        .containsKey(SimulationJudge.Outcome.PROVABLE_BY_ASKING);
+  }
+
   @ParameterizedTest
   @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "NONE")
   void aPlantedFaultIsCaught(Simulation.Fault fault) {
-    assertThat(LongStream.range(0, 4000).filter(seed -> breaks(seed, fault)).findFirst())
-        .isPresent();
+    // A change to the detector can shift a world's chances. The search then prints a new seed.
+    LongStream seeds = LongStream.concat(LongStream.of(fault.shownBy), LongStream.range(0, 4000));
+
+    assertThat(seeds.anyMatch(seed -> breaks(seed, fault))).isTrue();
   }
 
   private static boolean breaks(long seed, Simulation.Fault fault) {
@@ -83,39 +95,22 @@ class SimulationTest {
   }
 
   @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void theSameHoldsOnTheRealTables(boolean postgres, @TempDir Path temp) throws Exception {
+  @EnumSource
+  void theSameHoldsOnTheRealTables(Store store, @TempDir Path temp) throws Exception {
+    long seeds =
+        Long.getLong("simulation.storedSeeds", !THOROUGH ? 3 : store == Store.SQLITE ? 10 : 5);
     var folders = new ArrayList<DataFolder>();
     try {
       for (int i = 0; i < 4; i++) {
-        folders.add(folder(temp.resolve("node" + i), postgres));
+        folders.add(store.create(temp.resolve("node" + i)));
       }
       assertThat(
               run(
-                  Long.getLong("simulation.storedSeeds", postgres ? 5 : 10),
+                  LongStream.range(FIRST, FIRST + seeds),
                   (node, history) -> SimulatedDisk.in(folders.get(node).database(), history)))
           .containsKey(SimulationJudge.Outcome.PROVABLE_FROM_THE_STORES);
     } finally {
       folders.forEach(DataFolder::close);
     }
-  }
-
-  private static DataFolder folder(Path data, boolean postgres) throws Exception {
-    String server = System.getenv("ONLOOKER_TEST_POSTGRES");
-    assumeTrue(
-        !postgres || server != null,
-        "needs the URL of a PostgreSQL server in ONLOOKER_TEST_POSTGRES");
-    DataFolder.create(data).close();
-    if (!postgres) {
-      return DataFolder.open(data);
-    }
-    String name = "node" + UUID.randomUUID().toString().replace("-", "");
-    try (var connection = new Postgres(URI.create(server)).connect();
-        var statement = connection.createStatement()) {
-      statement.execute("CREATE SCHEMA " + name);
-    }
-    var database = new Postgres(URI.create(server + "?currentSchema=" + name));
-    StoreMove.run(data, database);
-    return DataFolder.open(data, Optional.of(database));
   }
 }
