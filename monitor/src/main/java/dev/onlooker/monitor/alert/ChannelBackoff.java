@@ -15,6 +15,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.LongSupplier;
 
 /**
  * When a channel may be tried. Each notice backs off by itself, so that one which is refused holds
@@ -36,15 +37,18 @@ final class ChannelBackoff {
   private final Route route;
   private final Channel.Outlet outlet;
   private final Clock clock;
+  private final LongSupplier nanos;
   private final CircuitBreaker breaker;
   private final Cache<String, BackOff> backOffs =
       Caffeine.newBuilder().executor(Runnable::run).maximumSize(MAX_NOTICES).build();
-  private long restUntil = System.nanoTime();
+  private long restUntil;
 
-  ChannelBackoff(Route route, Channel.Outlet outlet, Clock clock) {
+  ChannelBackoff(Route route, Channel.Outlet outlet, Clock clock, LongSupplier nanos) {
     this.route = route;
     this.outlet = outlet;
     this.clock = clock;
+    this.nanos = nanos;
+    this.restUntil = nanos.getAsLong();
     this.breaker =
         CircuitBreaker.create(
             route.name(),
@@ -58,13 +62,13 @@ final class ChannelBackoff {
   }
 
   boolean isResting() {
-    return breaker.state() == CircuitBreakerState.OPEN || restUntil - System.nanoTime() > 0;
+    return breaker.state() == CircuitBreakerState.OPEN || restUntil - nanos.getAsLong() > 0;
   }
 
   /** Empty if this is not the time to try. */
   Future<Optional<Delivery>> send(Notice notice) {
     BackOff before = backOffs.getIfPresent(notice.key());
-    if (isResting() || (before != null && before.until - System.nanoTime() > 0)) {
+    if (isResting() || (before != null && before.until - nanos.getAsLong() > 0)) {
       return Future.succeededFuture(Optional.empty());
     }
     return breaker
@@ -103,7 +107,7 @@ final class ChannelBackoff {
         Math.max(
             FIRST_WAIT.toNanos() << Math.min(failures, MAX_DOUBLINGS),
             cause.retryAfter().toNanos());
-    long until = System.nanoTime() + wait + ThreadLocalRandom.current().nextLong(wait / 10);
+    long until = nanos.getAsLong() + wait + ThreadLocalRandom.current().nextLong(wait / 10);
     backOffs.put(notice.key(), new BackOff(failures + 1, until));
     if (cause.status() == 429 || !cause.retryAfter().isZero()) {
       restUntil = until;

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -36,6 +37,7 @@ public final class Courier extends VerticleBase {
   private final ChannelBackoff backoff;
   private final DeliveryPlanner planner;
   private final Consumer<Outcome> outcomes;
+  private final LongSupplier nanos;
   private volatile String lastError = "";
   private boolean stopped;
 
@@ -47,9 +49,21 @@ public final class Courier extends VerticleBase {
       Channel.Outlet outlet,
       Predicate<String> isOurs,
       Consumer<Outcome> outcomes) {
+    this(route, witness, alerts, outlet, isOurs, outcomes, System::nanoTime);
+  }
+
+  Courier(
+      Route route,
+      String witness,
+      Alerts alerts,
+      Channel.Outlet outlet,
+      Predicate<String> isOurs,
+      Consumer<Outcome> outcomes,
+      LongSupplier nanos) {
+    this.nanos = nanos;
     this.route = route;
     this.alerts = alerts;
-    this.backoff = new ChannelBackoff(route, outlet, alerts.clock);
+    this.backoff = new ChannelBackoff(route, outlet, alerts.clock, nanos);
     this.planner = new DeliveryPlanner(route.digest(), witness, isOurs);
     this.outcomes = outcomes;
   }
@@ -77,7 +91,7 @@ public final class Courier extends VerticleBase {
 
   private final class Lane {
     private final Alert.Severity severity;
-    private long nextReminder = System.nanoTime();
+    private long nextReminder = nanos.getAsLong();
 
     /** Entries that were waiting. The more there are to read again, the longer the rest. */
     private int backlog;
@@ -107,10 +121,10 @@ public final class Courier extends VerticleBase {
     /** In the lane, so that a reminder cannot overtake the news that its alert is resolved. */
     private Future<?> remind() {
       Optional<Duration> every = route.channel().reminders();
-      if (every.isEmpty() || nextReminder - System.nanoTime() > 0) {
+      if (every.isEmpty() || nextReminder - nanos.getAsLong() > 0) {
         return Future.succeededFuture();
       }
-      nextReminder = System.nanoTime() + every.get().toNanos();
+      nextReminder = nanos.getAsLong() + every.get().toNanos();
       return stored(alerts.database.read(sql -> Outbox.standing(sql, name(), alerts.now())))
           .map(
               batch ->

@@ -25,23 +25,23 @@ import java.time.Instant;
 import java.util.List;
 
 /** One history of a test log, which answers proof requests as that history's server would. */
-final class Branch implements LogSource {
+public final class Branch implements LogSource {
   static final SigningKey KEY = SigningKey.generate();
-  static final List<NoteKey> KEYS = List.of(NoteKey.forLog("log", KEY.publicKey()));
+  public static final List<NoteKey> KEYS = List.of(NoteKey.forLog("log", KEY.publicKey()));
 
-  final Log log;
+  public final Log log;
   final MemoryTree tree = new MemoryTree();
   int questions;
 
   /** Branches with different names share their first {@code common} leaves and no others. */
-  Branch(HeadFormat format, String name, int common, int size) {
+  public Branch(HeadFormat format, String name, int common, int size) {
     log = new Log("example.com/log", format, KEYS);
     for (int i = 0; i < size; i++) {
       tree.append(Hash.leaf((i < common ? "" + i : name + i).getBytes(UTF_8)));
     }
   }
 
-  Sighting at(long size) {
+  public Sighting at(long size) {
     return at(size, "someone");
   }
 

@@ -5,6 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Route;
+import dev.onlooker.monitor.channel.Destination;
+import dev.onlooker.monitor.channel.Elasticsearch;
+import dev.onlooker.monitor.channel.Opsgenie;
+import dev.onlooker.monitor.channel.PagerDuty;
+import dev.onlooker.monitor.channel.Script;
+import dev.onlooker.monitor.channel.Slack;
+import dev.onlooker.monitor.channel.Splunk;
+import dev.onlooker.monitor.channel.Teams;
+import dev.onlooker.monitor.channel.Webhook;
 import dev.onlooker.node.Api;
 import dev.onlooker.node.LogServer;
 import dev.onlooker.node.Ports;
@@ -15,42 +26,33 @@ import dev.onlooker.node.config.Config;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.wire.Bytes;
-import dev.onlooker.witness.wire.Json;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
+import java.util.Optional;
+import java.util.Set;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Each service's documented request, from a real node, about a log whose origin is an attack. */
+/** Channels as a node configures and runs them. Their requests have tests in {@code monitor}. */
 class ChannelsTest {
-  private static final String ATTACK =
-      "evil <!channel> <at>all</at> [x](http://e.example) $(id) \u202e " + "é<".repeat(600);
+  private static final String HOSTILE_ORIGIN = "evil <!channel> $(id) \u202e " + "é<".repeat(600);
   private static final String SECRET = "s3cr3t";
 
   @TempDir Path temp;
   @AutoClose TestNode node;
   @AutoClose final LogServer service = new LogServer();
-  private final SampleLog log = TestNode.sampleLog(ATTACK, HeadFormat.CHECKPOINT, 5);
-  private List<LogServer.Taken> requests;
+  private final SampleLog log = TestNode.sampleLog(HOSTILE_ORIGIN, HeadFormat.CHECKPOINT, 5);
 
   private String at(String type, String more) {
     return "  - { type: %s, url: '%s/%s/%s'%s }\n"
         .formatted(type, service.url(), type, SECRET, more);
-  }
-
-  private List<LogServer.Taken> to(String type) {
-    return requests.stream().filter(taken -> taken.uri().startsWith("/" + type + "/")).toList();
-  }
-
-  private static int bytes(JsonNode text) {
-    return text.asText().getBytes(UTF_8).length;
   }
 
   private String fork(String channels) throws Exception {
@@ -64,148 +66,84 @@ class ChannelsTest {
     return api.alerts().get(0).path("id").asText();
   }
 
+  private List<Route> read(String channels) throws Exception {
+    String settings = "name: w\nlisten: 127.0.0.1:0\ndata: d\nalerts:\n" + channels;
+    return Config.read(Files.writeString(temp.resolve("o.yaml"), settings), Map.of()).alerts();
+  }
+
+  private Destination to(String type, String... authorization) {
+    return new Destination(
+        URI.create(service.url() + "/" + type + "/" + SECRET),
+        authorization.length == 0 ? Map.of() : Map.of("Authorization", authorization[0]));
+  }
+
   @Test
-  void everyServiceGetsItsOwnFormWithinItsLimitsAndNoMarkup() throws Exception {
-    requests = service.accept((taken, request) -> LogServer.reply(request, 200, new byte[0]));
-    String id =
-        fork(
+  void eachTypeIsGivenItsSettingsAndItsOwnWayOfLoggingIn() throws Exception {
+    List<Route> routes =
+        read(
             at("webhook", ", secret: whsec_a2V5")
+                + at("webhook", ", format: cloudevents, token: bt")
                 + at("slack", "")
                 + at("teams", "")
                 + at("pagerduty", ", token: rk")
                 + at("opsgenie", ", token: gk")
                 + at("splunk", ", token: st, index: audit")
                 + at("elasticsearch", ", token: ak")
-                + at("webhook", ", format: cloudevents, token: bt, severity: critical")
-                    .replace("/webhook/", "/events/")
-                + at("webhook", ", kinds: [stale]").replace("/webhook/", "/filtered/")
-                + at("webhook", ", logs: [another]").replace("/webhook/", "/filtered/"));
-    Api.eventually(() -> assertThat(requests).hasSize(8));
-    JsonNode listed = ((ObjectNode) node.api().alerts().get(0)).put("state", "fired");
-    node.cli("alerts", "ack", id, "--note", "<b>seen</b>");
-    node.cli("alerts", "resolve", id);
-    Api.eventually(() -> assertThat(requests).hasSize(24));
-    assertThat(to("filtered")).isEmpty();
+                + "  - { type: script, command: [notify, '$(id); x'], timeout: 5s }\n");
 
-    LogServer.Taken hook = to("webhook").get(0);
-    assertThat(hook.json()).isEqualTo(listed);
-    Mac mac = Mac.getInstance("HmacSHA256");
-    mac.init(new SecretKeySpec("key".getBytes(UTF_8), "HmacSHA256"));
-    mac.update(
-        (hook.headers().get("webhook-id") + "." + hook.headers().get("webhook-timestamp") + ".")
-            .getBytes(UTF_8));
-    assertThat(hook.headers().get("webhook-signature"))
-        .isEqualTo("v1," + Bytes.of(mac.doFinal(hook.body())).base64());
-
-    LogServer.Taken event = to("events").get(2);
-    assertThat(event.headers().get("Content-Type")).startsWith("application/cloudevents+json");
-    assertThat(event.headers().get("Authorization")).isEqualTo("Bearer bt");
-    assertThat(event.text())
-        .contains(
-            "\"specversion\":\"1.0\"",
-            "\"id\":\"" + id + "-resolved\"",
-            "\"type\":\"dev.onlooker.alert.resolved\"",
-            "\"source\":\"urn:onlooker:w\"");
-
-    assertThat(to("slack"))
-        .allSatisfy(
-            slack -> {
-              assertThat(slack.text())
-                  .doesNotContain("<", "\"type\":\"mrkdwn\"", "\u202e")
-                  .contains("&lt;!channel&gt;");
-              assertThat(slack.json().path("text").asText()).doesNotContain("evil");
-              assertThat(bytes(slack.json().at("/blocks/1/fields/0/text"))).isBetween(1900, 2000);
-            });
-
-    JsonNode card = to("teams").get(0).json().at("/attachments/0/content");
-    assertThat(to("teams").get(0).body()).hasSizeLessThan(28_000);
-    assertThat(card.path("body").valueStream().filter(part -> part.toString().contains("evil")))
-        .isNotEmpty()
-        .allMatch(part -> part.path("type").asText().equals("RichTextBlock"));
-    assertThat(card.has("msteams")).isFalse();
-
-    assertThat(to("pagerduty"))
-        .allSatisfy(
-            page -> {
-              assertThat(page.uri()).endsWith("/v2/enqueue");
-              assertThat(page.text())
-                  .contains("\"routing_key\":\"rk\"", "\"dedup_key\":\"" + id + '"');
-            })
-        .extracting(page -> page.json().path("event_action").asText())
-        .containsExactly("trigger", "acknowledge", "resolve");
-    JsonNode payload = to("pagerduty").get(0).json().path("payload");
-    assertThat(bytes(payload.path("summary"))).isBetween(1, 1024);
-    assertThat(List.of(payload.path("severity").asText(), payload.path("source").asText()))
-        .containsExactly("critical", "w");
-
-    assertThat(to("opsgenie"))
-        .allSatisfy(
-            genie -> {
-              assertThat(genie.headers().get("Authorization")).isEqualTo("GenieKey gk");
-              assertThat(genie.text()).doesNotContain("<");
-            })
-        .extracting(genie -> genie.uri().replaceFirst(".*/v2/alerts", ""))
+    assertThat(routes)
+        .extracting(Route::channel)
         .containsExactly(
-            "",
-            "/" + id + "/acknowledge?identifierType=alias",
-            "/" + id + "/close?identifierType=alias");
-    JsonNode created = to("opsgenie").get(0).json();
-    assertThat(bytes(created.path("message"))).isBetween(120, 130);
-    assertThat(List.of(created.path("alias").asText(), created.path("priority").asText()))
-        .containsExactly(id, "P1");
-
-    LogServer.Taken splunk = to("splunk").get(0);
-    assertThat(splunk.uri()).endsWith("/services/collector/event");
-    assertThat(splunk.headers().get("Authorization")).isEqualTo("Splunk st");
-    assertThat(splunk.json().path("event")).isEqualTo(listed);
-    assertThat(splunk.text())
-        .containsPattern("\"time\":[0-9]{10}[.,]")
-        .contains("\"index\":\"audit\"");
-
-    assertThat(to("elasticsearch"))
-        .allSatisfy(
-            document -> {
-              assertThat(document.uri()).contains("/onlooker-alerts/_create/" + id);
-              assertThat(document.headers().get("Authorization")).isEqualTo("ApiKey ak");
-              assertThat(document.json().has("@timestamp")).isTrue();
-            })
-        .extracting(LogServer.Taken::uri)
-        .doesNotHaveDuplicates();
+            new Webhook(to("webhook"), Optional.of(Bytes.utf8("key")), false),
+            new Webhook(to("webhook", "Bearer bt"), Optional.empty(), true),
+            new Slack(to("slack")),
+            new Teams(to("teams")),
+            new PagerDuty(to("pagerduty"), "rk"),
+            new Opsgenie(to("opsgenie", "GenieKey gk")),
+            new Splunk(to("splunk", "Splunk st"), Optional.of("audit"), "onlooker:alert"),
+            new Elasticsearch(to("elasticsearch", "ApiKey ak"), "onlooker-alerts"),
+            new Script(List.of("notify", "$(id); x"), temp, Duration.ofSeconds(5)));
   }
 
   @Test
-  void aScriptGetsTheAlertAsDataAndNoShellSeesIt() throws Exception {
-    List.of("sh", "cat", "mv").forEach(Processes::require);
-    fork(
-        "  - { type: script, command: [sh, -c, 'cat > draft; printf %s \"$ONLOOKER_ALERT_KIND $0\""
-            + " > kind; mv draft alert.json', '$(id); x'] }\n");
+  void aChannelTakesEveryAlertUnlessItNamesASeverityKindsOrLogs() throws Exception {
+    assertThat(
+            read(at("slack", "") + at("teams", ", severity: critical, kinds: [stale], logs: [a]")))
+        .extracting(Route::filter)
+        .containsExactly(
+            new Route.Filter(Alert.Severity.WARNING, Set.of(), Set.of()),
+            new Route.Filter(Alert.Severity.CRITICAL, Set.of(Alert.Kind.STALE), Set.of("a")));
+  }
+
+  @Test
+  void aChannelHearsOfAnAlertAsTheApiListsItAndOfWhatAnOperatorDoes() throws Exception {
+    List<JsonNode> heard = service.acceptJson();
+    String id = fork(at("webhook", ""));
+    JsonNode listed = node.api().awaitAlerts("split-view delivered");
+
+    node.cli("alerts", "ack", id, "--note", "seen");
+    node.cli("alerts", "resolve", id);
+
     Api.eventually(
         () ->
-            assertThat(
-                    Json.parse(Files.readString(node.folder.resolve("alert.json")))
-                        .path("origin")
-                        .asText())
-                .isEqualTo(ATTACK));
-    assertThat(node.folder.resolve("kind")).hasContent("split-view $(id); x");
-    node.api().awaitAlerts("split-view delivered");
+            assertThat(heard)
+                .extracting(alert -> alert.path("state").asText())
+                .containsExactly("fired", "acknowledged", "resolved"));
+    assertThat(heard.get(0)).isEqualTo(((ObjectNode) listed).put("state", "fired"));
   }
 
   @Test
   void theTestCommandReportsEachChannelAndNoFailureShowsASecret() throws Exception {
     Processes.require("sleep");
-    requests =
-        service.accept(
-            (taken, request) -> {
-              String type = taken.uri().split("/", 3)[1];
-              LogServer.reply(
-                  request,
-                  Map.of("slack", 429, "elasticsearch", 409, "pagerduty", 400)
-                      .getOrDefault(type, 200),
-                  ("Microsoft Teams endpoint returned HTTP error 429 for "
-                          + taken.uri()
-                          + taken.text())
-                      .getBytes(UTF_8));
-            });
+    service.accept(
+        (taken, request) -> {
+          String type = taken.uri().split("/", 3)[1];
+          LogServer.reply(
+              request,
+              Map.of("slack", 429, "elasticsearch", 409, "pagerduty", 400).getOrDefault(type, 200),
+              ("Microsoft Teams endpoint returned HTTP error 429 for " + taken.uri() + taken.text())
+                  .getBytes(UTF_8));
+        });
     String id =
         fork(
             at("slack", "")
