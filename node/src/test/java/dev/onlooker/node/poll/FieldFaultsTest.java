@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.node.Api;
 import dev.onlooker.node.LogServer;
+import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.Vectors;
 import dev.onlooker.node.demo.SampleLog;
@@ -19,6 +20,7 @@ import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Bytes;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -27,102 +29,97 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 /** What real logs have done in production. {@code PollingTest} has the faults that touch proofs. */
 class FieldFaultsTest {
   @TempDir Path temp;
   @AutoClose TestNode node;
-  @AutoClose final LogServer server = new LogServer();
-  @AutoClose final LogServer otherHost = new LogServer();
+  @AutoClose final SteppedLog server = new SteppedLog();
+  private final MovingClock clock = new MovingClock();
   private final SampleLog log = TestNode.sampleLog("example.com/log", HeadFormat.AGTP, 5);
 
   @BeforeEach
   void create() throws Exception {
     node = new TestNode(temp, "w");
+    node.clock = clock;
   }
 
-  private Api follow(String grace, String others) throws Exception {
-    Api api =
-        node.start(
-            "logs:\n"
-                + server.polled(log, "w").replace("poll: 50ms", "poll: 10ms, grace: " + grace)
-                + others);
-    api.awaitSize(log.log(), 5);
-    return api;
+  private Api follow(String others) throws Exception {
+    return server.start(node, log, "grace: 10m", others);
   }
 
-  private static JsonNode awaitOneAlert(Api api, String state) {
-    Api.eventually(
-        () ->
-            assertThat(api.alerts())
-                .singleElement()
-                .extracting(alert -> alert.path("state").asText())
-                .isEqualTo(state));
-    return api.alerts().get(0);
+  private void outlastTheGrace() {
+    server.poll(2);
+    clock.advance(Duration.ofMinutes(11));
+    server.poll(2);
   }
 
-  @ParameterizedTest
-  @CsvSource({"1h, 0", "1ms, 1"})
-  void aFrontEndThatLacksTheNewSizeIsRetriedAndWarnedOfOnlyIfItLasts(String grace, int alerts)
-      throws Exception {
-    Api api = follow(grace, "");
-    server.fault =
-        (path, request) ->
-            !LogServer.isHead(path)
-                && LogServer.reply(request, 400, "second size too large".getBytes(UTF_8));
+  @Test
+  void aFrontEndThatLacksTheNewSizeIsRetriedAndWarnedOfOnlyIfItLasts() throws Exception {
+    Api api = follow("");
+    server.refuseProofs(400);
     log.grow(4);
-    server.awaitPolls(3);
-
-    server.fault = (path, request) -> false;
+    server.poll(3);
+    server.mend();
+    server.poll(1);
     api.awaitSize(log.log(), 9);
-    assertThat(api.alerts())
-        .hasSize(alerts)
-        .allMatch(alert -> alert.path("kind").asText().equals("unproven"));
+    assertThat(api.alerts()).isEmpty();
+
+    server.refuseProofs(400);
+    log.grow(4);
+    outlastTheGrace();
+    server.mend();
+    server.poll(1);
+    api.awaitSize(log.log(), 13);
+    api.awaitAlerts("unproven fired");
   }
 
   @Test
   void lastingErrorsGiveOneAlertWithTheRecentOnesAndSlowNoOtherHost() throws Exception {
     SampleLog other = TestNode.sampleLog("other", HeadFormat.CHECKPOINT, 1);
-    Api api = follow("1s", otherHost.polled(other, "w"));
-    var turn = new AtomicInteger();
-    server.fault =
-        (path, request) ->
-            turn.incrementAndGet() % 2 == 0
-                ? request.connection().close() != null
-                : LogServer.reply(request, 502, new byte[0]);
+    try (var otherHost = new LogServer()) {
+      Api api = follow(otherHost.polled(other, "w"));
+      var turn = new AtomicInteger();
+      server.misbehave(
+          (path, request) ->
+              turn.incrementAndGet() % 2 == 0
+                  ? request.connection().close() != null
+                  : LogServer.reply(request, 502, new byte[0]));
+      outlastTheGrace();
 
-    JsonNode alert = awaitOneAlert(api, "fired");
-    assertThat(alert.path("kind").asText()).isEqualTo("unreachable");
-    assertThat(alert.path("severity").asText()).isEqualTo("warning");
-    assertThat(alert.path("recentErrors").toString()).contains("status 502", "closed");
+      JsonNode alert = api.awaitAlerts("unreachable fired");
+      assertThat(alert.path("severity").asText()).isEqualTo("warning");
+      assertThat(alert.path("recentErrors").toString()).contains("status 502", "closed");
 
-    server.fault =
-        (path, request) ->
-            request.response().setStatusCode(429).putHeader("Retry-After", "3600").end() != null;
-    api.awaitError(log.log(), "status 429");
-    int asked = server.requests.size();
-    other.grow(8);
-    api.awaitSize(other.log(), 9);
-    otherHost.awaitPolls(10);
-    assertThat(server.requests).hasSize(asked);
-    assertThat(api.alerts()).hasSize(1);
+      server.misbehave(
+          (path, request) ->
+              request.response().setStatusCode(429).putHeader("Retry-After", "3600").end() != null);
+      server.pollLast();
+      api.awaitError(log.log(), "status 429");
+      int asked = server.requests().size();
+      other.grow(8);
+      api.awaitSize(other.log(), 9);
+      // Each of these intervals is three times the longest that the first log would back off.
+      otherHost.awaitPolls(1);
+      assertThat(server.requests()).hasSize(asked);
+      assertThat(api.alerts()).hasSize(1);
+    }
   }
 
   @Test
   void aRetiredLogGivesOneAlertEvenAcrossARestartUntilItIsRemoved() throws Exception {
-    Api api = follow("50ms", "");
-    server.fault = (path, request) -> LogServer.reply(request, 404, new byte[0]);
-    JsonNode alert = awaitOneAlert(api, "fired");
+    Api api = follow("");
+    server.refuseAll(404);
+    server.pollUntilError("status 404");
+    outlastTheGrace();
+    JsonNode alert = api.awaitAlerts("unreachable fired");
 
-    api =
-        node.start(
-            "logs:\n" + server.polled(log, "w").replace("poll: 50ms", "poll: 10ms, grace: 1ms"));
-    server.awaitPolls(6);
+    api = follow("");
+    server.pollUntilError("status 404");
+    outlastTheGrace();
     assertThat(api.alerts()).containsExactly(alert);
 
-    awaitOneAlert(node.start(""), "resolved");
+    node.start("").awaitAlerts("unreachable resolved");
   }
 
   @Test

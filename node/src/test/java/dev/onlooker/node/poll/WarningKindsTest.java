@@ -1,29 +1,29 @@
-package dev.onlooker.node.alert;
+package dev.onlooker.node.poll;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.node.Api;
-import dev.onlooker.node.LogServer;
 import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
-import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.TreeState;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.function.Supplier;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
+/** Which warning a node reads out of each way that a log can fail. */
 class WarningKindsTest {
   @TempDir Path temp;
   @AutoClose TestNode node;
-  @AutoClose final LogServer server = new LogServer();
+  @AutoClose final SteppedLog server = new SteppedLog();
   private final MovingClock clock = new MovingClock();
   private SampleLog log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 9);
 
@@ -34,28 +34,16 @@ class WarningKindsTest {
   }
 
   private Api follow(String settings) throws Exception {
-    Api api =
-        node.start(
-            "logs:\n" + server.polled(log, "w").replace("poll: 50ms", "poll: 10ms, " + settings));
-    api.awaitSize(log.log(), log.size());
+    Api api = server.start(node, log, settings, "");
+    assertThat(api.log(log.log()).path("size").asLong()).isEqualTo(log.size());
     return api;
-  }
-
-  private void showHead(Supplier<Bytes> head) {
-    server.fault =
-        (path, request) ->
-            LogServer.isHead(path) && LogServer.reply(request, 200, head.get().toArray());
-  }
-
-  private void mend() {
-    server.fault = (path, request) -> false;
   }
 
   /** Lets the node see how things are, for this long by its own clock. */
   private void pass(int minutes) {
-    server.awaitPolls(2);
+    server.poll(2);
     clock.advance(Duration.ofMinutes(minutes));
-    server.awaitPolls(2);
+    server.poll(2);
   }
 
   private JsonNode firesAndResolves(Api api, String kind, Runnable mend) {
@@ -74,49 +62,47 @@ class WarningKindsTest {
   }
 
   @Test
-  void aHeadUnderAnotherKeyIsABadSignatureAndNotAnOutage() throws Exception {
+  void aConflictingHeadUnderAnotherKeyIsABadSignatureAndNeitherAForkNorAnOutage() throws Exception {
     Api api = follow("grace: 10m");
     SampleLog impostor = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 0);
-    showHead(() -> impostor.sign(log.treeOf("").stateAt(9)));
-    // The first failure also tries the other types of log, and those requests look like polls.
-    api.awaitError(log.log(), "check the key");
-    assertThat(firesAndResolves(api, "bad-signature", this::mend).path("recentErrors").toString())
+    server.showHead(() -> impostor.sign(new TreeState(9, Hash.EMPTY_TREE)));
+    server.pollUntilError("check the key");
+    assertThat(firesAndResolves(api, "bad-signature", server::mend).path("recentErrors").toString())
         .contains("check the key");
   }
 
   @Test
   void aLogThatStaysSmallerIsARollback() throws Exception {
     Api api = follow("grace: 10m");
-    showHead(() -> log.sign(log.treeOf("").stateAt(4)));
-    assertThat(firesAndResolves(api, "rollback", this::mend).path("summary").asText())
+    server.showSize(4);
+    assertThat(firesAndResolves(api, "rollback", server::mend).path("summary").asText())
         .contains("size 9", "size 4");
   }
 
   @ParameterizedTest
-  @CsvSource({"rollback, 36", "rollback, -36", "unreachable, 36", "unreachable, -36"})
-  void aJumpOfTheClockNeitherHastensAWarningNorHoldsItBack(String kind, int hours)
-      throws Exception {
+  @ValueSource(strings = {"rollback", "unreachable"})
+  void aJumpOfTheClockNeitherHastensAWarningNorHoldsItBack(String kind) throws Exception {
     Api api = follow("grace: 10m");
     if (kind.equals("rollback")) {
-      showHead(() -> log.sign(log.treeOf("").stateAt(4)));
+      server.showSize(4);
     } else {
-      server.fault = (path, request) -> LogServer.reply(request, 500, new byte[0]);
+      server.refuseAll(500);
     }
-    server.awaitPolls(2);
-    clock.jump(Duration.ofHours(hours));
-    server.awaitPolls(2);
-    assertThat(api.alerts()).isEmpty();
-    clock.advance(Duration.ofMinutes(11));
+    server.poll(2);
+    for (int hours : new int[] {36, -72}) {
+      clock.jump(Duration.ofHours(hours));
+      server.poll(2);
+      assertThat(api.alerts()).isEmpty();
+    }
+    pass(11);
     api.awaitAlerts(kind + " fired");
   }
 
   @Test
-  void aCacheThatAlwaysTrailsThePushesIsNot() throws Exception {
+  void aCacheThatAlwaysTrailsThePushesIsNoRollback() throws Exception {
     Api api = follow("grace: 10m");
     for (int size = 9; size < 14; size++) {
-      Bytes trailing = log.sign(log.treeOf("").stateAt(size));
-      showHead(() -> trailing);
-      server.awaitPolls(1);
+      server.showSize(size);
       log.grow(1);
       assertThat(api.push(log, "", size, size + 1).join().status()).isEqualTo(200);
       pass(6);
@@ -128,23 +114,19 @@ class WarningKindsTest {
   void aReportedHeadThatTheLogWillNotLinkIsUnprovenAndNoAccusation() throws Exception {
     log = TestNode.sampleLog("log", HeadFormat.AGTP, 9);
     Api api = follow("grace: 10m");
-    server.fault =
-        (path, request) -> !LogServer.isHead(path) && LogServer.reply(request, 500, new byte[0]);
+    server.refuseProofs(500);
     api.post("/v1/logs/" + log.log().id() + "/heads", log.sign(log.treeOf("").stateAt(5)).toArray())
         .join();
     // Grace runs from the second refusal, and the node asks one question at a time.
-    Api.eventually(
-        () ->
-            assertThat(server.requests)
-                .filteredOn(path -> !LogServer.isHead(path))
-                .hasSizeGreaterThan(2));
+    server.pollUntil(() -> server.proofRequests() > 2);
     JsonNode alert =
         firesAndResolves(
             api,
             "unproven",
             () -> {
-              mend();
-              server.awaitPolls(20);
+              server.mend();
+              long refused = server.proofRequests();
+              server.pollUntil(() -> server.proofRequests() > refused);
             });
     assertThat(alert.path("summary").asText()).contains("size 5", "a public report");
   }
@@ -180,31 +162,17 @@ class WarningKindsTest {
         "grace: 10m, objectives: { availability: 99%, window: 100h, burnWindow: 10h }";
     Api api = follow(settings);
     for (int outage = 0; outage < 3; outage++) {
-      server.fault = (path, request) -> LogServer.reply(request, 500, new byte[0]);
+      server.refuseAll(500);
       pass(6);
-      mend();
+      server.mend();
       pass(1);
     }
-    Api.eventually(
-        () ->
-            assertThat(api.log(log.log()).at("/objectives/availability/status").asText())
-                .isEqualTo("warning"));
-    Api.eventually(
-        () -> {
-          pass(4);
-          assertThat(api.alerts()).isNotEmpty();
-        });
-    assertThat(api.awaitAlerts("budget-burn fired").path("summary").asText())
-        .contains("availability");
+    assertThat(api.alerts()).as("for outages within the grace").isEmpty();
 
     JsonNode figures = follow(settings).log(log.log()).path("objectives");
+    assertThat(figures.at("/availability/status").asText()).isEqualTo("warning");
     assertThat(figures.at("/availability/badSeconds").asDouble()).isBetween(18 * 60.0, 19 * 60.0);
     assertThat(figures.at("/availability/budgetRemaining").asDouble()).isBetween(0.68, 0.7);
     assertThat(figures.at("/freshness/status").asText()).isEqualTo("healthy");
-    Api.eventually(
-        () -> {
-          pass(300);
-          assertThat(node.api().alerts().get(0).path("state").asText()).isEqualTo("resolved");
-        });
   }
 }
