@@ -5,9 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.monitor.trail.follow.TrailSpec;
 import dev.onlooker.node.Api;
+import dev.onlooker.node.LogServer;
+import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.cli.Cli;
+import dev.onlooker.node.config.Config;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.node.demo.SampleTrail;
 import dev.onlooker.witness.HeadFormat;
@@ -17,12 +21,10 @@ import dev.onlooker.witness.wire.Json;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.FileTime;
+import java.time.Duration;
 import java.util.List;
-import java.util.function.Supplier;
-import java.util.stream.Collectors;
+import java.util.Map;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.AutoClose;
@@ -31,9 +33,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
-/** A node that follows a trail in files. */
+/** What a node makes of a trail that it follows. The following has its tests in {@code monitor}. */
 class FollowingTest {
   static final Log TRAIL = Log.observed("agent", List.of());
 
@@ -42,7 +43,7 @@ class FollowingTest {
   @AutoClose TestNode other;
   private final SampleTrail agent = honest();
   private Path file;
-  private String store = "";
+  private final MovingClock clock = new MovingClock();
 
   static SampleTrail honest() {
     return new SampleTrail("s", index -> "s3cr3t payee");
@@ -59,6 +60,7 @@ class FollowingTest {
   @BeforeEach
   void create() throws Exception {
     node = new TestNode(temp, "w");
+    node.clock = clock;
     file = Files.createDirectory(temp.resolve("logs")).resolve("audit.jsonl");
   }
 
@@ -71,17 +73,14 @@ class FollowingTest {
   }
 
   private Api follow(long size) throws IOException {
-    Api api = node.start(store + entry("path: ../logs/audit.jsonl"));
+    Api api = node.start(entry("path: ../logs/audit.jsonl"));
     api.awaitSize(TRAIL, size);
     return api;
   }
 
-  private void awaitPolls(int more) {
-    double wanted = node.api().metric("onlooker_polls_total{outcome=\"cosigned\"}") + more;
-    Api.eventually(
-        () ->
-            assertThat(node.api().metric("onlooker_polls_total{outcome=\"cosigned\"}"))
-                .isGreaterThanOrEqualTo(wanted));
+  /** A trail may look wrong for a moment, as while it is saved, before that is an alert. */
+  private void letAMomentPass() {
+    clock.advance(Duration.ofSeconds(1));
   }
 
   private Path checkpoint() throws IOException {
@@ -89,23 +88,18 @@ class FollowingTest {
         temp.resolve("checkpoint"), node.api().get("/" + TRAIL.id() + "/checkpoint").text());
   }
 
-  @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void attestsEachHeadAndCatchesARewriteMadeWhileItWasDown(boolean postgres) throws Exception {
-    store = postgres ? node.moveStore() : "";
-    append(agent.next(300));
-    Api api = follow(300);
-    String more = agent.next(400);
-    append(more.substring(0, more.length() - 50));
-    api.awaitSize(TRAIL, 699);
-    append(more.substring(more.length() - 50));
-    api.awaitSize(TRAIL, 700);
+  @Test
+  void attestsHeadsThatVerifyOfflineAndCatchesARewriteMadeWhileItWasDown() throws Exception {
+    append(agent.next(3));
+    Api api = follow(3);
+    append(agent.next(4));
+    api.awaitSize(TRAIL, 7);
     Path checkpoint = checkpoint();
     assertThat(
             Cli.run("verify", "trail", file, "--checkpoint", checkpoint, "--witness", node.key)
                 .out())
         .startsWith("VERIFIED")
-        .contains("extends the 700 records");
+        .contains("extends the 7 records");
     assertThat(node.cli("export", "--log", "agent", "--out", temp.resolve("p.zip")).code())
         .isZero();
     assertThat(Cli.run("verify", "package", temp.resolve("p.zip"), "--witness", node.key).out())
@@ -113,13 +107,14 @@ class FollowingTest {
         .contains("computed from the trail");
 
     node.close();
-    replace(file, changedAt(260).next(701));
-    api = follow(700);
+    replace(file, changedAt(4).next(8));
+    api = follow(7);
+    api.awaitError(TRAIL, "record 5 is not");
+    letAMomentPass();
     JsonNode alert = api.awaitAlerts("trail-rewritten fired");
     assertThat(alert.path("severity").asText()).isEqualTo("critical");
-    assertThat(alert.path("summary").asText())
-        .contains("record 261 is not", "attested, not proven");
-    assertThat(api.log(TRAIL).path("size").asLong()).isEqualTo(700);
+    assertThat(alert.path("summary").asText()).contains("record 5 is not", "attested, not proven");
+    assertThat(api.log(TRAIL).path("size").asLong()).isEqualTo(7);
     assertThat(
             Cli.run(
                     "verify",
@@ -133,8 +128,8 @@ class FollowingTest {
                 .out())
         .contains("rewritten", "\"finding\" : \"attested\"");
 
-    replace(file, honest().next(702));
-    api.awaitSize(TRAIL, 702);
+    replace(file, honest().next(9));
+    api.awaitSize(TRAIL, 9);
     api.awaitAlerts("trail-rewritten fired");
     node.close();
     try (Stream<Path> stored = Files.list(node.folder.resolve("data"))) {
@@ -145,132 +140,86 @@ class FollowingTest {
     }
   }
 
-  @ParameterizedTest
-  @CsvSource({
-    "cut, trail-rewritten, tail has been cut",
-    "emptied, trail-rewritten, ends at 0",
-    "anew, trail-rewritten, record 1 is not",
-    "edited, trail-broken, 'audit.jsonl, line 3, record 3: prev_hash'",
-    "beheaded, trail-broken, links to one that is not here",
-    "garbled, trail-broken, not valid JSON"
-  })
-  void namesEachKindOfTamperingWithoutQuotingTheTrail(String how, String kind, String summary)
-      throws Exception {
+  @Test
+  void aBrokenTrailShowsInItsStatusAndNeitherItsRecordsNorItsPathDo() throws Exception {
     String original = agent.next(9);
     append(original);
     Api api = follow(9);
-    FileTime before = Files.getLastModifiedTime(file);
-    Files.writeString(
-        file,
-        switch (how) {
-          case "cut" -> honest().next(8);
-          case "emptied" -> "";
-          case "anew" -> new SampleTrail("another", index -> "x").next(12);
-          case "edited" -> original.replaceFirst("payee\",", "PAYEE\",");
-          case "beheaded" -> original.substring(original.indexOf('\n') + 1);
-          default -> original.replaceFirst("\"s3cr3t", "s3cr3t");
-        });
-    Files.setLastModifiedTime(file, before);
-    assertThat(api.awaitAlerts(kind + " fired").path("summary").asText()).contains(summary);
-    assertThat(api.log(TRAIL).path("status").asText()).isEqualTo(kind);
+
+    replace(file, original.replaceFirst("\"s3cr3t", "s3cr3t"));
+    api.awaitError(TRAIL, "not valid JSON");
+    letAMomentPass();
+
+    api.awaitAlerts("trail-broken fired");
+    assertThat(api.log(TRAIL).path("status").asText()).isEqualTo("trail-broken");
     assertThat(api.alerts() + api.log(TRAIL).toString()).doesNotContain("s3cr3t", temp.toString());
   }
 
   @Test
-  void rotationIsNoAlarmEvenOnceTheOldFilesAreGone() throws Exception {
-    append(agent.next(5));
-    Api api = follow(5);
-    append(agent.next(2));
-    Files.move(file, file.resolveSibling("audit.jsonl.1"));
-    append(agent.next(3));
-    api.awaitSize(TRAIL, 10);
-
+  void aRotatedTrailVerifiesAgainstItsCheckpointAsAFolderOrAsOneFile() throws Exception {
     try (var packed =
         new GZIPOutputStream(Files.newOutputStream(file.resolveSibling("audit.jsonl.2.gz")))) {
-      Files.copy(file.resolveSibling("audit.jsonl.1"), packed);
+      packed.write(agent.next(7).getBytes(UTF_8));
     }
-    Files.copy(file, file.resolveSibling("audit.jsonl.1"), StandardCopyOption.REPLACE_EXISTING);
-    Files.writeString(file, agent.next(4));
-    api.awaitSize(TRAIL, 14);
-    assertThat(
-            Cli.run(
-                    "verify",
-                    "trail",
-                    file.getParent(),
-                    "--checkpoint",
-                    checkpoint(),
-                    "--witness",
-                    node.key)
-                .code())
-        .isZero();
+    replace(file.resolveSibling("audit.jsonl.1"), agent.next(3));
+    append(agent.next(4));
+    node.start(entry("path: ../logs")).awaitSize(TRAIL, 14);
+
+    for (Path whole :
+        List.of(file.getParent(), Files.writeString(temp.resolve("all"), honest().next(14)))) {
+      Cli verified =
+          Cli.run("verify", "trail", whole, "--checkpoint", checkpoint(), "--witness", node.key);
+      assertThat(verified.code()).as(verified.out()).isZero();
+    }
     assertThat(Cli.run("verify", "trail", file).out()).contains("give --partial");
     assertThat(Cli.run("verify", "trail", file, "--partial").code()).isZero();
-
-    Files.delete(file.resolveSibling("audit.jsonl.2.gz"));
-    append(agent.next(1));
-    api = follow(15);
-    Files.delete(file.resolveSibling("audit.jsonl.1"));
-    awaitPolls(2);
-    Files.move(file, temp.resolve("archived"));
-    append("");
-    api.awaitError(TRAIL, "has no records now");
-    append(agent.next(2));
-    api.awaitSize(TRAIL, 17);
-    assertThat(api.alerts()).isEmpty();
-    assertThat(
-            Cli.run(
-                    "verify",
-                    "trail",
-                    Files.writeString(temp.resolve("all"), honest().next(17)),
-                    "--checkpoint",
-                    checkpoint(),
-                    "--witness",
-                    node.key)
-                .code())
-        .isZero();
-
-    replace(file, changedAt(16).next(17).lines().skip(15).collect(Collectors.joining("\n")));
-    api.awaitAlerts("trail-rewritten fired");
   }
 
   @Test
-  void aFolderIsOneSequenceAndAnEarlierFileThatGrowsIsNoAccusation() throws Exception {
-    replace(file.resolveSibling("zebra.jsonl"), agent.next(3));
-    Api api = node.start(entry("path: ../logs"));
-    api.awaitSize(TRAIL, 3);
-    replace(file.resolveSibling("notes.txt"), "not a trail");
-    replace(file.resolveSibling("aardvark.jsonl"), new SampleTrail("second", index -> "x").next(2));
-    api.awaitSize(TRAIL, 5);
-    Files.writeString(file.resolveSibling("zebra.jsonl"), agent.next(), StandardOpenOption.APPEND);
-    api.awaitError(TRAIL, "only its last file may grow");
-    assertThat(api.alerts()).isEmpty();
+  void aTrailAtAUrlIsGivenItsTokenAndItsGraceAndShowsWhatIsNotProven() throws Exception {
+    try (var server = new LogServer()) {
+      serve(server, 9);
+      Api api = node.start(entry("url: '" + server.url() + "/trail', token: t0k3n, grace: 10m"));
+      api.awaitSize(TRAIL, 9);
+      assertThat(api.log(TRAIL).path("notProven").toString()).contains("unclosed sessions");
+
+      serve(server, 7);
+      api.awaitError(TRAIL, "tail has been cut");
+      clock.advance(Duration.ofMinutes(9));
+      server.awaitRequests(2);
+      assertThat(api.alerts()).isEmpty();
+      clock.advance(Duration.ofMinutes(2));
+      api.awaitAlerts("trail-rewritten fired");
+      assertThat(api.log(TRAIL).toString()).doesNotContain("t0k3n");
+    }
   }
 
-  @Test
-  void anUnchangedFileIsNotReadAgain() throws Exception {
-    append(agent.next(3));
-    Api api = follow(3);
-    // Each pass commits its tips beside the head, and a poll without one commits the head alone.
-    Supplier<Double> passes =
-        () -> {
-          List<String> lines = api.get("/metrics").text().lines().toList();
-          return Stream.of(
-                  "onlooker_commit_writes_sum ", "onlooker_polls_total{outcome=\"cosigned\"} ")
-              .map(
-                  name ->
-                      Double.valueOf(
-                          lines.stream()
-                              .filter(line -> line.startsWith(name))
-                              .findAny()
-                              .orElseThrow()
-                              .substring(name.length())))
-              .reduce((a, b) -> a - b)
-              .orElseThrow();
-        };
-    awaitPolls(5);
-    double before = passes.get();
-    awaitPolls(25);
-    assertThat(passes.get() - before).isLessThan(10);
+  private static void serve(LogServer server, int records) {
+    byte[] trail = honest().next(records).getBytes(UTF_8);
+    server.fault =
+        (path, request) ->
+            LogServer.reply(
+                request,
+                "Bearer t0k3n".equals(request.getHeader("Authorization")) ? 200 : 401,
+                trail);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "agentvault, ws://127.0.0.1:1/ahp, true",
+    "openintent, http://127.0.0.1:1/api/v1/intents/i, false"
+  })
+  void aServicesTrailIsLiveIfItsUrlIsAWebSockets(String format, String url, boolean live)
+      throws Exception {
+    Files.writeString(
+        node.config(),
+        "name: w\nlisten: 127.0.0.1:0\ndata: data\n"
+            + entry("url: '" + url + "', token: t0k3n").replace("aat", format));
+
+    TrailSpec spec = Config.read(node.config(), Map.of()).logs().get(0).trail().orElseThrow();
+
+    assertThat(spec).hasToString(format + " at " + url).returns(live, TrailSpec::isLive);
+    assertThat(spec.token()).contains("t0k3n");
   }
 
   @Test
@@ -335,7 +284,11 @@ class FollowingTest {
     Api.eventually(
         () -> assertThat(node.cli("logs", "list").out()).containsPattern("agent +trail +3"));
     replace(file, changedAt(1).next(3));
-    Api.eventually(() -> assertThat(node.cli("alerts").out()).contains("trail-rewritten"));
+    Api.eventually(
+        () -> {
+          letAMomentPass();
+          assertThat(node.cli("alerts").out()).contains("trail-rewritten");
+        });
     String id = Json.parse(node.cli("alerts", "--json").out()).at("/alerts/0/id").asText();
 
     for (String path : List.of("/v1/logs", "/v1/alerts", "/v1/gossip?wait=0")) {

@@ -69,7 +69,7 @@ public abstract sealed class Follower implements LogSource
             means,
             spec.isFile() ? Duration.ZERO : grace,
             spec.isFile()
-                ? new LocalTrail(Path.of(spec.place()), means.vertx())
+                ? new LocalTrail(Path.of(spec.place()), means.vertx(), Clock.systemUTC())
                 : new RemoteTrail(spec, means.http()));
   }
 

@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -34,12 +35,15 @@ final class LocalTrail implements TrailLocation {
 
   private final Path path;
   private final Vertx vertx;
+  private final Clock fileClock;
   private volatile Optional<List<Stamp>> last = Optional.empty();
   private volatile Set<Object> withRecords = Set.of();
 
-  LocalTrail(Path path, Vertx vertx) {
+  /** {@code fileClock} is the one by which the file system dates a change. */
+  LocalTrail(Path path, Vertx vertx, Clock fileClock) {
     this.path = path;
     this.vertx = vertx;
+    this.fileClock = fileClock;
   }
 
   @Override
@@ -63,7 +67,7 @@ final class LocalTrail implements TrailLocation {
     if (last.equals(Optional.of(now))) {
       return Optional.empty();
     }
-    Instant lately = Instant.now().minus(SETTLED);
+    Instant lately = fileClock.instant().minus(SETTLED);
     last =
         Optional.of(now)
             .filter(
