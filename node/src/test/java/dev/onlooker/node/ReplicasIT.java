@@ -67,7 +67,7 @@ class ReplicasIT {
       assertThatThrownBy(() -> node.start(settings)).hasMessageContaining("onlooker move-store");
 
       assertThat(Cli.run("move-store", "--config", node.folder.resolve("onlooker.yaml")).out())
-          .startsWith("Moved 1 heads");
+          .startsWith("Moved 1 head to");
       api = node.start(settings);
       assertThat(api.alerts()).isEqualTo(alerts);
       api.awaitSplitView(log.log());

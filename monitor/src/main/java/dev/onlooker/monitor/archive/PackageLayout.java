@@ -11,7 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * The names and shapes that a package's writer and its verifier share. docs/guides/packages.md has
+ * The names and shapes that a package's writer and its verifier share. docs/reference/packages.md has
  * the format.
  */
 final class PackageLayout {

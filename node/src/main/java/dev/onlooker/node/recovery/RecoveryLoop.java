@@ -154,10 +154,13 @@ public final class RecoveryLoop implements AutoCloseable {
     var ours = new HashSet<String>();
     parties.ours().forEach(party -> ours.add(party.toString()));
     for (RecoveryInquiry.Party party : parties.others()) {
-      boolean isUs = replies.keysOf(party.toString()).filter(KeyMatch::isUs).isPresent();
-      (isUs ? ours : others).add(party.toString());
+      (isUs(party.toString()) ? ours : others).add(party.toString());
     }
     return new WaitStore.Parties(others, ours);
+  }
+
+  private boolean isUs(String party) {
+    return replies.keysOf(party).filter(KeyMatch::isUs).isPresent();
   }
 
   private void tellOfEnd(Recovery.Facts facts) {
@@ -178,7 +181,8 @@ public final class RecoveryLoop implements AutoCloseable {
     Set<String> ours = RecoveryParties.namesOf(parties.others());
     replies.keepOnly(ours);
     var names = new TreeSet<>(facts.awaited());
-    names.addAll(ours);
+    // A replica shares this store, so to list it would promise a memory that is not there.
+    ours.stream().filter(party -> !isUs(party)).forEach(names::add);
     boolean signs = state == Recovery.State.SIGNING;
     status =
         new RecoveryStatus(

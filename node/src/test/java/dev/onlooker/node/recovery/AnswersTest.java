@@ -208,6 +208,9 @@ class AnswersTest extends Accidents {
         () ->
             assertThat(recovery(node).path("summary").asText())
                 .endsWith("for the peer " + peer.url() + "."));
+    assertThat(node.cli("status").out())
+        .contains("the peer " + peer.url())
+        .doesNotContain("the peer " + node.url());
   }
 
   @Test

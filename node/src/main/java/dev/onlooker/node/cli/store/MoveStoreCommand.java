@@ -37,7 +37,7 @@ public final class MoveStoreCommand implements Runnable {
         .println(
             "Moved "
                 + heads
-                + " heads to "
+                + (heads == 1 ? " head to " : " heads to ")
                 + target
                 + ", and retired the SQLite store. Give each replica a copy of keys.json.");
   }

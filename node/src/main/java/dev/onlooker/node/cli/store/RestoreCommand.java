@@ -65,5 +65,12 @@ public final class RestoreCommand implements Runnable {
                     + " identity."
                 : "Restored. The node cosigns nothing until these have told it what they know:\n  "
                     + String.join("\n  ", new TreeSet<>(toAsk.others())));
+    if (config.store().isPresent() && config.peers().isEmpty() && !toAsk.others().isEmpty()) {
+      spec.commandLine()
+          .getOut()
+          .println(
+              "A replica of this witness shares its store, and does not count. If they are all"
+                  + " replicas, this key could cosign a fork: add peers before you start it.");
+    }
   }
 }
