@@ -73,13 +73,9 @@ final class YamlTree {
       return new YamlTree(source, text.replaceAll("(?m)(?<![ \t])[ \t]++$", "")).document();
     } catch (MarkedYAMLException e) {
       Mark at = e.getProblemMark() != null ? e.getProblemMark() : e.getContextMark();
-      String line = text.lines().skip(at.getLine()).findFirst().orElse("");
-      String hint =
-          line.contains("\t")
-              ? "; indent with spaces, not tabs"
-              : line.contains("${") ? "; put ${...} in quotes" : "";
       throw new ConfigException(
-          source + ":" + (at.getLine() + 1) + ": not valid YAML: " + e.getProblem() + hint);
+          "%s:%d: not valid YAML: %s%s"
+              .formatted(source, at.getLine() + 1, e.getProblem(), hint(text, at.getLine())));
     } catch (ReaderException e) {
       long line =
           text.substring(0, Math.max(0, text.indexOf(e.getCodePoint())) + 1).lines().count();
@@ -88,6 +84,22 @@ final class YamlTree {
     } catch (YAMLException e) {
       throw new ConfigException(source + ": not valid YAML: " + e.getMessage());
     }
+  }
+
+  /** The likely cause of a failure at a line, counted from 0. */
+  private static String hint(String text, int failedAt) {
+    List<String> lines = text.lines().toList();
+    String line = failedAt < lines.size() ? lines.get(failedAt) : "";
+    if (line.contains("\t")) {
+      return "; indent with spaces, not tabs";
+    }
+    // Text that is copied from a web page has these, and YAML fails only on a later line.
+    for (int i = Math.min(failedAt, lines.size() - 1); i >= 0; i--) {
+      if (lines.get(i).contains(":\u00a0") || lines.get(i).stripLeading().startsWith("\u00a0")) {
+        return "; line " + (i + 1) + " has a no-break space (U+00A0), where a plain one belongs";
+      }
+    }
+    return line.contains("${") ? "; put ${...} in quotes" : "";
   }
 
   private Value document() {

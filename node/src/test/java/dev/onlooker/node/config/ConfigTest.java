@@ -41,6 +41,12 @@ class ConfigTest {
   }
 
   @Test
+  void namesANoBreakSpaceThatSpoilsALaterLine() {
+    assertThatThrownBy(() -> read(REQUIRED.replace("name: ", "name:\u00a0")))
+        .hasMessageContaining("line 1 has a no-break space");
+  }
+
+  @Test
   void readsKeysFromFilesAndValuesFromTheEnvironment() throws Exception {
     Files.writeString(
         temp.resolve("log.pem"),
