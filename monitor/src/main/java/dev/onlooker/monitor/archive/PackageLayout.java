@@ -11,8 +11,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * The names and shapes that a package's writer and its verifier share. docs/reference/packages.md has
- * the format.
+ * The names and shapes that a package's writer and its verifier share. docs/reference/packages.md
+ * has the format.
  */
 final class PackageLayout {
   static final String FORMAT = "onlooker-package/1";

@@ -10,9 +10,9 @@ import java.util.ArrayList;
 
 /** The kinds of log that can be polled. */
 public enum SourceType {
-  TILES("tiles", TilesSource::new),
-  STATIC_CT("static-ct", TilesSource::new),
-  SUMDB("sumdb", SumdbSource::new),
+  TILES("tiles", TilesSource::c2sp),
+  STATIC_CT("static-ct", TilesSource::c2sp),
+  SUMDB("sumdb", TilesSource::sumdb),
   RFC6962("rfc6962", Rfc6962Source::new),
   REKOR_V1("rekor-v1", RekorSource::new),
   SIGSUM("sigsum", SigsumSource::new),

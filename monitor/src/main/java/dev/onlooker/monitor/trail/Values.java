@@ -153,11 +153,15 @@ public final class Values {
       throw new Broken(what + " is not base58");
     }
     BigInteger value = BigInteger.ZERO;
-    for (int i = 0; i < text.length(); i++) {
-      value =
-          value
-              .multiply(BigInteger.valueOf(BASE58.length()))
-              .add(BigInteger.valueOf(BASE58.indexOf(text.charAt(i))));
+    // Ten digits fit in a long, and a post-quantum signature has thousands.
+    for (int from = 0; from < text.length(); from += 10) {
+      long digits = 0;
+      long scale = 1;
+      for (int i = from; i < Math.min(from + 10, text.length()); i++) {
+        digits = digits * BASE58.length() + BASE58.indexOf(text.charAt(i));
+        scale *= BASE58.length();
+      }
+      value = value.multiply(BigInteger.valueOf(scale)).add(BigInteger.valueOf(digits));
     }
     byte[] signed = value.toByteArray();
     int zeros = text.length() - text.replaceFirst("^1+", "").length();
