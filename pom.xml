@@ -6,7 +6,7 @@
 
   <groupId>dev.onlooker</groupId>
   <artifactId>onlooker</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Onlooker</name>
   <description>A witness and monitor for transparency logs.</description>

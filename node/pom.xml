@@ -7,7 +7,7 @@
   <parent>
     <groupId>dev.onlooker</groupId>
     <artifactId>onlooker</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>onlooker-node</artifactId>

@@ -17,7 +17,7 @@
     <dependency>
       <groupId>dev.onlooker</groupId>
       <artifactId>onlooker-witness</artifactId>
-      <version>0.1.0</version>
+      <version>0.2.0</version>
     </dependency>
   </dependencies>
 
