@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.node.interop.Interop;
 import dev.onlooker.witness.HeadFormat;
 import java.net.URI;
 import java.nio.file.Files;
@@ -35,6 +36,7 @@ class ReplicasIT {
   @BeforeEach
   void create() {
     processes = new Processes(temp);
+    Interop.require();
   }
 
   @AfterEach

@@ -12,6 +12,7 @@ import dev.onlooker.node.Vectors;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.node.interop.Interop;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.SigningKey;
@@ -42,6 +43,7 @@ class DashboardIT {
 
   @BeforeEach
   void startAfresh() throws Exception {
+    Interop.require();
     browser = browser == null ? new Browser(browsers) : browser;
     browser.open("about:blank");
     browser.console();

@@ -235,6 +235,7 @@ class FaultsIT {
 
   @Test
   void aNodeAloneWhoseWholeDiskGoesBackCosignsAForkAndTheCheckerSaysSo() throws Exception {
+    Interop.require();
     var node = new Subject(temp, "alone", "");
     nodes.add(node);
     node.configure(traffic.settings(relay, node.name));
@@ -258,6 +259,7 @@ class FaultsIT {
 
   @Test
   void aNodeThatAnswersBeforeItCommitsIsCaught() throws Exception {
+    Interop.require();
     var node = new Subject(temp, "hasty", answeringBeforeCommitting().toString());
     nodes.add(node);
     node.configure(traffic.settings(relay, node.name));

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.onlooker.node.Api;
 import dev.onlooker.node.Processes;
+import dev.onlooker.node.interop.Interop;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -21,6 +22,7 @@ class FullDiskIT extends Accidents {
 
   @Test
   void aFullDiskGivesNoCosignatureAndLosesNone() throws Exception {
+    Interop.require();
     processes = new Processes(temp);
     Path disk = Files.createDirectory(temp.resolve("disk"));
     List<Object> inItsOwnMounts = List.of(Processes.require("unshare"), "-Urm", "sh", "-ec");
