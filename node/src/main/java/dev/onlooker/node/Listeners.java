@@ -26,6 +26,7 @@ import java.net.ServerSocket;
 import java.net.URI;
 import java.nio.file.Path;
 import java.security.SecureRandom;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
@@ -41,6 +42,7 @@ final class Listeners {
 
   private final Environment env;
   private final Vertx vertx;
+  private final List<Runnable> toStop = new ArrayList<>();
 
   /** Returns once each one is listening. {@code witnessKey} is asked only for a bastion. */
   Listeners(
@@ -51,6 +53,8 @@ final class Listeners {
       Supplier<Signer> witnessKey) {
     this.env = env;
     this.vertx = vertx;
+    // The public listener closes first, so that no push comes in while the others drain.
+    env.onStop(() -> toStop.forEach(Runnable::run));
     Config config = env.config();
     List<Routes> open = routes.ofPublicListener();
     URI bound = listenInPublic(ports.inPublic(config), open);
@@ -98,7 +102,7 @@ final class Listeners {
     for (Address address : bastion.addresses()) {
       var link = new BastionLink(address, dialer, bastion.ping(), vertx, routes);
       link.start(env.metrics());
-      env.onStop(link::close);
+      toStop.add(link::close);
     }
   }
 
@@ -123,7 +127,7 @@ final class Listeners {
 
   private URI start(Listener listener, String key, Address address, int eventLoops) {
     URI url = listen(listener, key, address, eventLoops);
-    env.onStop(listener::close);
+    toStop.add(listener::close);
     return url;
   }
 

@@ -81,6 +81,7 @@ public final class Node implements AutoCloseable {
     var shares = new Shares();
     var store = features.add(new StoreFeature(env));
     var alerting = features.add(new AlertsFeature(env, store));
+    env.config().cluster().ifPresent(cluster -> Listeners.requireFreeForCluster(cluster.listen()));
     var loops = new EventLoops(env);
     var trails = features.add(new TrailsFeature(env, loops, store, alerting));
     var logs = features.add(new LogsFeature(env, loops, store, alerting, trails));
@@ -97,7 +98,6 @@ public final class Node implements AutoCloseable {
     features.add(new StatusFeature(env, store, alerting, logs, polls, gossip, features::isReady));
 
     store.database().caveats().forEach(LOG::warn);
-    env.config().cluster().ifPresent(cluster -> Listeners.requireFreeForCluster(cluster.listen()));
     RouteTable routes = features.routes();
     beforeListening.run();
     var listeners = new Listeners(env, loops.vertx(), ports, routes, store::tlsSigner);

@@ -3,9 +3,9 @@ package dev.onlooker.node.feature;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * One thing that a node does. Its constructor builds its parts and registers its metrics, but talks
- * to nobody. Whatever it opens or starts, it hands to {@link Environment#onStop} there and then, so
- * a start that fails half way leaves nothing behind.
+ * One thing that a node does. Its constructor builds its parts and registers its metrics. Whatever
+ * it opens or starts, it hands to {@link Environment#onStop} there and then, so a start that fails
+ * half way leaves nothing behind.
  */
 public interface Feature {
   default void addRoutes(RouteTable routes) {}

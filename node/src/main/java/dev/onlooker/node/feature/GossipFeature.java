@@ -157,7 +157,7 @@ public final class GossipFeature implements Feature {
     return members;
   }
 
-  List<Peer> peers() {
+  public List<Peer> peers() {
     return peers;
   }
 

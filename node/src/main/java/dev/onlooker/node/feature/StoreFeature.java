@@ -53,15 +53,15 @@ public final class StoreFeature implements Feature {
     return data.tlsSigner(vault);
   }
 
-  History history() {
+  public History history() {
     return history;
   }
 
-  Cosigner cosigner() {
+  public Cosigner cosigner() {
     return cosigner;
   }
 
-  DataFolder folder() {
+  public DataFolder folder() {
     return data;
   }
 }

@@ -88,7 +88,7 @@ public final class WitnessFeature implements Feature {
     newsListeners.add(listener);
   }
 
-  Recovery recovery() {
+  public Recovery recovery() {
     return witness.recovery();
   }
 

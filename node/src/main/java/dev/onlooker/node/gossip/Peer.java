@@ -109,15 +109,21 @@ public final class Peer implements AutoCloseable {
 
   private void follow() {
     int failures = 0;
+    boolean feedIsOwed = false;
     try {
       while (!closed) {
+        if (feedIsOwed) {
+          readWithoutAsking();
+        }
         Duration rest;
         try {
           rest = readOnce();
           failures = 0;
+          feedIsOwed = false;
         } catch (MalformedException | RuntimeException e) {
           rest = failed(e, failures++);
-          if (recall.isPresent() && retryAfter(e).isZero()) {
+          feedIsOwed = recall.isPresent() && !retryAfter(e).isZero();
+          if (recall.isPresent() && !feedIsOwed) {
             readWithoutAsking();
           }
         }
@@ -143,6 +149,11 @@ public final class Peer implements AutoCloseable {
     }
     Optional<byte[]> page = PeerProbe.await(sent).filter(PeerProbe::isJson);
     if (page.isEmpty()) {
+      if (recall.isPresent() && readWithoutAsking()) {
+        throw new MalformedException(
+            "it serves its feed, but not with \"recall\" in the query, as behind a proxy that"
+                + " refuses that");
+      }
       return readCheckpoints();
     }
     ObjectNode json = GossipMessage.parse(page.get());
@@ -162,27 +173,31 @@ public final class Peer implements AutoCloseable {
 
   /**
    * A question may fail for good, as when our key is out of reach or a proxy drops the query. The
-   * peer's forks must be heard all the same, so its feed is read between the tries.
+   * peer's forks must be heard all the same, so its feed is read between the tries. Says whether it
+   * served a page.
    */
-  private void readWithoutAsking() throws InterruptedException {
+  private boolean readWithoutAsking() throws InterruptedException {
     long until = System.nanoTime() + config.poll().toNanos();
+    boolean served = false;
     try {
       while (wanted.get() == null) {
         Optional<byte[]> body =
             PeerProbe.await(feed.request(Duration.ZERO, "")).filter(PeerProbe::isJson);
         if (body.isEmpty()) {
-          return;
+          break;
         }
         PeerFeed.Page page = hear(GossipMessage.parse(body.get()));
+        served = true;
         feed.moveOn(page);
         if (!page.more().orElse(false) || System.nanoTime() - until > 0) {
-          return;
+          break;
         }
         Thread.sleep(page.rest().toMillis());
       }
     } catch (MalformedException | RuntimeException e) {
       LOG.debug("the peer {} serves no feed either: {}", config.url(), PeerProbe.describe(e));
     }
+    return served;
   }
 
   /** A released peer answers with its feed, so that is read again from its start. */
@@ -224,6 +239,13 @@ public final class Peer implements AutoCloseable {
 
   private Duration readCheckpoints() throws MalformedException, InterruptedException {
     feed.hearCheckpoints(served -> recall.ifPresent(answer -> answer.takeCheckpoint(served)));
+    // Its checkpoints are no substitute: they hold none of the steps and evidence that it has.
+    if (probe.isOnlooker()) {
+      throw new MalformedException("it is an Onlooker, but its /v1/gossip is not served");
+    }
+    if (inquiry.filter(asker -> asker.hasBeenAnOnlooker(party())).isPresent()) {
+      throw new MalformedException("it has been an Onlooker, but its /v1/gossip is not served");
+    }
     if (recall.isPresent()) {
       recall.get().endCheckpoints();
       recall = Optional.empty();

@@ -129,7 +129,7 @@ final class PeerFeed {
     if (!any) {
       throw new MalformedException(
           "it serves neither a feed nor a checkpoint of any log of ours, as behind a proxy that"
-              + " answers 404");
+              + " answers 404; litewitness serves neither, and cannot be a peer");
     }
   }
 

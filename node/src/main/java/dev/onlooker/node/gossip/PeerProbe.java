@@ -8,6 +8,7 @@ import dev.onlooker.node.attest.KeyIds;
 import dev.onlooker.node.config.PeerConfig;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.MalformedException;
@@ -67,6 +68,23 @@ public final class PeerProbe {
   }
 
   /**
+   * The first page of the heads that it would hand back to these keys, without those of private
+   * logs. Empty if it is not of a release that can say.
+   */
+  public Optional<List<Bytes>> remembered(AdvertisedKeys ours)
+      throws MalformedException, InterruptedException {
+    String question =
+        PeerRecall.queryFor(RecallProtocol.Question.about(ours.own(), Set.of(), "").toJson());
+    Optional<byte[]> page =
+        get("v1/gossip?wait=0&since=" + question, GossipMessage.MAX_BYTES)
+            .filter(PeerProbe::isJson);
+    return page.isEmpty()
+        ? Optional.empty()
+        : RecallProtocol.Answer.in(GossipMessage.parse(page.get()))
+            .map(RecallProtocol.Answer::heads);
+  }
+
+  /**
    * Release 0.1 shows a key only in the list of a log's witnesses, once it has heard a head by it.
    *
    * @param holdsOneInUse its feed has already shown that it holds a key that we have in use
@@ -115,7 +133,7 @@ public final class PeerProbe {
 
   /** Why a request failed, without the long question that its URL may hold. */
   public static String describe(Exception failure) {
-    return String.valueOf(failure.getMessage()).replaceAll("&recall=[\\w-]*", "");
+    return String.valueOf(failure.getMessage()).replaceAll("&recall=[\\w-]*", "&recall=…");
   }
 
   /** Some witnesses answer every path with their home page. */

@@ -109,11 +109,9 @@ final class PeerRecall {
   }
 
   /** The peer has no feed, and has been asked for every log's checkpoint. */
-  void endCheckpoints() throws MalformedException, InterruptedException {
+  void endCheckpoints() {
     if (!servedItsOwn) {
       inquiry.failed(party, "it has served no checkpoint with a cosignature by its key");
-    } else if (round.waitId().isPresent() && probe.isOnlooker()) {
-      inquiry.failed(party, "it is an Onlooker, but its /v1/gossip is not served");
     } else {
       inquiry.answered(round, party, KeyMatch.ofOtherKind(config.keys()));
     }

@@ -45,6 +45,9 @@ public interface RecoveryInquiry {
   /** Whether a key that this witness has in use cosigned a head. */
   boolean isOurs(Bytes head);
 
+  /** Whether a peer has ever served a feed, and so is no witness of another kind. May block. */
+  boolean hasBeenAnOnlooker(Party peer);
+
   /** Takes how the keys stand with a party, whenever that is learned. May block. */
   void met(Party party, KeyMatch keys);
 

@@ -121,6 +121,7 @@ public final class RecoveryLoop implements AutoCloseable {
     Optional<String> waitId = facts.openWait().map(StoreWait::id);
     if (waitId.isPresent() && !waitId.equals(round.waitId())) {
       round = new RecoveryInquiry.Round(waitId);
+      replies.anyRemembered = false;
       roundBegan = System.nanoTime();
       askedAt = roundBegan;
       parties.ask(round, party -> true);
@@ -167,6 +168,11 @@ public final class RecoveryLoop implements AutoCloseable {
     StoreWait wait = facts.openWait().orElseThrow();
     if (wait.reason() == StoreWait.Reason.SWITCHED_OVER && facts.confirmed()) {
       LOG.info("{}, and no commit is missing; cosigning again", wait.detail());
+    } else if (facts.anyAnswer() && !replies.anyRemembered) {
+      LOG.warn(
+          "every peer and member has answered, but this node heard no head of its own from any of"
+              + " them; if it cosigned any that its store has lost, this key could now cosign a"
+              + " fork");
     } else if (facts.anyAnswer()) {
       LOG.info("every peer and member has answered, so the store is in use again");
     } else {

@@ -43,6 +43,9 @@ public final class RecoveryReplies implements RecoveryInquiry {
   private final Map<String, String> problems = new ConcurrentHashMap<>();
   private final Set<String> heardSinceStart = ConcurrentHashMap.newKeySet();
 
+  /** Whether an answer in this round has held a head that this witness cosigned. */
+  volatile boolean anyRemembered;
+
   public RecoveryReplies(
       Recovery recovery,
       WaitStore waits,
@@ -75,6 +78,10 @@ public final class RecoveryReplies implements RecoveryInquiry {
   @Override
   public void recall(Party.Kind from, List<Bytes> heads) {
     ledger.recall().take(heads, from == Party.Kind.MEMBER);
+    if (!anyRemembered
+        && heads.stream().anyMatch(head -> recovery.find(head.toArray()).isPresent())) {
+      anyRemembered = true;
+    }
   }
 
   @Override
@@ -108,10 +115,6 @@ public final class RecoveryReplies implements RecoveryInquiry {
 
   @Override
   public void answered(Round round, Party party, KeyMatch match) {
-    if (isOfAnotherKind(match) && waits.isKnownAsOnlooker(namesOf(party))) {
-      failed(party, "it has been an Onlooker, but its /v1/gossip is not served");
-      return;
-    }
     met(party, match);
     if (match.objection().isPresent()) {
       failed(party, match.objection().get());
@@ -124,6 +127,11 @@ public final class RecoveryReplies implements RecoveryInquiry {
     // A start goes on either way, and asking again would not get it a better answer.
     heardSinceStart.add(party.toString());
     news.release();
+  }
+
+  @Override
+  public boolean hasBeenAnOnlooker(Party peer) {
+    return waits.isKnownAsOnlooker(namesOf(peer));
   }
 
   private static boolean isOfAnotherKind(KeyMatch match) {

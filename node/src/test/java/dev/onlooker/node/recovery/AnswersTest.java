@@ -149,13 +149,14 @@ class AnswersTest extends Accidents {
     awaitStuck("as from a cache");
   }
 
-  @ParameterizedTest
-  @ValueSource(ints = {200, 502})
-  void aForkIsHeardFromAPeerThatCannotBeAskedItsQuestion(int status) throws Exception {
-    peer.start(logs());
+  /** A proxy that passes the feed, but answers our question itself or drops it from the query. */
+  private void proxyRefusingTheQuestion(int status) {
     server.fault =
         (path, request) -> {
           boolean asks = request.uri().contains("&recall=");
+          if (asks && status == 503) {
+            request.response().putHeader("Retry-After", "1");
+          }
           var unused =
               peer.api()
                   .send(request.uri().replaceAll("&recall=.*", ""), as -> as)
@@ -165,12 +166,64 @@ class AnswersTest extends Accidents {
                               request, asks ? status : it.status(), it.body().toArray()));
           return true;
         };
-    node.start(peerAt(server.url()) + logs());
-    push(node, TRUNK, 0, 9);
+  }
 
-    push(peer, OTHER, 0, 9);
+  @ParameterizedTest
+  @ValueSource(ints = {200, 403, 502, 503})
+  void aForkIsHeardFromAPeerThatCannotBeAskedItsQuestion(int status) throws Exception {
+    loseTheStore();
+    push(peer, TRUNK, 0, 20);
+    report(peer, log.sign(log.treeOf(OTHER).stateAt(20)).toArray());
+    proxyRefusingTheQuestion(status);
+
+    node.start(peerAt(server.url()) + logs());
 
     awaitAlert(node, "split-view", "fired");
+    awaitState(node, "waiting");
+  }
+
+  @Test
+  void anUnmarkedSnapshotLearnsFromTheFeedAtOnceIfItsQuestionIsRefused() throws Exception {
+    peer.start(TestNode.peers(node) + logs());
+    node.start(logs());
+    push(peer, TRUNK, 0, 4);
+    push(node, TRUNK, 0, 4);
+    snapshot();
+    node.start(logs());
+    push(node, TRUNK, 4, 9);
+    awaitRemembered(9);
+    copyBack();
+    proxyRefusingTheQuestion(403);
+
+    node.start(peerAt(server.url()).replace("100ms", "1h") + logs());
+
+    awaitAlert(node, "store-behind", "fired");
+    assertBoundToTheTrunk(node);
+  }
+
+  @Test
+  void aFeedThatIsHiddenFromARunningNodeIsAnErrorOfThatPeer() throws Exception {
+    peer.start(logs());
+    push(peer, TRUNK, 0, 4);
+    proxy(uri -> !uri.startsWith("/v1/gossip"));
+
+    Api api = node.start(peerAt(server.url()) + logs());
+
+    Api.eventually(
+        () -> assertThat(api.get("/v1/peers").text()).contains("its /v1/gossip is not served"));
+  }
+
+  @Test
+  void theProbeTellsAPeerThatHoldsOurKeyFromOneThatFollowsUs() throws Exception {
+    peer.start("witnesses: ['" + node.key + "']\n" + logs());
+    node.start(TestNode.peers(peer) + logs());
+    push(node, TRUNK, 0, 4);
+    assertThat(node.cli("check-config", "--probe").out()).contains("remembers no head of ours");
+
+    peer.start(TestNode.peers(node) + logs());
+    awaitRemembered(4);
+
+    assertThat(node.cli("check-config", "--probe").out()).contains("heads of ours, as late as 2");
   }
 
   @Test

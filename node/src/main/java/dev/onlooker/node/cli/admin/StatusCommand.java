@@ -90,6 +90,9 @@ public final class StatusCommand implements Runnable {
     if (party.path("awaited").asBoolean()) {
       return "awaited: " + party.path("problem").asText("it has not answered yet");
     }
+    if (party.path("itsCopyOfOurKey").asText().equals("unknown")) {
+      return party.path("problem").asText("it is not known to remember anything of ours");
+    }
     return party.hasNonNull("mismatch") ? "key mismatch: " + party.path("mismatch").asText() : "";
   }
 

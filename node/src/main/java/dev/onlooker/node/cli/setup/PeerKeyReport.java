@@ -10,14 +10,24 @@ import dev.onlooker.node.gossip.AdvertisedKeys;
 import dev.onlooker.node.gossip.KeyMatch;
 import dev.onlooker.node.gossip.PeerProbe;
 import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.note.Cosignatures;
+import dev.onlooker.witness.note.Note;
+import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.DataFolder;
+import dev.onlooker.witness.store.OwnKey;
+import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.io.PrintWriter;
 import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
-/** Asks each peer whether it and this witness hold each other's current keys. */
+/**
+ * Asks each peer whether it and this witness hold each other's current keys, and what it remembers.
+ */
 final class PeerKeyReport {
   private PeerKeyReport() {}
 
@@ -26,22 +36,25 @@ final class PeerKeyReport {
       return;
     }
     out.println();
-    AdvertisedKeys ours;
+    List<OwnKey> ownKeys;
     try {
-      ours = AdvertisedKeys.of(config, DataFolder.publicKeys(config.data()), Instant.now());
+      ownKeys = DataFolder.publicKeys(config.data());
     } catch (StoreException e) {
       out.println(Text.printable("The peers were not asked: " + e.getMessage()));
       return;
     }
+    AdvertisedKeys ours = AdvertisedKeys.of(config, ownKeys, Instant.now());
     var table = new TextTable("PEER", "OUR KEY THERE", "ITS KEY HERE", "RESULT");
     for (PeerConfig peer : config.peers()) {
       try {
-        Optional<KeyMatch> keys = new PeerProbe(peer, fetcher).keys(ours);
+        var probe = new PeerProbe(peer, fetcher);
+        Optional<KeyMatch> keys = probe.keys(ours);
+        String ok = probe.remembered(ours).map(heads -> memoryOf(heads, ownKeys)).orElse("ok");
         table.add(
             peer.url(),
             keys.map(match -> Alert.nameOf(match.ofOurs())).orElse("-"),
             keys.map(match -> Alert.nameOf(match.ofTheirs())).orElse("-"),
-            keys.map(PeerKeyReport::verdict)
+            keys.map(match -> warning(match).orElse(ok))
                 .orElse("it has no feed, so it does not remember this witness's cosignatures"));
       } catch (FetchException | MalformedException e) {
         table.add(peer.url(), "-", "-", PeerProbe.describe(e));
@@ -50,13 +63,40 @@ final class PeerKeyReport {
     table.print(out);
   }
 
-  private static String verdict(KeyMatch keys) {
+  private static Optional<String> warning(KeyMatch keys) {
     return keys.mismatch()
         .map(what -> "warning: key mismatch: " + what)
         .or(
             () ->
                 keys.objection()
-                    .map(why -> "warning: " + why + ", so a restore would wait for good"))
-        .orElse("ok");
+                    .map(why -> "warning: " + why + ", so a restore would wait for good"));
+  }
+
+  /** To hold our key is not to follow us: its URL for this witness may be wrong, or missing. */
+  private static String memoryOf(List<Bytes> heads, List<OwnKey> ownKeys) {
+    if (heads.isEmpty()) {
+      return "ok, but it remembers no head of ours; if we have cosigned any, it is not following"
+          + " us";
+    }
+    return "ok; it remembers heads of ours"
+        + heads.stream()
+            .flatMap(head -> timesOfOurs(head, ownKeys))
+            .max(Comparator.naturalOrder())
+            .map(newest -> ", as late as " + newest)
+            .orElse("");
+  }
+
+  private static Stream<Instant> timesOfOurs(Bytes head, List<OwnKey> ownKeys) {
+    try {
+      Note note = Note.parse(head.toArray());
+      var times = Stream.<Instant>builder();
+      for (OwnKey key : ownKeys) {
+        Cosignatures.find(note, NoteKey.unnamed(key.publicKey()).asWitness())
+            .ifPresent(ours -> times.add(Cosignatures.timeOf(ours)));
+      }
+      return times.build();
+    } catch (MalformedException notACheckpoint) {
+      return Stream.empty();
+    }
   }
 }
