@@ -158,7 +158,7 @@
           <configuration>
             <!-- Tests are short, so the optimizing compiler costs more than it gives.
                  Some fill every event loop, so their number is fixed. -->
-            <argLine>-XX:ActiveProcessorCount=2 -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms256m -Djava.util.concurrent.ForkJoinPool.common.parallelism=4 -Donlooker.fork=$${surefire.forkNumber}</argLine>
+            <argLine>-XX:ActiveProcessorCount=2 -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m -XX:MetaspaceSize=256m -Djava.util.concurrent.ForkJoinPool.common.parallelism=4 -Donlooker.fork=$${surefire.forkNumber}</argLine>
             <forkCount>2</forkCount>
             <runOrder>alphabetical</runOrder>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>

@@ -218,8 +218,8 @@
                   junit.jupiter.execution.parallel.mode.classes.default = concurrent
                   junit.jupiter.execution.parallel.mode.default = concurrent
                   junit.jupiter.execution.parallel.config.strategy = fixed
-                  junit.jupiter.execution.parallel.config.fixed.parallelism = 5
-                  junit.jupiter.execution.parallel.config.fixed.max-pool-size = 5
+                  junit.jupiter.execution.parallel.config.fixed.parallelism = 7
+                  junit.jupiter.execution.parallel.config.fixed.max-pool-size = 7
                   junit.jupiter.tempdir.factory.default = dev.onlooker.node.InMemoryFolders
                 </configurationParameters>
               </properties>

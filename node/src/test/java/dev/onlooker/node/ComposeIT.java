@@ -76,6 +76,7 @@ class ComposeIT {
   /** Each service gets a loopback address for its host name, and folders for its volumes. */
   @Test
   void itsCommandsAndConfigurationProveAForkAsLocalProcesses() throws Exception {
+    Interop.requireForSlowTest();
     assumeTrue(
         System.getProperty("os.name").equals("Linux"),
         "needs Linux, where all of 127.0.0.0/8 is loopback");

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.node.interop.Interop;
 import dev.onlooker.witness.HeadFormat;
 import java.net.BindException;
 import java.net.InetAddress;
@@ -92,6 +93,7 @@ class JarIT {
 
   @Test
   void eachReasonNotToStartGetsOneLineAndSignalsReloadAndEndANode() throws Exception {
+    Interop.requireForSlowTest();
     Path config = witness("w", "listen: 127.0.0.1:0");
     Processes.Started running = processes.onlooker("run", "--config", config);
     String taken = "'127.0.0.1:" + running.awaitApi().url().getPort() + "'";
@@ -126,6 +128,7 @@ class JarIT {
 
   @Test
   void logsAProvenForkAgainAfterARestartAndRunsOnBouncyCastleToo() throws Exception {
+    Interop.requireForSlowTest();
     SampleLog log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 5);
     log.fork("other", 1, 5);
     Path config = witness("w", "listen: 127.0.0.1:0\nlogs:\n" + TestNode.pushing(log));
@@ -144,6 +147,7 @@ class JarIT {
 
   @Test
   void aNodeKilledUnderLoadHasLostNoHeadThatItAnsweredFor() throws Exception {
+    Interop.requireForSlowTest();
     int steps = 500;
     List<SampleLog> logs =
         IntStream.range(0, 16)

@@ -159,6 +159,7 @@ class RealServicesIT {
 
   @Test
   void aNoticeThatWasInFlightAtASigkillIsSentAgain() throws Exception {
+    Interop.requireForSlowTest();
     List<LogServer.Taken> unanswered = hook.accept((taken, request) -> {});
     String settings = settings("alerts: [{ type: webhook, url: '" + hook.url() + "/s3cr3t' }]");
     node.start(settings);

@@ -15,4 +15,10 @@ public final class Interop {
         Boolean.getBoolean("interop"),
         "runs another project's program; ask for it with mvn verify -Dinterop");
   }
+
+  /** The same for a test that starts JVM after JVM, which would make {@code mvn verify} long. */
+  public static void requireForSlowTest() {
+    assumeTrue(
+        Boolean.getBoolean("interop"), "starts several JVMs; ask for it with mvn verify -Dinterop");
+  }
 }

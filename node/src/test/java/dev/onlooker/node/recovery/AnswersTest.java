@@ -12,15 +12,19 @@ import dev.onlooker.node.LogServer;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.attest.KeyIds;
 import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Recovery;
 import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.note.Checkpoint;
+import dev.onlooker.witness.note.Note;
 import java.nio.file.Files;
 import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -428,25 +432,34 @@ class AnswersTest extends Accidents {
   void anAnswerOfSeveralPagesIsReadToItsEnd() throws Exception {
     SigningKey key = SigningKey.generate();
     List<SampleLog> many =
-        IntStream.range(0, 1100)
+        IntStream.range(0, 40)
             .mapToObj(i -> new SampleLog("a" + i, HeadFormat.CHECKPOINT, key))
             .toList();
     String all = logs() + many.stream().map(TestNode::pushing).collect(Collectors.joining());
     node.start(all);
-    many.forEach(each -> each.grow(1));
-    for (int from = 0; from < many.size(); from += 50) {
-      many.subList(from, from + 50).stream()
-          .map(each -> node.api().push(each, "", 0, 1))
-          .toList()
-          .forEach(CompletableFuture::join);
+    // A page holds 1 MiB, and each of these heads has 32 KiB of extension lines.
+    String extension = ("x".repeat(1023) + "\n").repeat(32);
+    for (SampleLog each : many) {
+      each.grow(1);
+      String origin = each.log().origin();
+      String text = new Checkpoint(origin, each.treeOf("").stateAt(1)).text() + extension;
+      byte[] body = AddCheckpoint.encode(0, List.of(), Note.sign(text, origin, key).bytes());
+      assertThat(node.api().post("/add-checkpoint", body).join().status()).isEqualTo(200);
     }
     // It sorts after the others, and so is on the last page.
     loseTheStore(TestNode.peers(peer) + all, TestNode.peers(node) + all);
     peer.start("witnesses: ['" + node.key + "']");
+    var questions = new AtomicInteger();
+    proxy(
+        uri -> {
+          questions.addAndGet(uri.contains("&recall=") ? 1 : 0);
+          return true;
+        });
 
-    node.start(TestNode.peers(peer) + all);
+    node.start(peerAt(server.url()) + all);
 
     assertBoundToTheTrunk(node);
+    assertThat(questions).hasValueGreaterThan(1);
     assertThat(alertsOf(node, "store-behind")).hasSize(1);
   }
 

@@ -45,6 +45,7 @@ class FitIT {
 
   @Test
   void exportsMetricsAndTracesAsTheEnvironmentSaysAndLogsInJson() throws Exception {
+    Interop.requireForSlowTest();
     SampleLog log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 5);
     try (var collector = new LogServer();
         var logs = new LogServer()) {
