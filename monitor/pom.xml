@@ -14,6 +14,12 @@
   <name>Onlooker monitor</name>
   <description>Log sources, fork detection, evidence and alerts.</description>
 
+  <properties>
+    <!-- lint/pom.xml runs Error Prone on this module. -->
+    <errorprone.source/>
+    <errorprone.tests/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.onlooker</groupId>

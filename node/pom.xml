@@ -206,12 +206,12 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <executions>
           <!-- These often wait for one another's nodes, so several run at once. They share one
-               JVM, since loading and warming a node's classes costs more than most tests do. -->
+               JVM, since loading and warming a node's classes costs more than most tests do.
+               Those that wait longest, for clusters to form, have an @Order and start first. -->
           <execution>
             <id>default-test</id>
             <configuration>
               <forkCount>1</forkCount>
-              <runOrder>reversealphabetical</runOrder>
               <properties>
                 <configurationParameters>
                   junit.jupiter.execution.parallel.enabled = true
@@ -220,6 +220,7 @@
                   junit.jupiter.execution.parallel.config.strategy = fixed
                   junit.jupiter.execution.parallel.config.fixed.parallelism = 7
                   junit.jupiter.execution.parallel.config.fixed.max-pool-size = 7
+                  junit.jupiter.testclass.order.default = org.junit.jupiter.api.ClassOrderer$OrderAnnotation
                   junit.jupiter.tempdir.factory.default = dev.onlooker.node.InMemoryFolders
                 </configurationParameters>
               </properties>

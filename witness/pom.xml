@@ -14,6 +14,12 @@
   <name>Onlooker witness</name>
   <description>Proofs, signed heads, and the state machine that cosigns them.</description>
 
+  <properties>
+    <!-- lint/pom.xml runs Error Prone on this module. -->
+    <errorprone.source/>
+    <errorprone.tests/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.bouncycastle</groupId>
@@ -47,7 +53,6 @@
     <dependency>
       <groupId>org.checkerframework</groupId>
       <artifactId>checker-qual</artifactId>
-      <version>3.55.1</version>
       <scope>provided</scope>
     </dependency>
     <dependency>

@@ -3,6 +3,7 @@ package dev.onlooker.node;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.onlooker.node.interop.Interop;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -75,6 +76,7 @@ class TutorialIT {
 
   @Test
   void everyCommandPrintsWhatThePageShowsAndTheLastProvesAFork() throws IOException {
+    Interop.requireForSlowTest();
     String page = withFreePorts(Files.readString(PAGE).replace("\r\n", "\n"));
     List<Step> steps =
         STEP.matcher(page)

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.hazelcast.core.Hazelcast;
 import com.hazelcast.core.HazelcastInstance;
+import com.hazelcast.core.HazelcastInstanceNotActiveException;
 import com.hazelcast.topic.ITopic;
 import dev.onlooker.monitor.fork.Evidence;
 import dev.onlooker.monitor.fork.EvidenceFile;
@@ -33,9 +34,11 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Order(1)
 class ClusterTest {
   @TempDir Path temp;
   @AutoClose final LogServer server = new LogServer();
@@ -64,13 +67,22 @@ class ClusterTest {
             .collect(Collectors.joining());
   }
 
+  /** Other tests' members come and go in the same JVM. */
+  private static boolean listensOn(HazelcastInstance member, int port) {
+    try {
+      return member.getConfig().getNetworkConfig().getPort() == port;
+    } catch (HazelcastInstanceNotActiveException gone) {
+      return false;
+    }
+  }
+
   @Test
   void aMemberThatHazelcastStopsIsReplaced() throws Exception {
     Api first = a.start(member(0));
     first.awaitMembers(1);
     HazelcastInstance stopped =
         Hazelcast.getAllHazelcastInstances().stream()
-            .filter(each -> each.getConfig().getNetworkConfig().getPort() == ports.get(0))
+            .filter(each -> listensOn(each, ports.get(0)))
             .findAny()
             .orElseThrow();
 

@@ -29,6 +29,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -36,6 +37,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What counts as an answer to a store that may have gone back in time. */
+@Order(1)
 class AnswersTest extends Accidents {
   /** Backs up at size 4, cosigns size 9 in the peer's hearing, and restores. */
   private void loseTheStore(String settings, String peerSettings) throws Exception {

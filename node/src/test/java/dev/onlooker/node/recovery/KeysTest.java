@@ -13,11 +13,13 @@ import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.crypto.SigningKey;
 import java.nio.file.Files;
 import java.time.Duration;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A witness that changes its key, and a log that changes its name. */
+@Order(1)
 class KeysTest extends Accidents {
   private final SigningKey logKey = SigningKey.generate();
 
