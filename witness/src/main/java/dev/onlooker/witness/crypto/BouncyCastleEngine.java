@@ -11,7 +11,7 @@ import org.bouncycastle.crypto.signers.ECDSASigner;
 import org.bouncycastle.math.ec.rfc8032.Ed25519;
 
 /** Pure Java, for every platform. */
-final class BouncyCastleEngine implements SignatureEngine {
+final class BouncyCastleEngine implements Engine {
   @Override
   public String name() {
     return "BouncyCastle";

@@ -16,12 +16,12 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
 /** AWS-LC through the Amazon Corretto Crypto Provider, which is never installed JVM-wide. */
-final class CorrettoEngine implements SignatureEngine {
+final class CorrettoEngine implements Engine {
 
   /** Corretto throws on a longer one, and a trail's record may be longer. */
   private static final int LONGEST_MESSAGE = 1 << 20;
 
-  private static final SignatureEngine FOR_LONG_MESSAGES = new BouncyCastleEngine();
+  private static final Engine FOR_LONG_MESSAGES = new BouncyCastleEngine();
 
   private static final byte[] NEUTRAL_POINT = Arrays.copyOf(new byte[] {1}, 32);
 
@@ -36,7 +36,7 @@ final class CorrettoEngine implements SignatureEngine {
   }
 
   /** Empty where the native library does not load. */
-  static Optional<SignatureEngine> load() {
+  static Optional<Engine> load() {
     // Without its own key factory, Corretto converts the key again for every signature.
     System.getProperties()
         .putIfAbsent("com.amazon.corretto.crypto.provider.registerEdKeyFactory", "true");

@@ -36,7 +36,7 @@ final class MlDsa {
     }
   }
 
-  static SignatureEngine.Verifier verifier(byte[] publicKey) {
+  static Engine.Verifier verifier(byte[] publicKey) {
     var key = new MLDSAPublicKeyParameters(MLDSAParameters.ml_dsa_44, publicKey);
     return (message, signature) -> {
       var verifier = new MLDSASigner();

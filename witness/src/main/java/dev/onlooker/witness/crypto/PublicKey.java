@@ -34,19 +34,19 @@ public final class PublicKey {
    */
   private static final AtomicReferenceArray<Recent> RECENT = new AtomicReferenceArray<>(1 << 14);
 
-  private record Recent(PublicKey key, SignatureEngine.Verifier verifier) {}
+  private record Recent(PublicKey key, Engine.Verifier verifier) {}
 
   private final Algorithm algorithm;
   private final byte[] material;
-  private final @Nullable SignatureEngine engine;
+  private final @Nullable Engine engine;
 
   /** Of any other kind of key; made on first use. */
-  private volatile SignatureEngine.@Nullable Verifier verifier;
+  private volatile Engine.@Nullable Verifier verifier;
 
   /** The check costs more than a verification, so it is made once. */
   private volatile boolean hasPrimeOrder;
 
-  private PublicKey(Algorithm algorithm, byte[] material, @Nullable SignatureEngine engine) {
+  private PublicKey(Algorithm algorithm, byte[] material, @Nullable Engine engine) {
     this.algorithm = algorithm;
     this.material = material;
     this.engine = engine;
@@ -131,10 +131,10 @@ public final class PublicKey {
 
   /** The library that checks and makes signatures in this process. */
   public static String engineName() {
-    return SignatureEngine.FASTEST.name();
+    return Engine.FASTEST.name();
   }
 
-  PublicKey on(SignatureEngine chosen) {
+  PublicKey on(Engine chosen) {
     return new PublicKey(algorithm, material, chosen);
   }
 
@@ -178,12 +178,12 @@ public final class PublicKey {
     return signature.isPresent() && verifier().verify(digest, signature.get().der(algorithm));
   }
 
-  private SignatureEngine.Verifier verifier() {
-    SignatureEngine chosen = engine == null ? SignatureEngine.FASTEST : engine;
+  private Engine.Verifier verifier() {
+    Engine chosen = engine == null ? Engine.FASTEST : engine;
     if (algorithm == Algorithm.ED25519) {
       return ed25519Verifier(chosen);
     }
-    SignatureEngine.Verifier known = verifier;
+    Engine.Verifier known = verifier;
     if (known == null) {
       known = algorithm.isEcdsa() ? chosen.ecdsaVerifier(this) : MlDsa.verifier(material);
       verifier = known;
@@ -191,7 +191,7 @@ public final class PublicKey {
     return known;
   }
 
-  private SignatureEngine.Verifier ed25519Verifier(SignatureEngine chosen) {
+  private Engine.Verifier ed25519Verifier(Engine chosen) {
     int slot = Math.floorMod(hashCode(), RECENT.length());
     Recent recent = RECENT.get(slot);
     if (recent != null && recent.key.equals(this) && Objects.equals(recent.key.engine, engine)) {
@@ -199,7 +199,7 @@ public final class PublicKey {
     }
     // No honest key has a small-order component, and under one the engines would disagree.
     hasPrimeOrder = hasPrimeOrder || Ed25519.validatePublicKeyFull(material, 0);
-    SignatureEngine.Verifier made =
+    Engine.Verifier made =
         hasPrimeOrder ? chosen.ed25519Verifier(this) : (message, signature) -> false;
     RECENT.set(slot, new Recent(this, made));
     return made;

@@ -13,7 +13,7 @@ final class Rsa {
 
   private Rsa() {}
 
-  static SignatureEngine.Verifier verifier(byte[] spki) throws MalformedException {
+  static Engine.Verifier verifier(byte[] spki) throws MalformedException {
     RSAPublicKey key;
     try {
       key =

@@ -20,7 +20,7 @@ public final class SigningKey implements Signer {
         publicKey =
             PublicKey.trusted(
                 algorithm, new Ed25519PrivateKeyParameters(seed).generatePublicKey().getEncoded());
-        signer = SignatureEngine.FASTEST.ed25519Signer(seed);
+        signer = Engine.FASTEST.ed25519Signer(seed);
       }
       case ML_DSA_44 -> {
         var key = new MlDsa(seed);

@@ -20,7 +20,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class EnginesTest {
-  private static List<SignatureEngine> engines() {
+  private static List<Engine> engines() {
     assumeTrue(
         System.getProperty("os.name").equals("Linux")
             && System.getProperty("os.arch").equals("amd64"),
@@ -37,7 +37,7 @@ class EnginesTest {
   @CsvFileSource(resources = "/ed25519-edges.csv")
   void bothGiveOneVerdictOnEd25519EdgeCases(
       String name, boolean valid, String key, String signature) throws Exception {
-    for (SignatureEngine engine : engines()) {
+    for (Engine engine : engines()) {
       PublicKey on = PublicKey.ed25519(HexFormat.of().parseHex(key)).on(engine);
       assertThat(on.verify("head".getBytes(UTF_8), HexFormat.of().parseHex(signature)))
           .as("%s on %s", name, engine.name())
@@ -63,7 +63,7 @@ class EnginesTest {
     jdk.update(message);
     byte[] signature = jdk.sign();
 
-    for (SignatureEngine engine : engines()) {
+    for (Engine engine : engines()) {
       PublicKey key = PublicKey.fromSpki(pair.getPublic().getEncoded()).on(engine);
       assertThat(key.verify(message, signature)).isTrue();
       assertThat(key.verify(new byte[0], signature)).isFalse();
@@ -88,7 +88,7 @@ class EnginesTest {
     jdk.update(message);
     byte[] signature = jdk.sign();
 
-    for (SignatureEngine engine : engines()) {
+    for (Engine engine : engines()) {
       PublicKey key = PublicKey.fromSpki(pair.getPublic().getEncoded()).on(engine);
       assertThat(engine.ed25519Signer(seed).apply(message)).isEqualTo(signature);
       assertThat(key.verify(message, signature)).isTrue();
@@ -100,7 +100,7 @@ class EnginesTest {
   void bothSignAsRfc8032Says() {
     byte[] seed =
         HexFormat.of().parseHex("4ccd089b28ff96da9db6c346ec114e0f5b8a319f35aba624da8cf6ed4fb8a6fb");
-    for (SignatureEngine engine : engines()) {
+    for (Engine engine : engines()) {
       assertThat(HexFormat.of().formatHex(engine.ed25519Signer(seed).apply(new byte[] {0x72})))
           .isEqualTo(
               "92a009a9f0d4cab8720e820b5f642540a2b27b5416503f8fb3762223ebdb69da"

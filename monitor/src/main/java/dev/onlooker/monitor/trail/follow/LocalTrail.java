@@ -22,7 +22,7 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** A file with those that it has been rotated to, or a folder. */
-final class LocalTrail implements TrailLocation {
+final class LocalTrail implements Place {
   /**
    * A file system's clock is coarse, so a file this fresh could change again under the same time.
    */

@@ -35,7 +35,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** A trail at a URL: one file, or an intent's events and checkpoints from OpenIntent's REST API. */
-final class RemoteTrail implements TrailLocation {
+final class RemoteTrail implements Place {
   private static final int MAX_BYTES = 64 << 20;
   private static final int PAGE = 1000;
   private static final Pattern INTENT = Pattern.compile("(.*/api/v1)/intents/([^/?]+)(/events)?/?");

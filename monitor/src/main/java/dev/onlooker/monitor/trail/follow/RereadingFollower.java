@@ -22,13 +22,12 @@ final class RereadingFollower extends Follower {
   private record Suspicion(Alert.Kind kind, Instant since, long sinceNanos) {}
 
   private final Duration patience;
-  private final TrailLocation location;
+  private final Place location;
   private volatile TrailScan.Result last = new TrailScan.Unusable("it has not been read yet");
   private volatile TreeState head = TreeState.EMPTY;
   private volatile Optional<Suspicion> suspicion = Optional.empty();
 
-  RereadingFollower(
-      Log log, TrailSpec spec, Means means, Duration patience, TrailLocation location) {
+  RereadingFollower(Log log, TrailSpec spec, Means means, Duration patience, Place location) {
     super(log, spec, means);
     this.patience = patience;
     this.location = location;
@@ -62,7 +61,7 @@ final class RereadingFollower extends Follower {
     return suspicion.isPresent();
   }
 
-  private TrailScan.Result scan(TrailLocation.Copy copy, TreeState attested) {
+  private TrailScan.Result scan(Place.Copy copy, TreeState attested) {
     long kept = adopt(attested.size(), attested).isPresent() ? attested.size() : 0;
     TrailScan.Result result;
     try {

@@ -37,7 +37,7 @@ final class TrailScan {
   private final boolean mayHaveMoved;
 
   /** {@code kept} is how many leaves are both attested and stored. */
-  TrailScan(TrailSpec spec, TrailStore store, String origin, long kept, TrailLocation.Copy copy)
+  TrailScan(TrailSpec spec, TrailStore store, String origin, long kept, Place.Copy copy)
       throws IOException {
     this.spec = spec;
     this.store = store;

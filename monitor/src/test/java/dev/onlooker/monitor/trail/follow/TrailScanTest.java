@@ -48,11 +48,7 @@ class TrailScanTest {
     content = before;
     var scan =
         new TrailScan(
-            SPEC,
-            store,
-            "agent",
-            attested,
-            new TrailLocation.Copy(List.of(file), true, () -> true));
+            SPEC, store, "agent", attested, new Place.Copy(List.of(file), true, () -> true));
     content = after;
     TrailScan.Result result = scan.run(attested);
     if (result instanceof TrailScan.Whole whole) {

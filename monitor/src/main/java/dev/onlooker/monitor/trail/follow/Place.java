@@ -7,8 +7,11 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
-/** Where a trail lies. */
-interface TrailLocation {
+/**
+ * A trail's location, on disk or at a URL. It keeps its name because {@link Copy} was released
+ * under it.
+ */
+interface Place {
   /**
    * The trail's files, oldest first.
    *

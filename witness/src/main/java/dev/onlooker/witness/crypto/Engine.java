@@ -6,9 +6,9 @@ import java.util.function.UnaryOperator;
  * One implementation of the signature algorithms. All engines must give the same verdicts, or
  * evidence that one node accepts would fail on another.
  */
-interface SignatureEngine {
+interface Engine {
   /** Corretto where it loads, unless {@code -Donlooker.crypto=bouncycastle} says otherwise. */
-  SignatureEngine FASTEST =
+  Engine FASTEST =
       "bouncycastle".equals(System.getProperty("onlooker.crypto"))
           ? new BouncyCastleEngine()
           : CorrettoEngine.load().orElseGet(BouncyCastleEngine::new);
