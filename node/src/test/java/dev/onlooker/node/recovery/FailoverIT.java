@@ -258,7 +258,7 @@ class FailoverIT extends Accidents {
     peer.stop();
   }
 
-  /** Two sessions serve all its clients in turn, so no setting stays with a client. */
+  /** Each transaction gets a new session, so no setting stays with a client. */
   private String startPgBouncer() throws Exception {
     int port = Ports.free();
     Path settings =
@@ -273,8 +273,7 @@ class FailoverIT extends Accidents {
             unix_socket_dir =
             auth_type = any
             pool_mode = transaction
-            min_pool_size = 3
-            server_round_robin = 1
+            server_lifetime = 0
             server_login_retry = 1
             """
                 .formatted(primary.port, port));
@@ -306,7 +305,7 @@ class FailoverIT extends Accidents {
 
     assertThat(primary.sql("SELECT count(*) || string_agg(DISTINCT setting, ',') FROM seen"))
         .isEqualTo("40on");
-    assertThat(primary.sql("SELECT count(DISTINCT pid) > 1 FROM seen")).isEqualTo("t");
+    assertThat(primary.sql("SELECT count(DISTINCT pid) FROM seen")).isEqualTo("40");
     node.start(pooled + logs());
     push(node, TRUNK, 40, 41);
   }
