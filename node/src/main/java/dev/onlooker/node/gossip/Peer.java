@@ -28,7 +28,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Follows one peer, on a thread of its own. An Onlooker is read at {@code /v1/gossip}; any other
- * witness is asked for each log's checkpoint in turn. A round of an {@link RecoveryInquiry} comes
+ * witness is asked for each log's checkpoint in turn. A round of a {@link RecoveryInquiry} comes
  * first.
  */
 public final class Peer implements AutoCloseable {

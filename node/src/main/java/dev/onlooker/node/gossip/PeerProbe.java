@@ -45,15 +45,11 @@ public final class PeerProbe {
    */
   public Optional<KeyMatch> keys(AdvertisedKeys ours)
       throws MalformedException, InterruptedException {
-    String question =
-        PeerRecall.queryFor(RecallProtocol.Question.about(Set.of(), Set.of(), "").toJson());
-    Optional<byte[]> page =
-        get("v1/gossip?wait=0&since=" + question, GossipMessage.MAX_BYTES)
-            .filter(PeerProbe::isJson);
+    Optional<ObjectNode> page = askAbout(Set.of());
     if (page.isEmpty()) {
       return Optional.empty();
     }
-    ObjectNode json = GossipMessage.parse(page.get());
+    ObjectNode json = page.get();
     Optional<AdvertisedKeys> theirs = AdvertisedKeys.in(json);
     if (theirs.isPresent()) {
       return Optional.of(KeyMatch.ofPeer(ours, theirs.get(), config.keys()));
@@ -73,15 +69,21 @@ public final class PeerProbe {
    */
   public Optional<List<Bytes>> remembered(AdvertisedKeys ours)
       throws MalformedException, InterruptedException {
+    Optional<ObjectNode> page = askAbout(ours.own());
+    return page.isEmpty()
+        ? Optional.empty()
+        : RecallProtocol.Answer.in(page.get()).map(RecallProtocol.Answer::heads);
+  }
+
+  /** The first page of its answer to an unsealed question. Empty if it serves no feed. */
+  private Optional<ObjectNode> askAbout(Set<String> keyIds)
+      throws MalformedException, InterruptedException {
     String question =
-        PeerRecall.queryFor(RecallProtocol.Question.about(ours.own(), Set.of(), "").toJson());
+        PeerRecall.queryFor(RecallProtocol.Question.about(keyIds, Set.of(), "").toJson());
     Optional<byte[]> page =
         get("v1/gossip?wait=0&since=" + question, GossipMessage.MAX_BYTES)
             .filter(PeerProbe::isJson);
-    return page.isEmpty()
-        ? Optional.empty()
-        : RecallProtocol.Answer.in(GossipMessage.parse(page.get()))
-            .map(RecallProtocol.Answer::heads);
+    return page.isEmpty() ? Optional.empty() : Optional.of(GossipMessage.parse(page.get()));
   }
 
   /**
