@@ -606,7 +606,8 @@ components:
       type: string
       enum: [split-view, witness-equivocation, trail-broken, trail-rewritten, store-behind, unproven, rollback,
              bad-signature, clock-skew, stale, unreachable, quorum-lost, budget-burn, statement-unprovable,
-             recovering, cosignature-unproven, key-mismatch]
+             recovering, cosignature-unproven, key-mismatch, channel-failing, list-failing, peer-unreachable,
+             final-head, new-shard]
     Tree:
       type: object
       required: [size, root]

@@ -97,7 +97,27 @@ public record Alert(
     KEY_MISMATCH(
         Severity.WARNING,
         "Give the side that lacks it the other's current key, from /v1/witness, and restart that"
-            + " node. A node that lacks this witness's key cannot end its wait after a restore.");
+            + " node. A node that lacks this witness's key cannot end its wait after a restore."),
+    CHANNEL_FAILING(
+        Severity.WARNING,
+        "Check the channel's address and credentials, starting from the recent errors. Until it"
+            + " works, alerts reach you through the other channels only."),
+    LIST_FAILING(
+        Severity.WARNING,
+        "Check the list's url and key and this machine's network. Until it loads, the node does not"
+            + " hear of new, moved or retired logs."),
+    PEER_UNREACHABLE(
+        Severity.WARNING,
+        "Check the peer's url and this machine's network, then ask its operator. Until it answers,"
+            + " a fork that only it has seen goes unnoticed here."),
+    FINAL_HEAD(
+        Severity.WARNING,
+        "Ask the log's operator and the list's keeper. A list does not hold the log's signature, so"
+            + " this is not proof of a fork."),
+    NEW_SHARD(
+        Severity.WARNING,
+        "Add the shard to the configuration's logs, with the origin that the summary gives and the"
+            + " same key and url.");
 
     private final Severity severity;
     private final String action;
@@ -115,9 +135,12 @@ public record Alert(
       return action;
     }
 
-    /** If not, its origin is the name of this witness, or the address of a peer or a member. */
+    /** If not, its origin names this witness, a peer, a member, a list or a channel. */
     public boolean isAboutALog() {
-      return this != RECOVERING && this != KEY_MISMATCH;
+      return switch (this) {
+        case RECOVERING, KEY_MISMATCH, CHANNEL_FAILING, LIST_FAILING, PEER_UNREACHABLE -> false;
+        default -> true;
+      };
     }
 
     /** Whether it comes with evidence. Only an operator can resolve such an alert. */

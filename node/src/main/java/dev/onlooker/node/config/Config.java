@@ -36,7 +36,58 @@ public record Config(
     Monitoring monitoring,
     Keeping keeping,
     Optional<Admin> admin,
-    Bounds limits) {
+    Bounds limits,
+    About about,
+    Optional<HeartbeatConfig> heartbeat,
+    TrustedProxies trustedProxies) {
+  /** With the defaults for the settings that came after 0.1. */
+  public Config(
+      String name,
+      Address listen,
+      Path data,
+      Optional<Postgres> store,
+      Set<Algorithm> cosign,
+      Optional<VaultConfig> signer,
+      List<LogConfig> logs,
+      List<ListConfig> logLists,
+      FetchSettings http,
+      Optional<Tls> tls,
+      Optional<Bastion> bastion,
+      Optional<Cluster> cluster,
+      List<PeerConfig> peers,
+      List<NoteKey> witnesses,
+      Optional<Policy> policy,
+      List<Route> alerts,
+      Monitoring monitoring,
+      Keeping keeping,
+      Optional<Admin> admin,
+      Bounds limits) {
+    this(
+        name,
+        listen,
+        data,
+        store,
+        cosign,
+        signer,
+        logs,
+        logLists,
+        http,
+        tls,
+        bastion,
+        cluster,
+        peers,
+        witnesses,
+        policy,
+        alerts,
+        monitoring,
+        keeping,
+        admin,
+        limits,
+        About.NONE,
+        Optional.empty(),
+        TrustedProxies.NONE);
+  }
+
   /** Reads a file, in which {@code ${NAME}} stands for a value of {@code environment}. */
   public static Config read(Path file, Map<String, String> environment) {
     return ConfigReader.read(file, environment);
@@ -65,7 +116,10 @@ public record Config(
             monitoring,
             other.keeping,
             other.admin,
-            other.limits));
+            other.limits,
+            other.about,
+            other.heartbeat,
+            other.trustedProxies));
   }
 
   /** The keys of its peers, of the witnesses in its policy, and of any others that it names. */

@@ -1,13 +1,10 @@
 package dev.onlooker.node.config;
 
-import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.note.SignatureLine;
 import dev.onlooker.witness.store.Postgres;
-import dev.onlooker.witness.wire.MalformedException;
-import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -24,13 +21,14 @@ final class ConfigReader {
   private static final int DEFAULT_LOG_SERIES = 100;
 
   private static final Duration DEFAULT_FETCH_TIMEOUT = Duration.ofSeconds(10);
-  private static final Duration DEFAULT_REFRESH = Duration.ofMinutes(10);
   private static final Duration DEFAULT_PING = Duration.ofSeconds(15);
 
   private final Setting root;
   private final Path folder;
+  private final Map<String, String> environment;
 
-  private ConfigReader(Setting root, Path folder) {
+  private ConfigReader(Setting root, Path folder, Map<String, String> environment) {
+    this.environment = environment;
     this.root = root;
     this.folder = folder;
   }
@@ -38,7 +36,8 @@ final class ConfigReader {
   static Config read(Path file, Map<String, String> environment) {
     return new ConfigReader(
             Setting.root(file.toString(), YamlTree.read(file), environment),
-            file.toAbsolutePath().resolveSibling(""))
+            file.toAbsolutePath().resolveSibling(""),
+            environment)
         .config();
   }
 
@@ -67,10 +66,15 @@ final class ConfigReader {
         "retention",
         "timestamps",
         "admin",
-        "limits");
+        "limits",
+        "contact",
+        "publicUrl",
+        "heartbeat",
+        "trustedProxies");
     String name = root.get("name").as(SignatureLine::requireName);
     Address listen = root.get("listen").as(Address::parse);
     Path data = path(root.get("data"));
+    About about = About.read(root);
     Setting limits =
         root.get("limits")
             .withKeys(
@@ -87,10 +91,12 @@ final class ConfigReader {
         cosign(root.get("cosign")),
         root.get("signer").ifSet(this::signer),
         new LogReader(Optional.of(folder)).readAll(root.get("logs")),
-        root.get("logLists").items().stream().map(this::list).toList(),
-        http(
-            root.get("http"),
-            limits.get("fetchTimeout").or(DEFAULT_FETCH_TIMEOUT, Durations::parse)),
+        root.get("logLists").items().stream().map(new ListReader(folder)::read).toList(),
+        new HttpReader(folder, environment)
+            .read(
+                root.get("http"),
+                about.contact().orElse(name),
+                limits.get("fetchTimeout").or(DEFAULT_FETCH_TIMEOUT, Durations::parse)),
         root.get("tls")
             .ifSet(
                 tls ->
@@ -109,11 +115,14 @@ final class ConfigReader {
             limits.get("waitingRequests").count(DEFAULT_WAITING_REQUESTS),
             limits.get("waitingCommits").count(DEFAULT_WAITING_COMMITS),
             limits.get("reportsPerSecond").count(DEFAULT_REPORTS),
-            limits.get("logSeries").count(DEFAULT_LOG_SERIES)));
+            limits.get("logSeries").count(DEFAULT_LOG_SERIES)),
+        about,
+        root.get("heartbeat").ifSet(HeartbeatConfig::read),
+        TrustedProxies.read(root.get("trustedProxies")));
   }
 
   private Path path(Setting setting) {
-    return setting.as(folder::resolve).normalize();
+    return setting.path(folder);
   }
 
   private static Set<Algorithm> cosign(Setting cosign) {
@@ -135,48 +144,6 @@ final class ConfigReader {
         ? new VaultConfig.Token(
             path(token.get("module")), token.get("token").text(), token.get("pin").text())
         : new VaultConfig.Agent(path(signer.get("sshAgent")));
-  }
-
-  private ListConfig list(Setting entry) {
-    if (!entry.isMapping()) {
-      URI location =
-          entry.text().contains("://") ? Urls.secure(entry, entry.absent()) : path(entry).toUri();
-      return new ListConfig(location, DEFAULT_REFRESH, LogConfig.DEFAULT_POLL);
-    }
-    entry.withKeys("url", "path", "refresh", "poll", "allowHttp");
-    if (entry.get("url").isSet() == entry.get("path").isSet()) {
-      throw entry.error("set either url or path");
-    }
-    return new ListConfig(
-        entry.get("url").isSet()
-            ? Urls.secure(entry.get("url"), entry.get("allowHttp"))
-            : path(entry.get("path")).toUri(),
-        entry.get("refresh").or(DEFAULT_REFRESH, Durations::parse),
-        entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse));
-  }
-
-  private FetchSettings http(Setting http, Duration timeout) {
-    http.withKeys("contact", "proxy", "ratePerHost", "caFile");
-    return new FetchSettings(
-        Version.userAgent()
-            + " (+"
-            + http.get("contact")
-                .or(
-                    root.get("name").text().replaceAll("[^!-~]|[()\\\\]", "_"),
-                    ConfigReader::contact)
-            + ")",
-        timeout,
-        http.get("ratePerHost").ifSet(rate -> rate.count(0)),
-        http.get("proxy").ifSet(proxy -> proxy.as(Urls::proxy)),
-        http.get("caFile").ifSet(file -> Certificates.pem("http.caFile", path(file))));
-  }
-
-  private static String contact(String text) throws MalformedException {
-    if (!text.matches("[ -~&&[^()\\\\]]{1,200}")) {
-      throw new MalformedException(
-          "expected an e-mail address or a URL, in ASCII and without brackets");
-    }
-    return text;
   }
 
   private Config.Bastion bastion(Setting bastion, Path data) {

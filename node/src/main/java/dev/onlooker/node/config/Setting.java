@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -170,6 +171,11 @@ final class Setting {
 
   <T> Optional<T> ifSet(Function<Setting, T> reader) {
     return isSet() ? Optional.of(reader.apply(this)) : Optional.empty();
+  }
+
+  /** A relative path starts at {@code folder}. */
+  Path path(Path folder) {
+    return as(folder::resolve).normalize();
   }
 
   boolean flag() {
