@@ -17,12 +17,19 @@ public record Route(String name, Channel channel, Filter filter, Optional<Pace> 
   /** The least severity to send. An empty set leaves nothing out. */
   public record Filter(Alert.Severity severity, Set<Alert.Kind> kinds, Set<String> origins) {
     boolean takes(Alert alert) {
-      return alert.kind().severity().compareTo(severity) <= 0
-          && (kinds.isEmpty() || kinds.contains(alert.kind()))
-          && (origins.isEmpty()
-              || origins.contains(alert.origin())
-              // It stops every log, and so each of these.
-              || alert.kind() == Alert.Kind.RECOVERING);
+      return takes(alert.kind(), alert.origin());
+    }
+
+    /**
+     * An alert that is about no log bears on them all, so {@code origins} does not hold it back.
+     */
+    public boolean takes(Alert.Kind kind, String origin) {
+      return takes(kind) && (origins.isEmpty() || origins.contains(origin) || !kind.isAboutALog());
+    }
+
+    /** Whether it takes this kind for any log. */
+    public boolean takes(Alert.Kind kind) {
+      return kind.severity().compareTo(severity) <= 0 && (kinds.isEmpty() || kinds.contains(kind));
     }
   }
 
