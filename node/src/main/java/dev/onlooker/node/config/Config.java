@@ -95,31 +95,12 @@ public record Config(
 
   /** Whether the two differ in nothing but what a running node can take up. */
   public boolean differsOnlyInLogs(Config other) {
-    return equals(
-        new Config(
-            other.name,
-            other.listen,
-            other.data,
-            other.store,
-            other.cosign,
-            other.signer,
-            logs,
-            logLists,
-            other.http,
-            other.tls,
-            other.bastion,
-            other.cluster,
-            other.peers,
-            other.witnesses,
-            other.policy,
-            other.alerts,
-            monitoring,
-            other.keeping,
-            other.admin,
-            other.limits,
-            other.about,
-            other.heartbeat,
-            other.trustedProxies));
+    return changesNeedingRestart(other).isEmpty();
+  }
+
+  /** The keys that differ from those that a node started with, and that a reload leaves alone. */
+  public List<String> changesNeedingRestart(Config atStart) {
+    return RestartChanges.between(atStart, this);
   }
 
   /** The keys of its peers, of the witnesses in its policy, and of any others that it names. */

@@ -1,6 +1,6 @@
 package dev.onlooker.node.config;
 
-import dev.onlooker.monitor.source.SourceType;
+import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.note.SignatureLine;
@@ -159,7 +159,7 @@ final class ConfigReader {
   private static Config.Cluster cluster(Setting cluster, Address http) {
     cluster.withKeys("listen", "members", "advertise", "name");
     Address listen = otherThan(http, cluster.get("listen"));
-    Address advertise = cluster.get("advertise").or(listen, Address::parse);
+    Address advertise = cluster.get("advertise").or(listen, Address::remote);
     if (advertise.isWildcard() || advertise.port() == 0 || listen.port() == 0) {
       throw cluster
           .get("listen")
@@ -168,17 +168,23 @@ final class ConfigReader {
                   + advertise
                   + "; give this machine's private address and a port, here or in \"advertise\"");
     }
+    List<Address> members = addresses(cluster.get("members"));
+    if (Address.isPort(cluster.get("listen").text())
+        && !members.stream().allMatch(member -> Fetcher.isLoopback(member.host()))) {
+      throw cluster
+          .get("listen")
+          .error(
+              "a port alone is on loopback, where other members cannot reach it; give this"
+                  + " machine's private address too");
+    }
     return new Config.Cluster(
-        cluster.get("name").or("onlooker", text -> text),
-        listen,
-        advertise,
-        addresses(cluster.get("members")));
+        cluster.get("name").or("onlooker", text -> text), listen, advertise, members);
   }
 
   private PeerConfig peer(Setting peer) {
     peer.withKeys("url", "key", "poll");
     return new PeerConfig(
-        peer.get("url").as(text -> LogReader.prefix(Urls.parse(text), SourceType.TILES)),
+        peer.get("url").as(text -> Urls.witnessPrefix(Urls.parse(text))),
         witnessKeys(peer.get("key")),
         peer.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse));
   }
@@ -197,7 +203,7 @@ final class ConfigReader {
   }
 
   private static List<Address> addresses(Setting list) {
-    return list.someItems().stream().map(item -> item.as(Address::parse)).toList();
+    return list.someItems().stream().map(item -> item.as(Address::remote)).toList();
   }
 
   private static Address otherThan(Address http, Setting listen) {

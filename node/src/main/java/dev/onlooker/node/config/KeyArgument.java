@@ -60,7 +60,7 @@ public final class KeyArgument {
 
   private static Optional<Path> pathOf(String argument, Path folder) {
     try {
-      return Optional.of(folder.resolve(argument));
+      return Optional.of(UserPaths.resolve(folder, argument));
     } catch (InvalidPathException e) {
       return Optional.empty();
     }

@@ -71,16 +71,30 @@ final class Setting {
     for (YamlTree.Entry entry : entries()) {
       if (!names.contains(entry.key())) {
         throw new ConfigException(
-            "%s:%d: unknown key %s%s; did you mean \"%s\"?"
+            "%s:%d: unknown key %s%s%s"
                 .formatted(
                     source,
                     entry.line(),
                     Text.quote(entry.key()),
                     path.isEmpty() ? "" : " in " + path,
-                    SpellingSuggestion.nearest(entry.key(), names)));
+                    advice(entry.key(), names)));
       }
     }
     return this;
+  }
+
+  private static String advice(String unknown, List<String> known) {
+    if (unknown.contains(":")) {
+      return "; put a space after the colon";
+    }
+    int dot = unknown.indexOf('.');
+    if (dot > 0 && known.contains(unknown.substring(0, dot))) {
+      return "; write it as \"%s: { %s: ... }\""
+          .formatted(unknown.substring(0, dot), Text.printable(unknown.substring(dot + 1)));
+    }
+    return SpellingSuggestion.meant(unknown, known)
+        .map(meant -> "; did you mean \"" + meant + "\"?")
+        .orElse("; the keys here are: " + String.join(", ", known));
   }
 
   Setting get(String key) {
@@ -98,7 +112,12 @@ final class Setting {
       return mapping.entries();
     }
     if (isSet()) {
-      throw error("expected lines of the form \"key: value\"");
+      boolean unspaced =
+          value instanceof YamlTree.Scalar scalar && scalar.text().matches("(?s)[A-Za-z]+:[^/ ].*");
+      throw error(
+          "expected lines of the form \"key: value\""
+              + (unspaced ? ", with a space after the colon" : "")
+              + (value instanceof YamlTree.Sequence ? ", not a list" : ""));
     }
     return List.of();
   }
@@ -161,7 +180,7 @@ final class Setting {
     try {
       return parser.parse(text());
     } catch (MalformedException | InvalidPathException e) {
-      throw error(String.valueOf(e.getMessage()));
+      throw error(e.getMessage() + PastedText.blame("it", text()));
     }
   }
 
@@ -173,9 +192,10 @@ final class Setting {
     return isSet() ? Optional.of(reader.apply(this)) : Optional.empty();
   }
 
-  /** A relative path starts at {@code folder}. */
+  /** A relative path starts at {@code folder}, and {@code ~} is the user's home. */
   Path path(Path folder) {
-    return as(folder::resolve).normalize();
+    return as(text -> UserPaths.resolve(folder, text, environment == null ? Map.of() : environment))
+        .normalize();
   }
 
   boolean flag() {
@@ -194,21 +214,20 @@ final class Setting {
     return or(
         fallback,
         text -> {
-          if (!text.matches("[1-9][0-9]{0,8}")) {
+          String digits =
+              text.matches("[1-9][0-9]{0,2}([,_'\\h][0-9]{3}){1,2}")
+                  ? text.replaceAll("\\D", "")
+                  : text;
+          if (!digits.matches("[1-9][0-9]{0,8}")) {
             throw new MalformedException(
-                "expected a whole number from 1 up, not " + Text.quote(text));
+                "expected a whole number from 1 to 999999999, not " + Text.quote(text));
           }
-          return Integer.parseInt(text);
+          return Integer.parseInt(digits);
         });
   }
 
   <T> T oneOf(List<T> choices, Function<T, String> nameOf) {
-    List<String> names = choices.stream().map(nameOf).toList();
-    int chosen = names.indexOf(text());
-    if (chosen < 0) {
-      throw error(Text.quote(text()) + " is not one of: " + String.join(", ", names));
-    }
-    return choices.get(chosen);
+    return as(text -> Choices.parse(text, choices, nameOf));
   }
 
   ConfigException missing() {

@@ -42,9 +42,7 @@ final class TrailReader {
     var spec =
         new TrailSpec(
             type,
-            entry.get("path").isSet()
-                ? entry.get("path").as(folder::resolve).normalize().toUri()
-                : url(entry),
+            entry.get("path").isSet() ? entry.get("path").path(folder).toUri() : url(entry),
             entry.get("token").ifSet(ChannelReader::token),
             entry.get("key").items().stream()
                 .map(key -> key.as(text -> KeyArgument.keyring(text, folder)))

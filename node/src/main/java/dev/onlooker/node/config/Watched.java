@@ -34,7 +34,7 @@ public record Watched(Hash statement, Optional<Hash> leaf) {
                         text ->
                             folder.isEmpty() || text.matches("[\\p{XDigit}:]{32,}")
                                 ? List.of(parse(text))
-                                : readFile(folder.get().resolve(text)))
+                                : readFile(UserPaths.resolve(folder.get(), text)))
                     .stream())
         .distinct()
         .toList();
@@ -45,7 +45,7 @@ public record Watched(Hash statement, Optional<Hash> leaf) {
     List<String> lines =
         TextFile.read(file, MAX_FILE)
             .lines()
-            .map(line -> line.replaceFirst("#.*", "").strip())
+            .map(line -> PastedText.plainSpaces(line.replaceFirst("#.*", "")))
             .toList();
     for (int i = 0; i < lines.size(); i++) {
       try {

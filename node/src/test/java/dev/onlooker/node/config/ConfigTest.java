@@ -118,7 +118,7 @@ class ConfigTest {
           cosign: [rsa]                              | "rsa" is not one of
           cluster: {listen: ':5701', members: ['a:1']}    | other members cannot reach
           cluster: {listen: '127.0.0.1:7380'}        | already the public listener
-          admin: {listen: 7381}                      | not a host and port
+          admin: {listen: localhost}                 | add the port
           limits: {waitingCommits: 0}                | a whole number
           """)
   void saysWhatIsWrongAndWhere(String line, String message) {
