@@ -102,6 +102,10 @@ public record Alert(
         Severity.WARNING,
         "Check the channel's address and credentials, starting from the recent errors. Until it"
             + " works, alerts reach you through the other channels only."),
+    HEARTBEAT_FAILING(
+        Severity.WARNING,
+        "Check the heartbeat's url and this machine's network. Until it works, the service that"
+            + " expects it cannot tell whether this node is alive."),
     LIST_FAILING(
         Severity.WARNING,
         "Check the list's url and key and this machine's network. Until it loads, the node does not"
@@ -138,7 +142,13 @@ public record Alert(
     /** If not, its origin names this witness, a peer, a member, a list or a channel. */
     public boolean isAboutALog() {
       return switch (this) {
-        case RECOVERING, KEY_MISMATCH, CHANNEL_FAILING, LIST_FAILING, PEER_UNREACHABLE -> false;
+        case RECOVERING,
+            KEY_MISMATCH,
+            CHANNEL_FAILING,
+            HEARTBEAT_FAILING,
+            LIST_FAILING,
+            PEER_UNREACHABLE ->
+            false;
         default -> true;
       };
     }

@@ -1,7 +1,6 @@
 package dev.onlooker.node.catalog;
 
 import dev.onlooker.monitor.fetch.Fetcher;
-import dev.onlooker.monitor.fetch.Revalidator;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.ListConfig;
@@ -9,12 +8,12 @@ import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.LogList;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.Log;
-import dev.onlooker.witness.StoreException;
-import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.KeyBindings;
 import dev.onlooker.witness.wire.Text;
-import java.time.Duration;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -25,7 +24,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -38,7 +36,6 @@ import org.slf4j.LoggerFactory;
 public final class Catalog implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Catalog.class);
   private static final int MAX_NOTES = 20;
-  private static final Duration LONGEST_RETRY = Duration.ofSeconds(30);
 
   private final Supplier<Config> configuration;
   private final Config atStart;
@@ -49,7 +46,9 @@ public final class Catalog implements AutoCloseable {
   private final Fetcher fetcher;
   private final ScheduledExecutorService thread =
       Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "onlooker-catalog"));
-  private final List<Refresh> refreshes = new ArrayList<>();
+  private final Clock clock;
+  private volatile List<ListRefresh> refreshes = List.of();
+  private volatile Config inForce;
   private long revision = -1;
 
   /** {@code configuration} reads the file again, for a reload. */
@@ -59,6 +58,18 @@ public final class Catalog implements AutoCloseable {
       Database database,
       KnownLogs logs,
       Fetcher fetcher) {
+    this(config, configuration, database, logs, fetcher, Clock.systemUTC());
+  }
+
+  public Catalog(
+      Config config,
+      Supplier<Config> configuration,
+      Database database,
+      KnownLogs logs,
+      Fetcher fetcher,
+      Clock clock) {
+    this.clock = clock;
+    this.inForce = config;
     this.configuration = configuration;
     this.atStart = config;
     this.roster = new Roster(config);
@@ -70,12 +81,23 @@ public final class Catalog implements AutoCloseable {
 
   /** A log as a node with this configuration and store knows it, or once knew it. Blocks. */
   public static Optional<Log> find(String origin, Config config, Database database) {
-    return Stream.concat(
-            config.logs().stream(),
-            new CatalogTable(database).added().stream().map(AddedLog::config))
+    var roster = new Roster(config);
+    List<AddedLog> stored = new CatalogTable(database).added();
+    roster.put(stored);
+    return Stream.concat(roster.active(note -> {}).stream(), stored.stream().map(AddedLog::config))
         .filter(log -> log.origin().equals(origin))
         .map(LogConfig::log)
         .findFirst();
+  }
+
+  /** The configuration as it was at the last reload that worked. */
+  public Config inForce() {
+    return inForce;
+  }
+
+  /** Each list that has been tried since then. */
+  public List<ListStatus> lists() {
+    return refreshes.stream().flatMap(refresh -> refresh.status().stream()).toList();
   }
 
   /** Returns once the stored logs and the lists in files are in force. */
@@ -169,8 +191,9 @@ public final class Catalog implements AutoCloseable {
   private void adopt(Config next) {
     // A file that has never loaded is a mistake in the configuration, not a passing fault.
     for (ListConfig list : next.logLists()) {
-      if (list.isFile() && !roster.hasLogsFrom(list)) {
-        LogList.parse(list.toString(), LogList.readFile(list));
+      var loader = new ListLoader(list);
+      if (loader.isLocal() && !roster.hasLogsFrom(list)) {
+        LogList.parse(list.toString(), loader.read());
       }
     }
     Map<String, String> renamed = renamed(next.logs());
@@ -181,10 +204,62 @@ public final class Catalog implements AutoCloseable {
     }
     roster.reconfigure(next);
     publish();
-    refreshes.forEach(Refresh::cancel);
-    refreshes.clear();
-    next.logLists().forEach(list -> refreshes.add(new Refresh(list)));
-    refreshes.forEach(Refresh::run);
+    inForce = next;
+    refreshes.forEach(ListRefresh::cancel);
+    refreshes =
+        next.logLists().stream()
+            .map(list -> new ListRefresh(list, fetcher, thread, this::take, clock))
+            .toList();
+    refreshes.forEach(ListRefresh::run);
+  }
+
+  /** Puts a version of a list in force, and says why any of its logs is not. */
+  private List<String> take(ListConfig list, byte[] content) {
+    LogList parsed = LogList.parse(list, content, log -> roster.shared(list, log));
+    if (parsed.isEmpty()) {
+      throw new ConfigException(list + ": it names no log");
+    }
+    if (!list.isFile()) {
+      parsed.publishedAt().ifPresent(date -> requireNewest(list, date));
+    }
+    var notes = new ArrayList<>(parsed.notes());
+    var refusals = new ArrayList<String>();
+    List<AddedLog> changes = roster.changes(list, parsed.logs(), notes::add, refusals::add);
+    Stream.concat(refusals.stream(), notes.stream()).limit(MAX_NOTES).forEach(LOG::warn);
+    if (!changes.isEmpty()) {
+      store(changes);
+      List<String> retired =
+          changes.stream()
+              .map(AddedLog::config)
+              .filter(log -> log.listing().isRetired())
+              .map(LogConfig::origin)
+              .toList();
+      retired.stream()
+          .limit(MAX_NOTES)
+          .forEach(origin -> LOG.info("{}: it has retired or dropped {}", list, origin));
+      LOG.info(
+          "{}: {} of its {} logs are new or have changed",
+          list,
+          changes.size() - retired.size(),
+          parsed.logs().size());
+    }
+    return refusals;
+  }
+
+  /** An old copy, from a cache or a replay, would retire every log that came after it. */
+  private void requireNewest(ListConfig list, Instant publishedAt) {
+    // One wrong date in the future must not lock out every version until then.
+    Instant date =
+        Collections.min(List.of(publishedAt, clock.instant())).truncatedTo(ChronoUnit.MILLIS);
+    Instant newest = table.newest(ListedLogs.sourceOf(list), date);
+    if (publishedAt.isBefore(newest)) {
+      throw new ConfigException(
+          list
+              + ": it is dated "
+              + publishedAt
+              + ", but this node has had the version of "
+              + newest);
+    }
   }
 
   private void store(List<AddedLog> news) {
@@ -195,7 +270,17 @@ public final class Catalog implements AutoCloseable {
 
   private void publish() {
     var active = new ArrayList<>(roster.active(LOG::warn));
-    Map<String, String> renamed = renamed(active);
+    Map<String, String> bound = boundOrigins(active);
+    boolean moved = false;
+    for (LogConfig log : active) {
+      String origin = bound.get(log.origin());
+      moved |= origin != null && roster.keepOrigin(log, origin);
+    }
+    if (moved) {
+      publish();
+      return;
+    }
+    Map<String, String> renamed = explained(bound);
     renamed.forEach((origin, why) -> LOG.warn("{} is left out: {}", origin, why));
     active.removeIf(log -> renamed.containsKey(log.origin()));
     logs.replace(active);
@@ -203,7 +288,15 @@ public final class Catalog implements AutoCloseable {
 
   /** Why each of these logs that the store knows under another origin is refused. */
   private Map<String, String> renamed(List<LogConfig> some) {
-    var reasons = new HashMap<>(bindings.renamed(some.stream().map(LogConfig::log).toList()));
+    return explained(boundOrigins(some));
+  }
+
+  private Map<String, String> boundOrigins(List<LogConfig> some) {
+    return bindings.renamed(some.stream().map(LogConfig::log).toList());
+  }
+
+  private static Map<String, String> explained(Map<String, String> boundOrigins) {
+    var reasons = new HashMap<>(boundOrigins);
     reasons.replaceAll(
         (origin, before) ->
             "this witness has cosigned for its key as "
@@ -211,83 +304,6 @@ public final class Catalog implements AutoCloseable {
                 + ". An AGTP or RFC 6962 signature does not name its log, so a new origin would"
                 + " start the log's history afresh; keep the old one");
     return reasons;
-  }
-
-  /** Loads one list again and again. If that fails, what it added before stays in force. */
-  private final class Refresh {
-    private final ListConfig list;
-    private final Revalidator revalidator = new Revalidator(8 << 20);
-    private Hash loaded = Hash.EMPTY_TREE;
-    private String lastError = "";
-    private boolean cancelled;
-
-    Refresh(ListConfig list) {
-      this.list = list;
-    }
-
-    void cancel() {
-      cancelled = true;
-    }
-
-    void run() {
-      if (cancelled) {
-        return;
-      }
-      if (list.isFile()) {
-        load(() -> LogList.readFile(list));
-      } else {
-        var unused =
-            revalidator
-                .get(fetcher, LogList.request(list))
-                .toCompletionStage()
-                .handleAsync(
-                    (body, failure) -> {
-                      load(
-                          () ->
-                              Optional.ofNullable(body)
-                                  .orElseThrow(
-                                      () ->
-                                          new ConfigException(
-                                              String.valueOf(failure.getMessage()))));
-                      return body;
-                    },
-                    thread);
-      }
-    }
-
-    private void load(Supplier<byte[]> content) {
-      Duration wait = list.refresh();
-      try {
-        if (!cancelled) {
-          apply(content.get());
-        }
-        lastError = "";
-      } catch (ConfigException | StoreException e) {
-        if (!lastError.equals(e.getMessage())) {
-          LOG.warn("{}; the logs that this list added before stay in force", e.getMessage());
-        }
-        lastError = String.valueOf(e.getMessage());
-        wait = Collections.min(List.of(wait, LONGEST_RETRY));
-      }
-      var unused = thread.schedule(this::run, wait.toMillis(), TimeUnit.MILLISECONDS);
-    }
-
-    private void apply(byte[] content) {
-      Hash hash = Hash.sha256(content, new byte[1]);
-      if (hash.equals(loaded)) {
-        return;
-      }
-      LogList parsed = LogList.parse(list.toString(), content, roster::shared);
-      var notes = new ArrayList<>(parsed.notes());
-      List<AddedLog> news = roster.news(list, parsed.logs(), notes::add);
-      notes.stream().limit(MAX_NOTES).forEach(LOG::warn);
-      if (!news.isEmpty()) {
-        store(news);
-        LOG.info(
-            "{}: {} of its {} logs are new or have moved", list, news.size(), parsed.logs().size());
-      }
-      loaded = hash;
-    }
   }
 
   @Override

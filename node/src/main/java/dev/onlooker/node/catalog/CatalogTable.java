@@ -2,7 +2,11 @@ package dev.onlooker.node.catalog;
 
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.witness.store.Database;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The logs that were added or disabled while a node ran. Every method blocks. */
 final class CatalogTable {
@@ -13,7 +17,16 @@ final class CatalogTable {
                   + " source TEXT NOT NULL, settings TEXT NOT NULL) STRICT",
               "CREATE TABLE disabled_logs (origin TEXT PRIMARY KEY) STRICT",
               "CREATE TABLE catalog_revision (revision INTEGER NOT NULL) STRICT",
-              "INSERT INTO catalog_revision VALUES (0)"));
+              "INSERT INTO catalog_revision VALUES (0)"),
+          // Each list gets entries of its own, so that several can speak of one log.
+          List.of(
+              "CREATE TABLE listed_logs (origin TEXT NOT NULL, source TEXT NOT NULL, settings TEXT"
+                  + " NOT NULL, PRIMARY KEY (source, origin)) STRICT",
+              "INSERT INTO listed_logs SELECT origin, source, settings FROM added_logs WHERE source"
+                  + " <> 'admin'",
+              "DELETE FROM added_logs WHERE source <> 'admin'",
+              "CREATE TABLE list_dates (source TEXT PRIMARY KEY, published_at INTEGER NOT NULL)"
+                  + " STRICT"));
 
   private static final String PUT =
       """
@@ -21,6 +34,9 @@ final class CatalogTable {
       ON CONFLICT (origin) DO UPDATE SET source = ?2, settings = ?3\
       """;
 
+  private static final String PUT_LISTED =
+      "INSERT INTO listed_logs VALUES (?1, ?2, ?3) ON CONFLICT (source, origin) DO UPDATE SET"
+          + " settings = ?3";
   private static final String REVISE = "UPDATE catalog_revision SET revision = revision + 1";
 
   private final Database database;
@@ -38,16 +54,38 @@ final class CatalogTable {
         .get(0);
   }
 
+  /** The operator's logs, oldest first, and then the lists'. */
   List<AddedLog> added() {
+    return Stream.of(
+            "SELECT source, settings FROM added_logs ORDER BY seq",
+            "SELECT source, settings FROM listed_logs ORDER BY source, origin")
+        .flatMap(
+            query ->
+                Database.await(database.read(sql -> sql.all(query, CatalogTable::read))).stream())
+        .toList();
+  }
+
+  private static AddedLog read(ResultSet row) throws SQLException {
+    return new AddedLog(
+        row.getString(1).intern(), LogConfig.fromJson("the store", row.getString(2)));
+  }
+
+  /** Keeps the date of the newest version of a list that any replica has had, and returns it. */
+  Instant newest(String source, Instant publishedAt) {
     return Database.await(
-        database.read(
-            sql ->
-                sql.all(
-                    "SELECT source, settings FROM added_logs ORDER BY seq",
-                    row ->
-                        new AddedLog(
-                            row.getString(1).intern(),
-                            LogConfig.fromJson("the store", row.getString(2))))));
+        database.write(
+            sql -> {
+              sql.update(
+                  "INSERT INTO list_dates VALUES (?1, ?2) ON CONFLICT (source) DO UPDATE SET"
+                      + " published_at = ?2 WHERE list_dates.published_at < ?2",
+                  source,
+                  publishedAt.toEpochMilli());
+              return sql.first(
+                      "SELECT published_at FROM list_dates WHERE source = ?",
+                      row -> Instant.ofEpochMilli(row.getLong(1)),
+                      source)
+                  .orElseThrow();
+            }));
   }
 
   List<String> disabled() {
@@ -65,7 +103,10 @@ final class CatalogTable {
               sql -> {
                 for (AddedLog log : some) {
                   sql.update(
-                      PUT, log.config().origin(), log.source(), log.config().toJson().toString());
+                      log.isByOperator() ? PUT : PUT_LISTED,
+                      log.config().origin(),
+                      log.source(),
+                      log.config().toJson().toString());
                 }
                 return sql.update(REVISE);
               }));

@@ -2,27 +2,38 @@ package dev.onlooker.node.catalog;
 
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ListConfig;
+import dev.onlooker.node.config.Listing;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.OriginKeys;
 import dev.onlooker.witness.Log;
+import dev.onlooker.witness.crypto.PublicKey;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * Merges the configuration file, the operator's commands and the log lists into the set of logs to
- * witness. The file comes first, then the operator, then the lists. A list can add a log, but never
- * change a known log's keys, remove it or enable it. No I/O.
+ * witness. The file comes first, then the operator, then the lists. A list can add, move or retire
+ * a log, but never replace a known log's key or enable it. No I/O.
  */
 public final class Roster {
-  private final Map<String, AddedLog> added = new LinkedHashMap<>();
+  private final Map<String, LogConfig> byOperator = new LinkedHashMap<>();
+  private final ListedLogs listed = new ListedLogs();
   private final Set<String> disabled = new HashSet<>();
+
+  /** The origins under which CT logs were cosigned before their lists moved them. */
+  private final Map<PublicKey, String> firstOrigins = new HashMap<>();
+
   private Config config;
 
   public Roster(Config config) {
@@ -34,7 +45,13 @@ public final class Roster {
   }
 
   void put(List<AddedLog> logs) {
-    logs.forEach(log -> added.put(log.config().origin(), log));
+    for (AddedLog log : logs) {
+      if (log.isByOperator()) {
+        byOperator.put(log.config().origin(), log.config());
+      } else {
+        listed.put(log);
+      }
+    }
   }
 
   void setDisabled(List<String> origins) {
@@ -42,109 +59,169 @@ public final class Roster {
     disabled.addAll(origins);
   }
 
+  /**
+   * Has a list's CT log go by the origin that the store knows it under. Says whether that is news.
+   */
+  boolean keepOrigin(LogConfig log, String origin) {
+    return LogMerge.ctKeyOf(log)
+        .filter(key -> !origin.equals(firstOrigins.put(key, origin)))
+        .isPresent();
+  }
+
   boolean hasLogsFrom(ListConfig list) {
-    String source = list.location().toString();
-    return added.values().stream().anyMatch(log -> log.source().equals(source));
+    return !listed.of(list).isEmpty();
   }
 
   /**
    * The copy of a log that is already held, if there is one: a long list must not be held twice.
    */
-  LogConfig shared(LogConfig log) {
-    AddedLog known = added.get(log.origin());
-    return known != null && known.config().equals(log) ? known.config() : log;
+  LogConfig shared(ListConfig list, LogConfig log) {
+    LogConfig known = listed.of(list).get(log.origin());
+    return known != null && known.equals(log) ? known : log;
   }
 
   Optional<LogConfig> inFile(String origin) {
     return config.logs().stream().filter(log -> log.origin().equals(origin)).findAny();
   }
 
-  /** Why a log's keys rule it out, given every log that is or was known. */
+  /** Why a log's keys rule it out, given the logs that are known. */
   Optional<String> clash(Log log) {
-    return claimedKeys().claim(log);
+    var keys = new OriginKeys();
+    active(note -> {}).forEach(known -> keys.claim(known.log()));
+    return keys.claim(log);
   }
 
   /** Takes in a list, for a check that stores nothing. */
   public void take(ListConfig list, List<LogConfig> logs, Consumer<String> notes) {
-    put(news(list, logs, notes));
+    put(changes(list, logs, notes, notes));
   }
 
-  /** What a list adds or moves. {@code notes} hears of each entry that is refused. */
-  List<AddedLog> news(ListConfig list, List<LogConfig> logs, Consumer<String> notes) {
-    String source = list.location().toString();
-    Map<String, LogConfig> inFile =
-        config.logs().stream().collect(Collectors.toMap(LogConfig::origin, log -> log));
-    Map<String, ListConfig> lists = lists();
-    OriginKeys keys = claimedKeys();
-    var news = new LinkedHashMap<String, AddedLog>();
+  /**
+   * What a new version of a list adds, moves, finishes or retires.
+   *
+   * @param notes hears of each entry that the operator's own overrides
+   * @param refusals hears of each entry that is ignored although the operator has not said so
+   */
+  List<AddedLog> changes(
+      ListConfig list, List<LogConfig> logs, Consumer<String> notes, Consumer<String> refusals) {
+    Map<String, LogConfig> own = own();
+    Function<LogConfig, String> otherKey =
+        log -> list + ": it has another key for " + log.origin() + ", which is ignored";
     for (LogConfig log : logs) {
-      AddedLog known = news.getOrDefault(log.origin(), added.get(log.origin()));
-      LogConfig current = inFile.getOrDefault(log.origin(), known == null ? null : known.config());
-      if (current != null && !current.log().publicKeys().containsAll(log.log().publicKeys())) {
-        notes.accept(list + ": it has another key for " + log.origin() + ", which is ignored");
-      } else if (current == null
-          || (!inFile.containsKey(log.origin())
-              && known != null
-              && mayMove(known, log, source, lists))) {
-        keys.claim(log.log())
-            .ifPresentOrElse(
-                why -> notes.accept(list + ": " + log.origin() + " is left out: " + why),
-                () -> news.put(log.origin(), new AddedLog(source, log)));
+      LogConfig set = own.get(log.origin());
+      if (set != null && !set.log().publicKeys().containsAll(log.log().publicKeys())) {
+        notes.accept(otherKey.apply(log));
       }
     }
-    return List.copyOf(news.values());
-  }
-
-  /** With its keys unchanged, a log follows its own list, or another once its own is gone. */
-  private static boolean mayMove(
-      AddedLog known, LogConfig offered, String source, Map<String, ListConfig> lists) {
-    return !known.isByOperator()
-        && known.config().log().equals(offered.log())
-        && (known.source().equals(source)
-            ? !known.config().equals(offered)
-            : !lists.containsKey(known.source())
-                || (known.config().url().isEmpty() && offered.url().isPresent()));
-  }
-
-  /** The logs to witness now. {@code notes} hears of any that the file has since ruled out. */
-  public Collection<LogConfig> active(Consumer<String> notes) {
-    var active = new LinkedHashMap<String, LogConfig>();
-    var keys = new OriginKeys();
-    Consumer<LogConfig> offer =
+    Consumer<LogConfig> refuse =
         log -> {
-          if (!active.containsKey(log.origin())) {
-            keys.claim(log.log())
-                .ifPresentOrElse(
-                    why -> notes.accept(log.origin() + " is left out: " + why),
-                    () ->
-                        active.put(
-                            log.origin(),
-                            (disabled.contains(log.origin()) ? log.disable() : log)
-                                .withDefaults(config.monitoring())));
+          if (!own.containsKey(log.origin()) && !disabled.contains(log.origin())) {
+            refusals.accept(
+                otherKey.apply(log) + "; to take it, give the log an entry under \"logs\"");
           }
         };
-    config.logs().forEach(offer);
-    Map<String, ListConfig> lists = lists();
-    for (AddedLog log : added.values()) {
-      ListConfig list = lists.get(log.source());
-      if (list != null || log.isByOperator()) {
-        offer.accept(list == null ? log.config() : log.config().polledEvery(list.poll()));
+    return listed.changes(
+        list,
+        logs,
+        log -> {
+          boolean fits =
+              config.logLists().stream()
+                  .map(other -> listed.of(other).get(log.origin()))
+                  .allMatch(known -> known == null || LogMerge.isSameLog(known, log));
+          if (!fits) {
+            refuse.accept(log);
+          }
+          return fits;
+        },
+        refuse);
+  }
+
+  /** The logs to witness now. {@code notes} hears of any that another rules out. */
+  public Collection<LogConfig> active(Consumer<String> notes) {
+    Map<String, List<LogConfig>> entries = entriesByOrigin(notes);
+    var merged = new ArrayList<LogConfig>();
+    for (LogConfig log : own().values()) {
+      merged.add(
+          withFacts(log, Objects.requireNonNullElse(entries.remove(log.origin()), List.of())));
+    }
+    entries.forEach((origin, said) -> merged.add(LogMerge.merge(origin, said)));
+
+    var active = new ArrayList<LogConfig>();
+    var keys = new OriginKeys();
+    for (LogConfig log : merged) {
+      keys.claim(log.log())
+          .ifPresentOrElse(
+              why -> notes.accept(log.origin() + " is left out: " + why),
+              () ->
+                  active.add(
+                      (disabled.contains(log.origin()) ? log.disable() : log)
+                          .withDefaults(config.monitoring())));
+    }
+    return active;
+  }
+
+  private Map<String, LogConfig> own() {
+    var own = new LinkedHashMap<String, LogConfig>();
+    Stream.concat(config.logs().stream(), byOperator.values().stream())
+        .forEach(log -> own.putIfAbsent(log.origin(), log));
+    return own;
+  }
+
+  /** Lists can tell that an operator's own log has finished, but only the operator retires it. */
+  private static LogConfig withFacts(LogConfig own, List<LogConfig> entries) {
+    Listing facts =
+        LogMerge.lifeOf(
+            entries.stream()
+                .filter(entry -> own.log().publicKeys().containsAll(entry.log().publicKeys()))
+                .toList());
+    return facts.isRetired() ? own.with(facts.revive()) : own.with(facts);
+  }
+
+  private Map<String, List<LogConfig>> entriesByOrigin(Consumer<String> notes) {
+    Map<PublicKey, String> ctOrigins = ctOrigins();
+    var byOrigin = new LinkedHashMap<String, List<LogConfig>>();
+    for (ListConfig list : config.logLists()) {
+      for (LogConfig entry : listed.of(list).values()) {
+        String origin = LogMerge.ctKeyOf(entry).map(ctOrigins::get).orElse(entry.origin());
+        List<LogConfig> others = byOrigin.getOrDefault(origin, List.of());
+        LogConfig timed = entry.url().isPresent() ? entry.polledEvery(list.poll()) : entry;
+        if (others.isEmpty()) {
+          byOrigin.put(origin, List.of(timed));
+        } else if (others.stream().allMatch(other -> LogMerge.isSameLog(other, entry))) {
+          byOrigin.put(origin, Stream.concat(others.stream(), Stream.of(timed)).toList());
+        } else {
+          notes.accept(list + ": it has another key for " + origin + ", which is ignored");
+        }
       }
     }
-    return active.values();
+    return byOrigin;
   }
 
-  private Map<String, ListConfig> lists() {
-    return config.logLists().stream()
-        .collect(
-            Collectors.toMap(
-                list -> list.location().toString(), list -> list, (first, again) -> first));
-  }
-
-  private OriginKeys claimedKeys() {
-    var keys = new OriginKeys();
-    config.logs().forEach(log -> keys.claim(log.log()));
-    added.values().forEach(log -> keys.claim(log.config().log()));
-    return keys;
+  /**
+   * The one origin of each listed CT key. A log that moves keeps the origin that its history is
+   * under, or that the operator disabled it by; any other takes the one that it has now.
+   */
+  private Map<PublicKey, String> ctOrigins() {
+    var byKey = new HashMap<PublicKey, List<LogConfig>>();
+    for (ListConfig list : config.logLists()) {
+      for (LogConfig entry : listed.of(list).values()) {
+        LogMerge.ctKeyOf(entry)
+            .ifPresent(key -> byKey.computeIfAbsent(key, none -> new ArrayList<>()).add(entry));
+      }
+    }
+    var origins = new HashMap<PublicKey, String>();
+    byKey.forEach(
+        (key, entries) ->
+            origins.put(
+                key,
+                Optional.ofNullable(firstOrigins.get(key))
+                    .or(
+                        () ->
+                            entries.stream()
+                                .map(LogConfig::origin)
+                                .filter(disabled::contains)
+                                .findFirst())
+                    .orElseGet(() -> LogMerge.lead(entries).origin())));
+    return origins;
   }
 }

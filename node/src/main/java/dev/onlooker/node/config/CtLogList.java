@@ -1,8 +1,11 @@
 package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.source.SourceType;
+import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
@@ -10,26 +13,50 @@ import java.util.Optional;
 
 /** The Certificate Transparency log list, version 3. */
 final class CtLogList {
+  private final List<LogConfig> logs = new ArrayList<>();
+  private final List<String> notes = new ArrayList<>();
+  private int retired;
+
   private CtLogList() {}
 
   static LogList read(Setting root) {
-    var list = new LogList(new ArrayList<>(), new ArrayList<>());
     if (!root.get("operators").isSet()) {
       throw root.get("operators").missing();
     }
+    var list = new CtLogList();
     for (Setting operator : root.get("operators").items()) {
-      operator.get("logs").items().forEach(log -> add(list, log, SourceType.RFC6962, "url", "url"));
+      operator.get("logs").items().forEach(log -> list.add(log, SourceType.RFC6962, "url", "url"));
       operator
           .get("tiled_logs")
           .items()
-          .forEach(log -> add(list, log, SourceType.STATIC_CT, "submission_url", "monitoring_url"));
+          .forEach(log -> list.add(log, SourceType.STATIC_CT, "submission_url", "monitoring_url"));
     }
-    return list;
+    return new LogList(
+        list.logs,
+        list.notes,
+        list.retired,
+        root.get("log_list_timestamp").ifSet(time -> time.as(Durations::time)));
   }
 
-  private static void add(
-      LogList list, Setting log, SourceType type, String namedBy, String readAt) {
+  private static Listing listing(Setting log) {
+    Setting frozen = log.get("state").get("readonly");
+    return new Listing(
+        frozen.isSet() ? Life.FINISHED : Life.USABLE,
+        log.get("temporal_interval").get("end_exclusive").ifSet(end -> end.as(Durations::time)),
+        frozen.get("final_tree_head").ifSet(CtLogList::finalHead).stream().toList(),
+        Optional.empty(),
+        0);
+  }
+
+  static TreeState finalHead(Setting head) {
+    return new TreeState(
+        head.get("tree_size").as(size -> Text.size(size, "tree_size")),
+        head.get("sha256_root_hash").as(root -> Hash.fromBase64(root, "the root")));
+  }
+
+  private void add(Setting log, SourceType type, String namedBy, String readAt) {
     if (log.get("state").get("retired").isSet() || log.get("state").get("rejected").isSet()) {
+      retired++;
       return;
     }
     // A CT log's origin is the URL that takes its submissions, less the scheme and the last slash.
@@ -38,17 +65,16 @@ final class CtLogList {
             .as(text -> LogReader.origin(text.replaceAll("^\\w+://|/+$", ""), Optional.of(type)));
     URI url = log.get(readAt).as(text -> LogReader.prefix(Urls.parse(text), type));
     try {
-      list.logs()
-          .add(
-              LogConfig.of(
+      logs.add(
+          LogConfig.of(
                   origin,
                   List.of(NoteKey.parse(log.get("key").text())),
                   Optional.of(type),
-                  Optional.of(url)));
+                  Optional.of(url))
+              .with(listing(log)));
     } catch (MalformedException e) {
       // The list serves browsers, which may accept kinds of key that we do not.
-      list.notes()
-          .add(log.get("key").error(origin + " is left out: " + e.getMessage()).getMessage());
+      notes.add(log.get("key").error(origin + " is left out: " + e.getMessage()).getMessage());
     }
   }
 }

@@ -3,6 +3,7 @@ package dev.onlooker.node.config;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Optional;
 
 /** One entry of {@code logLists}. */
 record ListReader(Path folder) {
@@ -10,21 +11,43 @@ record ListReader(Path folder) {
 
   ListConfig read(Setting entry) {
     if (!entry.isMapping()) {
-      URI location =
-          entry.text().contains("://")
-              ? Urls.secure(entry, entry.absent())
-              : entry.path(folder).toUri();
-      return new ListConfig(location, DEFAULT_REFRESH, LogConfig.DEFAULT_POLL);
+      return new ListConfig(
+          urlOrPath(entry, entry.absent()), DEFAULT_REFRESH, LogConfig.DEFAULT_POLL);
     }
-    entry.withKeys("url", "path", "refresh", "poll", "allowHttp");
+    entry.withKeys("url", "path", "refresh", "poll", "allowHttp", "key", "signature", "enforceQpd");
     if (entry.get("url").isSet() == entry.get("path").isSet()) {
       throw entry.error("set either url or path");
     }
-    return new ListConfig(
+    URI location =
         entry.get("url").isSet()
             ? Urls.secure(entry.get("url"), entry.get("allowHttp"))
-            : entry.get("path").path(folder).toUri(),
+            : entry.get("path").path(folder).toUri();
+    return new ListConfig(
+        location,
         entry.get("refresh").or(DEFAULT_REFRESH, Durations::parse),
-        entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse));
+        entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse),
+        signed(entry, location),
+        entry.get("enforceQpd").flag());
+  }
+
+  private Optional<ListConfig.Signed> signed(Setting entry, URI location) {
+    if (!entry.get("key").isSet() && !entry.get("signature").isSet()) {
+      return Optional.empty();
+    }
+    // Chrome publishes log_list.sig beside log_list.json.
+    URI beside = URI.create(location.toString().replaceFirst("(\\.json)?(\\?.*)?$", ".sig$2"));
+    return Optional.of(
+        new ListConfig.Signed(
+            entry.get("key").as(text -> KeyArgument.read(text, folder)).publicKey(),
+            entry
+                .get("signature")
+                .ifSet(place -> urlOrPath(place, entry.get("allowHttp")))
+                .orElse(beside)));
+  }
+
+  private URI urlOrPath(Setting place, Setting allowHttp) {
+    return place.text().contains("://")
+        ? Urls.secure(place, allowHttp)
+        : place.path(folder).toUri();
   }
 }

@@ -36,7 +36,8 @@ public record LogConfig(
     Monitoring monitoring,
     List<Watched> watch,
     boolean isPrivate,
-    boolean disabled) {
+    boolean disabled,
+    Listing listing) {
   static final Duration DEFAULT_POLL = Duration.ofSeconds(30);
 
   private static final Duration SHORTEST_GRACE = Duration.ofSeconds(10);
@@ -52,6 +53,22 @@ public record LogConfig(
     boolean holds(Instant time) {
       return !time.isBefore(notBefore) && time.isBefore(notAfter);
     }
+  }
+
+  /** A log that no list speaks of. */
+  public LogConfig(
+      Log log,
+      Map<NoteKey, Period> periods,
+      Optional<SourceType> type,
+      Optional<URI> url,
+      Optional<TrailSpec> trail,
+      Duration poll,
+      Monitoring monitoring,
+      List<Watched> watch,
+      boolean isPrivate,
+      boolean disabled) {
+    this(
+        log, periods, type, url, trail, poll, monitoring, watch, isPrivate, disabled, Listing.NONE);
   }
 
   /** A log with nothing but the defaults. */
@@ -81,8 +98,10 @@ public record LogConfig(
    * Reads what {@link #toJson} writes. It may come from outside, so it names no file or variable.
    */
   public static LogConfig fromJson(String source, String json) {
+    Setting entry = Setting.literal(source, JsonTree.parse(source, json));
     return new LogReader(Optional.empty())
-        .read(Setting.literal(source, JsonTree.parse(source, json)));
+        .read(entry, "listing")
+        .with(entry.get("listing").ifSet(Listing::read).orElse(Listing.NONE));
   }
 
   public String origin() {
@@ -102,19 +121,22 @@ public record LogConfig(
 
   /** How old its head may be, if there is a limit. */
   public Optional<Duration> staleAfter() {
+    if (listing.life() != Life.USABLE) {
+      return Optional.empty();
+    }
     return monitoring
         .staleAfter()
-        .or(
-            () ->
-                type.filter(
-                        kind ->
-                            url.isPresent()
-                                && (kind == SourceType.STATIC_CT || kind == SourceType.RFC6962))
-                    .map(ct -> CT_MERGE_DELAY));
+        .or(() -> isPolledCtLog() ? Optional.of(CT_MERGE_DELAY) : Optional.empty());
+  }
+
+  public boolean isPolledCtLog() {
+    return url.isPresent()
+        && type.filter(kind -> kind == SourceType.STATIC_CT || kind == SourceType.RFC6962)
+            .isPresent();
   }
 
   public boolean isPolled() {
-    return url.isPresent() || trail.isPresent();
+    return (url.isPresent() || trail.isPresent()) && !listing.isRetired();
   }
 
   public Objectives objectives() {
@@ -139,18 +161,51 @@ public record LogConfig(
             monitoring.or(defaults),
             watch,
             isPrivate,
-            disabled);
+            disabled,
+            listing);
   }
 
   public LogConfig polledEvery(Duration interval) {
     return interval.equals(poll)
         ? this
         : new LogConfig(
-            log, periods, type, url, trail, interval, monitoring, watch, isPrivate, disabled);
+            log,
+            periods,
+            type,
+            url,
+            trail,
+            interval,
+            monitoring,
+            watch,
+            isPrivate,
+            disabled,
+            listing);
   }
 
   public LogConfig disable() {
-    return new LogConfig(log, periods, type, url, trail, poll, monitoring, watch, isPrivate, true);
+    return new LogConfig(
+        log, periods, type, url, trail, poll, monitoring, watch, isPrivate, true, listing);
+  }
+
+  public LogConfig with(Listing facts) {
+    return facts.equals(listing)
+        ? this
+        : new LogConfig(
+            log, periods, type, url, trail, poll, monitoring, watch, isPrivate, disabled, facts);
+  }
+
+  /** The same log under this origin, with these keys. */
+  public LogConfig named(String origin, List<NoteKey> keys) {
+    Log renamed =
+        new Log(
+            origin,
+            log.format(),
+            keys.stream()
+                .map(key -> key.signsOrigin() ? key : key.forCt(origin))
+                .distinct()
+                .toList());
+    return new LogConfig(
+        renamed, periods, type, url, trail, poll, monitoring, watch, isPrivate, disabled, listing);
   }
 
   /** The entry as a configuration file would have it. */
@@ -176,6 +231,9 @@ public record LogConfig(
                 .put("allowHttp", true));
     monitoring.addTo(json);
     watch.forEach(statement -> json.withArray("watch").add(statement.toString()));
+    if (!listing.equals(Listing.NONE)) {
+      json.set("listing", listing.toJson());
+    }
     if (isPrivate) {
       json.put("private", true);
     }

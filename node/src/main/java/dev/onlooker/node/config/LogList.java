@@ -5,8 +5,10 @@ import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /**
@@ -14,10 +16,22 @@ import java.util.function.UnaryOperator;
  * an environment variable.
  *
  * @param notes the entries that were left out or cut down, and why
+ * @param retired how many logs it names as retired or rejected, which are not among {@code logs}
+ * @param publishedAt the list's own date, if it has one
  */
 @Internal
-public record LogList(List<LogConfig> logs, List<String> notes) {
+public record LogList(
+    List<LogConfig> logs, List<String> notes, int retired, Optional<Instant> publishedAt) {
   public static final int MAX_BYTES = 128 << 20;
+
+  public LogList(List<LogConfig> logs, List<String> notes) {
+    this(logs, notes, 0, Optional.empty());
+  }
+
+  /** Whether it speaks of no log at all, as a list does whose generator has failed. */
+  public boolean isEmpty() {
+    return logs.isEmpty() && retired == 0;
+  }
 
   /** Throws a {@link ConfigException} that names the line. */
   public static LogList parse(String source, byte[] content) {
@@ -26,6 +40,16 @@ public record LogList(List<LogConfig> logs, List<String> notes) {
 
   /** {@code share} may swap a log for an equal one that is in memory already. */
   public static LogList parse(String source, byte[] content, UnaryOperator<LogConfig> share) {
+    return parse(source, content, false, share);
+  }
+
+  /** The same, with each log's {@code qpd} if that is enforced for this list. */
+  public static LogList parse(ListConfig list, byte[] content, UnaryOperator<LogConfig> share) {
+    return parse(list.toString(), content, list.enforceQpd(), share);
+  }
+
+  private static LogList parse(
+      String source, byte[] content, boolean withQpd, UnaryOperator<LogConfig> share) {
     String text;
     try {
       text = TextFile.decode(content);
@@ -44,14 +68,19 @@ public record LogList(List<LogConfig> logs, List<String> notes) {
     if (first.startsWith("Logs:") || first.equals("---")) {
       return OmniwitnessList.read(Setting.literal(source, YamlTree.parse(source, text)));
     }
-    return WitnessNetworkList.read(source, text, share);
+    return WitnessNetworkList.read(source, text, withQpd, share);
   }
 
   public static byte[] readFile(ListConfig list) {
+    return readFile(Path.of(list.location()), MAX_BYTES);
+  }
+
+  /** Reads a list, or its signature. */
+  public static byte[] readFile(Path file, int limit) {
     try {
-      return TextFile.readBytes(Path.of(list.location()), MAX_BYTES);
+      return TextFile.readBytes(file, limit);
     } catch (MalformedException e) {
-      throw new ConfigException(list + ": " + e.getMessage());
+      throw new ConfigException(file + ": " + e.getMessage());
     }
   }
 

@@ -25,6 +25,21 @@ record LogReader(Optional<Path> folder) {
 
   private static final int MAX_ORIGIN_BYTES = 2048;
   private static final String TRAIL = "trail";
+  private static final List<String> KEYS =
+      List.of(
+          "origin",
+          "key",
+          "type",
+          "url",
+          "poll",
+          "grace",
+          "onFork",
+          "staleAfter",
+          "objectives",
+          "watch",
+          "allowHttp",
+          "private",
+          "disabled");
   private static final List<String> TYPES =
       Stream.concat(Stream.of(SourceType.values()).map(SourceType::id), Stream.of(TRAIL)).toList();
 
@@ -55,7 +70,8 @@ record LogReader(Optional<Path> folder) {
     return List.copyOf(read);
   }
 
-  LogConfig read(Setting entry) {
+  /** {@code otherKeys} are those that the caller reads from the same mapping. */
+  LogConfig read(Setting entry, String... otherKeys) {
     if (entry
         .get("type")
         .ifSet(name -> name.oneOf(TYPES, Function.identity()))
@@ -66,20 +82,7 @@ record LogReader(Optional<Path> folder) {
               () -> entry.error("a trail can be set in the configuration file only")));
     }
 
-    entry.withKeys(
-        "origin",
-        "key",
-        "type",
-        "url",
-        "poll",
-        "grace",
-        "onFork",
-        "staleAfter",
-        "objectives",
-        "watch",
-        "allowHttp",
-        "private",
-        "disabled");
+    entry.withKeys(Stream.concat(KEYS.stream(), Stream.of(otherKeys)).toArray(String[]::new));
     Optional<SourceType> type =
         entry.get("type").ifSet(name -> name.oneOf(List.of(SourceType.values()), SourceType::id));
     String origin = entry.get("origin").as(text -> origin(text, type));

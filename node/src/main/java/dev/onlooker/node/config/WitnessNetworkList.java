@@ -35,16 +35,17 @@ final class WitnessNetworkList {
     }
   }
 
-  static LogList read(String source, String text, UnaryOperator<LogConfig> share) {
+  static LogList read(String source, String text, boolean withQpd, UnaryOperator<LogConfig> share) {
     var list = new WitnessNetworkList(source, text);
     try {
-      return new LogList(list.logs(share), List.of());
+      return new LogList(list.logs(withQpd, share), List.of());
     } catch (MalformedException e) {
       throw new ConfigException(list.source + ":" + list.at + ": " + e.getMessage());
     }
   }
 
-  private List<LogConfig> logs(UnaryOperator<LogConfig> share) throws MalformedException {
+  private List<LogConfig> logs(boolean withQpd, UnaryOperator<LogConfig> share)
+      throws MalformedException {
     if (ahead.isEmpty() || !next().equals("logs/v0")) {
       throw new MalformedException(
           "expected \"logs/v0\", omniwitness's \"Logs:\" or a CT log list in JSON");
@@ -55,11 +56,15 @@ final class WitnessNetworkList {
       String name =
           key.name().orElseThrow(() -> new MalformedException("expected a vkey, with its name"));
       String origin = isNext("origin") ? LogReader.origin(value("origin"), Optional.empty()) : name;
-      if (!value("qpd").matches("[1-9][0-9]{0,9}")) {
+      String qpd = value("qpd");
+      if (!qpd.matches("[1-9][0-9]{0,9}")) {
         throw new MalformedException("qpd must be a whole number from 1 up");
       }
       value("contact");
-      logs.add(share.apply(LogConfig.of(origin, List.of(key), Optional.empty(), Optional.empty())));
+      logs.add(
+          share.apply(
+              LogConfig.of(origin, List.of(key), Optional.empty(), Optional.empty())
+                  .with(withQpd ? Listing.limitedTo(Long.parseLong(qpd)) : Listing.NONE)));
     }
     return logs;
   }

@@ -1,10 +1,12 @@
 package dev.onlooker.node.feature;
 
 import dev.onlooker.node.catalog.Catalog;
+import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.node.http.AdminRoutes;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.logs.PrivateLogs;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Which logs the node knows: from its configuration, its lists and its operator's commands. */
@@ -24,11 +26,15 @@ public final class LogsFeature implements Feature {
     PrivateLogs.keepMarked(known, alerting.alerts().records());
     catalog =
         new Catalog(
-            env.config(), env.inputs().configuration(), store.database(), known, loops.fetcher());
+            env.config(),
+            env.inputs().configuration(),
+            store.database(),
+            known,
+            loops.fetcher(),
+            env.clock());
     env.onStop(catalog::close);
     // The features that follow need the logs as they are built.
     catalog.start();
-    env.metrics().gauge("onlooker.logs", "Logs that this node knows", known::size);
   }
 
   public KnownLogs all() {
@@ -37,6 +43,15 @@ public final class LogsFeature implements Feature {
 
   public KnownLogs visibleTo(Audience audience) {
     return audience.isOperators() ? known : known.inPublic();
+  }
+
+  /** The lists that it follows, as of the last reload. */
+  public List<ListConfig> lists() {
+    return catalog.inForce().logLists();
+  }
+
+  Catalog catalog() {
+    return catalog;
   }
 
   /** Takes up the logs that other replicas have added or disabled. */

@@ -10,6 +10,7 @@ import dev.onlooker.monitor.fork.Sighting;
 import dev.onlooker.monitor.source.LogSource;
 import dev.onlooker.monitor.trail.follow.Follower;
 import dev.onlooker.monitor.trail.follow.TrailSpec;
+import dev.onlooker.node.config.Life;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
@@ -41,6 +42,7 @@ public final class KnownLog {
   private final Fetcher fetcher;
   private final @Nullable LogSource source;
   private volatile @Nullable Trouble trouble;
+  private volatile Life life;
 
   /** What to add to a failure to get a head. It is looked for once in each run of failures. */
   private volatile @Nullable Future<String> hint;
@@ -59,6 +61,7 @@ public final class KnownLog {
     this.config = config;
     this.log = log;
     this.fetcher = fetcher;
+    this.life = config.listing().life();
     this.source = config.disabled() ? null : source.get().orElse(null);
   }
 
@@ -95,7 +98,19 @@ public final class KnownLog {
     return config.origin();
   }
 
-  /** Empty for a log that only pushes, or is disabled. */
+  /** Where it was in its life when it was last due for a poll. */
+  public Life life() {
+    return life;
+  }
+
+  /** Takes note of the date, which may have ended a shard's interval. */
+  public void ageTo(Instant now) {
+    life = config.listing().lifeAt(now);
+  }
+
+  /**
+   * Empty for a log that only pushes, or is disabled. A retired log may still be asked for a proof.
+   */
   public Optional<LogSource> source() {
     return Optional.ofNullable(source);
   }

@@ -2,6 +2,7 @@ package dev.onlooker.node.logs;
 
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
+import dev.onlooker.node.config.Life;
 import java.util.List;
 import java.util.Map;
 
@@ -15,6 +16,8 @@ public enum LogStatus {
   FAILING,
   WAITING,
   OK,
+  FINISHED,
+  RETIRED,
   DISABLED;
 
   private static final List<Map.Entry<Alert.Kind, LogStatus>> BY_ALERT =
@@ -35,6 +38,9 @@ public enum LogStatus {
     }
     if (log.config().disabled()) {
       return DISABLED;
+    }
+    if (log.life() != Life.USABLE) {
+      return log.life() == Life.RETIRED ? RETIRED : FINISHED;
     }
     if (log.trouble().isPresent()) {
       return FAILING;

@@ -1,0 +1,94 @@
+package dev.onlooker.node.catalog;
+
+import dev.onlooker.node.config.ListConfig;
+import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.witness.crypto.PublicKey;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+
+/** Every log that each list names or once named, as that list last gave it. No I/O. */
+final class ListedLogs {
+  private final Map<String, Map<String, LogConfig>> bySource = new HashMap<>();
+
+  void put(AddedLog log) {
+    bySource
+        .computeIfAbsent(log.source(), source -> new LinkedHashMap<>())
+        .put(log.config().origin(), log.config());
+  }
+
+  static String sourceOf(ListConfig list) {
+    return list.location().toString();
+  }
+
+  /** By the origin that the list gives. */
+  Map<String, LogConfig> of(ListConfig list) {
+    return bySource.getOrDefault(sourceOf(list), Map.of());
+  }
+
+  /**
+   * How a new version changes a list's entries. An entry keeps its keys, and one that is gone is
+   * retired, unless it only pushes: the witness network asks that those be kept.
+   *
+   * @param admits is asked about each entry that the list has not had before
+   * @param otherKey hears of each entry that comes with another key
+   */
+  List<AddedLog> changes(
+      ListConfig list,
+      List<LogConfig> logs,
+      Predicate<LogConfig> admits,
+      Consumer<LogConfig> otherKey) {
+    Map<String, LogConfig> before = of(list);
+    var polledBefore = new HashMap<PublicKey, LogConfig>();
+    before.values().stream()
+        .filter(LogConfig::isPolled)
+        .forEach(log -> LogMerge.ctKeyOf(log).ifPresent(key -> polledBefore.put(key, log)));
+    var changes = new ArrayList<LogConfig>();
+    var named = new HashMap<String, LogConfig>();
+    for (LogConfig log : logs) {
+      LogConfig twin = named.get(log.origin());
+      LogConfig known = twin == null ? before.get(log.origin()) : twin;
+      if (known != null && !known.log().publicKeys().containsAll(log.log().publicKeys())) {
+        otherKey.accept(log);
+      } else if (twin == null && (known != null || admits.test(log))) {
+        named.put(log.origin(), log);
+        LogConfig next =
+            withMove(
+                log,
+                known == null ? LogMerge.ctKeyOf(log).map(polledBefore::get) : Optional.of(known));
+        if (!next.equals(known)) {
+          changes.add(next);
+        }
+      }
+    }
+    Set<String> stillThere =
+        logs.stream()
+            .map(LogConfig::origin)
+            .filter(origin -> !named.containsKey(origin))
+            .collect(Collectors.toSet());
+    before.values().stream()
+        .filter(
+            log ->
+                log.isPolled()
+                    && !named.containsKey(log.origin())
+                    && !stillThere.contains(log.origin()))
+        .forEach(log -> changes.add(log.with(log.listing().retire())));
+    String source = sourceOf(list);
+    return changes.stream().map(log -> new AddedLog(source, log)).toList();
+  }
+
+  private static LogConfig withMove(LogConfig log, Optional<LogConfig> before) {
+    return log.with(
+        log.listing()
+            .withMovedFrom(
+                before.flatMap(
+                    was -> was.url().equals(log.url()) ? was.listing().movedFrom() : was.url())));
+  }
+}
