@@ -247,6 +247,8 @@ paths:
         - { $ref: "#/components/parameters/Limit" }
         - { name: state, in: query, schema: { type: string, enum: [open] } }
         - { name: severity, in: query, schema: &severity { type: string, enum: [critical, warning] } }
+        - { name: kind, in: query, schema: { $ref: "#/components/schemas/AlertKind" } }
+        - &alertSearch { name: q, in: query, description: "Part of the kind, origin, summary or errors, in any case", schema: { type: string } }
         - { name: order, in: query, schema: { type: string, enum: [oldest, newest], default: oldest } }
       responses:
         "200":

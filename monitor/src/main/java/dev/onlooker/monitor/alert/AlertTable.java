@@ -7,6 +7,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -46,7 +47,8 @@ final class AlertTable {
 
   private static final String SELECT = "SELECT " + COLUMNS + " FROM alerts ";
 
-  private static final String PUBLIC = " AND origin NOT IN (SELECT origin FROM private_logs)";
+  private static final String PUBLIC =
+      " AND origin NOT IN (SELECT origin FROM private_logs) AND " + kindIs(Records::mayBePublic);
 
   private AlertTable() {}
 
@@ -98,34 +100,63 @@ final class AlertTable {
   static List<Alert> after(Sql sql, String id, Records.Filter filter, boolean onlyPublic, int limit)
       throws SQLException {
     String kinds =
-        Stream.of(Alert.Kind.values())
-            .filter(kind -> filter.severity().orElse(kind.severity()) == kind.severity())
-            .map(kind -> "'" + Alert.nameOf(kind) + "'")
-            .collect(Collectors.joining(", "));
-    String cursor = "(SELECT seq FROM alerts WHERE id = ?)";
+        kindIs(
+            kind ->
+                filter.severity().orElse(kind.severity()) == kind.severity()
+                    && filter.kind().orElse(kind) == kind);
+    String cursor = "(SELECT seq FROM alerts WHERE id = ?" + (onlyPublic ? PUBLIC : "") + ")";
     return sql.all(
         SELECT
             + (filter.newestFirst()
                 ? "WHERE seq < coalesce(" + cursor + ", seq + 1)"
                 : "WHERE seq > coalesce(" + cursor + ", 0)")
-            + " AND state <> ? AND kind IN ("
+            + " AND state <> ? AND "
             + kinds
-            + ")"
+            + hasWords(filter.words(), onlyPublic)
             + (onlyPublic ? PUBLIC : "")
             + (filter.newestFirst() ? " ORDER BY seq DESC LIMIT ?" : " ORDER BY seq LIMIT ?"),
         AlertTable::alertOf,
         id,
         filter.onlyOpen() ? "resolved" : "",
+        patternOf(filter.words()),
         limit);
   }
 
-  static Map<Alert.Kind, Long> countOpen(Sql sql, boolean onlyPublic) throws SQLException {
+  private static String kindIs(Predicate<Alert.Kind> wanted) {
+    return Stream.of(Alert.Kind.values())
+        .filter(wanted)
+        .map(kind -> ", '" + Alert.nameOf(kind) + "'")
+        .collect(Collectors.joining("", "kind IN (''", ")"));
+  }
+
+  /** Takes one parameter, a {@link #patternOf pattern}. */
+  private static String hasWords(String words, boolean onlyPublic) {
+    if (words.isEmpty()) {
+      return " AND 'any' LIKE ?";
+    }
+    String text = "origin || ' ' || summary || ' ' || errors";
+    // A search must not find what the public text of an alert leaves out.
+    return " AND lower(kind || ' ' || replace(kind, '-', ' ') || ' ' || "
+        + (onlyPublic
+            ? "CASE WHEN " + kindIs(Alert.Kind::isAboutALog) + " THEN " + text + " ELSE '' END"
+            : text)
+        + ") LIKE lower(?) ESCAPE '!'";
+  }
+
+  private static String patternOf(String words) {
+    return "%" + words.replace('\0', ' ').replaceAll("[!%_]", "!$0") + "%";
+  }
+
+  static Map<Alert.Kind, Long> countOpen(Sql sql, String words, boolean onlyPublic)
+      throws SQLException {
     return sql
         .all(
             "SELECT kind, count(*) FROM alerts WHERE state <> 'resolved'"
                 + (onlyPublic ? PUBLIC : "")
+                + hasWords(words, onlyPublic)
                 + " GROUP BY kind",
-            row -> Map.entry(Alert.named(Alert.Kind.class, row.getString(1)), row.getLong(2)))
+            row -> Map.entry(Alert.named(Alert.Kind.class, row.getString(1)), row.getLong(2)),
+            patternOf(words))
         .stream()
         .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
   }

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
 
 /**
  * Reads the stored alerts, with their evidence, history and deliveries, for the API and for
@@ -15,15 +16,29 @@ import java.util.concurrent.CompletableFuture;
  */
 @Internal
 public final class Records {
-  /** Which alerts to list, and from which end. */
-  public record Filter(boolean onlyOpen, Optional<Alert.Severity> severity, boolean newestFirst) {}
+  /**
+   * Which alerts to list, and from which end.
+   *
+   * @param words a part of the kind, origin, summary or errors, in any case; may be empty
+   */
+  public record Filter(
+      boolean onlyOpen,
+      Optional<Alert.Severity> severity,
+      boolean newestFirst,
+      Optional<Alert.Kind> kind,
+      String words) {
+    public Filter(boolean onlyOpen, Optional<Alert.Severity> severity, boolean newestFirst) {
+      this(onlyOpen, severity, newestFirst, Optional.empty(), "");
+    }
+  }
 
   private final Database database;
   private final boolean onlyPublic;
+  private final UnaryOperator<Alert> redaction;
 
   /** Blocks while it brings the tables up to date. */
   public Records(Database database) {
-    this(database, false);
+    this(database, false, UnaryOperator.identity());
     database.migrate("alerts", AlertTable.SCHEMA);
     database.migrate("outbox", Outbox.SCHEMA);
     database.migrate("journal", Journal.SCHEMA);
@@ -31,76 +46,106 @@ public final class Records {
     database.migrate("deliveries", Delivery.SCHEMA);
   }
 
-  private Records(Database database, boolean onlyPublic) {
+  private Records(Database database, boolean onlyPublic, UnaryOperator<Alert> redaction) {
+    this.redaction = redaction;
     this.database = database;
     this.onlyPublic = onlyPublic;
   }
 
   /**
-   * The same, but {@link #after}, {@link #countOpen} and {@link #withId} leave out the alerts of
-   * private logs.
+   * The alerts that anyone may read: none of a private log, a channel, a list or a silent peer.
+   * Such a view gives alerts, their counts and their evidence, and refuses all else.
    */
   public Records inPublic() {
-    return new Records(database, true);
+    return inPublic(UnaryOperator.identity());
+  }
+
+  /** The same, and each alert passes through {@code redaction} on its way out. */
+  public Records inPublic(UnaryOperator<Alert> redaction) {
+    return new Records(database, true, redaction);
+  }
+
+  /** A kind that is not about a log names the operator's own things, unless it is listed here. */
+  public static boolean mayBePublic(Alert.Kind kind) {
+    return kind.isAboutALog() || kind == Alert.Kind.RECOVERING || kind == Alert.Kind.KEY_MISMATCH;
+  }
+
+  private Database forOperators() {
+    if (onlyPublic) {
+      throw new IllegalStateException("the public view of alerts does not give that");
+    }
+    return database;
   }
 
   public CompletableFuture<List<String>> privateLogs() {
-    return database.read(
-        sql -> sql.all("SELECT origin FROM private_logs", row -> row.getString(1)));
+    return forOperators()
+        .read(sql -> sql.all("SELECT origin FROM private_logs", row -> row.getString(1)));
   }
 
   public CompletableFuture<Integer> setPrivate(String origin, boolean isPrivate) {
-    return database.write(
-        sql ->
-            sql.update(
-                isPrivate
-                    ? "INSERT INTO private_logs VALUES (?) ON CONFLICT DO NOTHING"
-                    : "DELETE FROM private_logs WHERE origin = ?",
-                origin));
+    return forOperators()
+        .write(
+            sql ->
+                sql.update(
+                    isPrivate
+                        ? "INSERT INTO private_logs VALUES (?) ON CONFLICT DO NOTHING"
+                        : "DELETE FROM private_logs WHERE origin = ?",
+                    origin));
   }
 
   /**
    * Alerts in the order that they fired, starting after the one with {@code id}, if there is one.
    */
   public CompletableFuture<List<Alert>> after(String id, Filter filter, int limit) {
-    return database.read(sql -> AlertTable.after(sql, id, filter, onlyPublic, limit));
+    return database.read(
+        sql ->
+            AlertTable.after(sql, id, filter, onlyPublic, limit).stream().map(redaction).toList());
   }
 
   public CompletableFuture<Map<Alert.Kind, Long>> countOpen() {
-    return database.read(sql -> AlertTable.countOpen(sql, onlyPublic));
+    return countOpen("");
+  }
+
+  /** {@code words} are as in {@link Filter}. */
+  public CompletableFuture<Map<Alert.Kind, Long>> countOpen(String words) {
+    return database.read(sql -> AlertTable.countOpen(sql, words, onlyPublic));
   }
 
   /** A log's alerts that were open at any time in a period. */
   public CompletableFuture<List<Alert>> during(String origin, Instant from, Instant to) {
-    return database.read(sql -> AlertTable.during(sql, origin, from, to));
+    return forOperators().read(sql -> AlertTable.during(sql, origin, from, to));
   }
 
   public CompletableFuture<Optional<Alert>> withId(String id) {
-    return database.read(sql -> AlertTable.withId(sql, id, onlyPublic));
+    return database.read(sql -> AlertTable.withId(sql, id, onlyPublic).map(redaction));
   }
 
   /** The evidence file of an alert. */
   public CompletableFuture<Optional<String>> evidence(String id) {
-    return database.read(sql -> AlertTable.evidence(sql, id));
+    return database.read(
+        sql ->
+            onlyPublic && AlertTable.withId(sql, id, true).isEmpty()
+                ? Optional.empty()
+                : AlertTable.evidence(sql, id));
   }
 
   /** An alert's steps, as {@link Journal#verify} takes them. */
   public CompletableFuture<List<ObjectNode>> history(String id) {
-    return database.read(sql -> Journal.of(sql, id));
+    return forOperators().read(sql -> Journal.of(sql, id));
   }
 
   /** The latest tries to send an alert, or a digest that has it. */
   public CompletableFuture<List<Delivery>> deliveries(String id) {
-    return database.read(sql -> Delivery.of(sql, id));
+    return forOperators().read(sql -> Delivery.of(sql, id));
   }
 
   /** How many notices wait for each channel that has any. */
   public CompletableFuture<Map<String, Long>> waiting() {
-    return database.read(Outbox::waiting);
+    return forOperators().read(Outbox::waiting);
   }
 
   public CompletableFuture<List<Silence>> silences(Instant now) {
-    return database.read(sql -> Silence.inForce(sql, now));
+    return forOperators().read(sql -> Silence.inForce(sql, now));
   }
 
   /**
@@ -108,25 +153,26 @@ public final class Records {
    * evidence, or a channel has yet to hear of it.
    */
   public CompletableFuture<Integer> prune(Instant time) {
-    return database.write(
-        sql -> {
-          List<String> expired =
-              sql.all(
-                  "SELECT id FROM alerts WHERE resolved_at < ? AND evidence = '' AND id NOT IN"
-                      + " (SELECT alert_id FROM outbox) LIMIT 256",
-                  row -> row.getString(1),
-                  time.toEpochMilli());
-          for (String id : expired) {
-            sql.update("DELETE FROM alert_steps WHERE alert_id = ?", id);
-            sql.update("DELETE FROM digests WHERE alert_id = ?", id);
-            sql.update("DELETE FROM alerts WHERE id = ?", id);
-          }
-          return expired.size()
-              + sql.update("DELETE FROM silences WHERE ends_at < ?", time.toEpochMilli())
-              + sql.update(
-                  "DELETE FROM deliveries WHERE seq IN (SELECT seq FROM deliveries WHERE tried_at <"
-                      + " ? ORDER BY seq LIMIT 1000)",
-                  time.toEpochMilli());
-        });
+    return forOperators()
+        .write(
+            sql -> {
+              List<String> expired =
+                  sql.all(
+                      "SELECT id FROM alerts WHERE resolved_at < ? AND evidence = '' AND id NOT IN"
+                          + " (SELECT alert_id FROM outbox) LIMIT 256",
+                      row -> row.getString(1),
+                      time.toEpochMilli());
+              for (String id : expired) {
+                sql.update("DELETE FROM alert_steps WHERE alert_id = ?", id);
+                sql.update("DELETE FROM digests WHERE alert_id = ?", id);
+                sql.update("DELETE FROM alerts WHERE id = ?", id);
+              }
+              return expired.size()
+                  + sql.update("DELETE FROM silences WHERE ends_at < ?", time.toEpochMilli())
+                  + sql.update(
+                      "DELETE FROM deliveries WHERE seq IN (SELECT seq FROM deliveries WHERE"
+                          + " tried_at < ? ORDER BY seq LIMIT 1000)",
+                      time.toEpochMilli());
+            });
   }
 }

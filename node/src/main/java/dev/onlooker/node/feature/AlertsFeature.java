@@ -6,10 +6,20 @@ import dev.onlooker.monitor.alert.Records;
 import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.http.AlertRoutes;
+import dev.onlooker.node.http.PublicRecovery;
+import dev.onlooker.node.telemetry.Metrics;
+import dev.onlooker.witness.store.Database;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The alerts that the other features raise. {@link DeliveryFeature} sends them on. */
 public final class AlertsFeature implements Feature {
+  private static final String OPEN = "onlooker.alerts.open";
+  private static final String OPEN_MEANS = "Alerts that are not resolved";
+
   private final Alerts alerts;
+  private final Records inPublic;
   private final Warnings warnings;
 
   public AlertsFeature(Environment env, StoreFeature store) {
@@ -23,15 +33,21 @@ public final class AlertsFeature implements Feature {
             env.clock());
     env.onStop(alerts::close);
     warnings = new Warnings(alerts, env.inputs().nanos());
+    inPublic = alerts.records().inPublic(PublicRecovery::of);
     for (Alert.Kind kind : Alert.Kind.values()) {
       env.metrics()
-          .gauge(
-              "onlooker.alerts.open",
-              "Alerts that are not resolved",
-              () -> alerts.open(kind).size(),
-              "kind",
-              Alert.nameOf(kind));
+          .forOperators()
+          .gauge(OPEN, OPEN_MEANS, () -> alerts.open(kind).size(), "kind", Alert.nameOf(kind));
     }
+    Metrics page = env.metrics().inPublic();
+    Metrics.Family open = page.family(OPEN, OPEN_MEANS, "kind");
+    page.beforeReading(() -> open.set(byPublicKind(Database.await(inPublic.countOpen()))));
+  }
+
+  private static Map<String, Long> byPublicKind(Map<Alert.Kind, Long> counts) {
+    return Stream.of(Alert.Kind.values())
+        .filter(Records::mayBePublic)
+        .collect(Collectors.toMap(Alert::nameOf, kind -> counts.getOrDefault(kind, 0L)));
   }
 
   public Alerts alerts() {
@@ -43,7 +59,7 @@ public final class AlertsFeature implements Feature {
   }
 
   public Records visibleTo(Audience audience) {
-    return audience.isOperators() ? alerts.records() : alerts.records().inPublic();
+    return audience.isOperators() ? alerts.records() : inPublic;
   }
 
   @Override

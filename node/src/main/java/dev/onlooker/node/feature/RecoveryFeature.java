@@ -3,6 +3,7 @@ package dev.onlooker.node.feature;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.alert.Desk;
 import dev.onlooker.node.gossip.MemberRecall;
+import dev.onlooker.node.http.PublicRecovery;
 import dev.onlooker.node.http.RecoveryRoutes;
 import dev.onlooker.node.recovery.RecoveryLoop;
 import dev.onlooker.node.recovery.RecoveryParties;
@@ -61,7 +62,12 @@ public final class RecoveryFeature implements Feature {
         .gauge(
             "onlooker.signing",
             "Whether the store may sign, and is not waiting to learn what it has missed",
-            () -> loop.status().state() == Recovery.State.SIGNING ? 1 : 0);
+            () -> isSigning() ? 1 : 0);
+  }
+
+  /** False while the store waits to learn what it has missed. */
+  public boolean isSigning() {
+    return loop.status().state() == Recovery.State.SIGNING;
   }
 
   @Override
@@ -70,8 +76,9 @@ public final class RecoveryFeature implements Feature {
         operators -> RecoveryRoutes.ending(loop, new Desk(alerts, store.heads()), env.clock()));
     routes.onBoth(
         audience ->
-            RecoveryRoutes.reading(
-                loop, audience.isOperators() ? store.database()::caveats : List::of));
+            audience.isOperators()
+                ? RecoveryRoutes.reading(loop::status, store.database()::caveats)
+                : RecoveryRoutes.reading(() -> PublicRecovery.of(loop.status()), List::of));
   }
 
   @Override

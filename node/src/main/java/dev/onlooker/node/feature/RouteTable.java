@@ -2,6 +2,7 @@ package dev.onlooker.node.feature;
 
 import dev.onlooker.node.http.AdminRoutes;
 import dev.onlooker.node.http.LocalNames;
+import dev.onlooker.node.http.NodeRoutes;
 import dev.onlooker.node.http.Observer;
 import dev.onlooker.node.http.Routes;
 import dev.onlooker.node.telemetry.Telemetry;
@@ -58,6 +59,7 @@ public final class RouteTable {
     all.add(new LocalNames(operators.listen(), operators.tokenHash()));
     withoutToken.forEach(routes -> all.add(routes.apply(operators)));
     all.add(AdminRoutes.requiringToken(operators.tokenHash()));
+    all.add(NodeRoutes.operatorsMetrics(telemetry.metrics));
     adminOnly.forEach(routes -> all.add(routes.apply(operators)));
     onBoth.forEach(routes -> all.add(routes.apply(operators)));
     return List.copyOf(all);

@@ -1,5 +1,6 @@
 package dev.onlooker.node.feature;
 
+import dev.onlooker.monitor.alert.Records;
 import dev.onlooker.monitor.objective.Uptime;
 import dev.onlooker.node.config.Version;
 import dev.onlooker.node.gossip.Members;
@@ -12,12 +13,17 @@ import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.logs.LogGauges;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.crypto.PublicKey;
+import dev.onlooker.witness.store.Database;
 import java.time.Clock;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** How the node and its logs stand: the status routes, the gauges of each log and the dashboard. */
 public final class StatusFeature implements Feature {
+  private static final Logger LOG = LoggerFactory.getLogger(StatusFeature.class);
+
   private final Environment env;
   private final StoreFeature store;
   private final AlertsFeature alerting;
@@ -52,10 +58,27 @@ public final class StatusFeature implements Feature {
         Version.number(),
         "crypto",
         PublicKey.engineName());
-    var gauges = new LogGauges(metrics, env.config().limits().logSeries(), env.clock());
-    // With no admin listener, the metrics are public.
-    KnownLogs measured = env.config().admin().isPresent() ? logs.all() : logs.all().inPublic();
-    metrics.beforeReading(() -> gauges.update(census.of(measured).toList()));
+    measure(logs.all(), metrics.forOperators());
+    measure(logs.all().inPublic(), metrics.inPublic());
+    Records records = alerting.alerts().records();
+    // The store also knows the private logs that were removed, whose alerts may still be sent.
+    logs.all()
+        .follow(
+            changed -> {
+              if (!Database.await(records.privateLogs()).isEmpty()
+                  && metrics.notePrivateLog()
+                  && env.config().admin().isEmpty()) {
+                LOG.warn(
+                    "/metrics is public, so it leaves out private logs, and its figures of channels"
+                        + " and of the cluster's messages stand still; set admin.listen to see them"
+                        + " all");
+              }
+            });
+  }
+
+  private void measure(KnownLogs view, Metrics page) {
+    var gauges = new LogGauges(page, env.config().limits().logSeries(), env.clock());
+    page.beforeReading(() -> gauges.update(census.of(view).toList()));
   }
 
   @Override

@@ -70,6 +70,9 @@ public final class WitnessFeature implements Feature {
             (log, cosigned) -> {
               ledger.cosigned(log, cosigned);
               clockCheck.cosigned(log, cosigned.head());
+              if (!log.config().isPrivate()) {
+                env.metrics().publicHeadStored();
+              }
             },
             origin -> newsListeners.forEach(listener -> listener.accept(origin)));
   }

@@ -40,8 +40,10 @@ public final class Feed implements AutoCloseable {
 
   private final String run = HexFormat.of().toHexDigits(new SecureRandom().nextLong());
   private final Pattern cursors =
-      Pattern.compile(run + "-([0-9]{1,18})(?:-(\\p{XDigit}{64}))?(?:~([0-9]{1,18})(\\.)?)?");
+      Pattern.compile(
+          run + "-([0-9]{1,18})(?:-(\\p{XDigit}{64}))?(?:~(" + PublicSteps.POSITION + ")\\.?)?");
   private final KnownLogs logs;
+  private final PublicSteps steps;
   private final NavigableMap<Long, String> changes = new TreeMap<>();
   private final Map<String, Long> lastChangeOf = new HashMap<>();
   private final Map<Object, CompletableFuture<Boolean>> waiting = new HashMap<>();
@@ -57,9 +59,14 @@ public final class Feed implements AutoCloseable {
 
   public Feed(KnownLogs logs) {
     this.logs = logs;
+    this.steps = new PublicSteps(logs);
   }
 
+  /** A log that is not in this feed's view moves no cursor, and wakes no reader. */
   public void changed(String origin) {
+    if (logs.withOrigin(origin).isEmpty() && logs.withId(Log.idOf(origin)).isEmpty()) {
+      return;
+    }
     List<CompletableFuture<Boolean>> woken;
     synchronized (this) {
       if (!read) {
@@ -76,7 +83,7 @@ public final class Feed implements AutoCloseable {
   /** Completes when there is something after the cursor, or after {@code patience}. */
   public synchronized CompletableFuture<Boolean> awaitNews(String cursor, Duration patience) {
     if (closed
-        || !cursor.replaceFirst("~[0-9]{1,18}$", "").equals(cursorAt(latest))
+        || !cursor.replaceFirst("~\\w+$", "").equals(cursorAt(latest))
         || waiting.size() == MAX_WAITING) {
       return completedFuture(true);
     }
@@ -98,10 +105,10 @@ public final class Feed implements AutoCloseable {
     boolean full = turns.size() > LOGS_PER_PAGE;
     var page = new GossipMessage(speaker.name(), false, new ArrayList<>(), new ArrayList<>());
     Matcher parts = cursors.matcher(cursor);
-    Speaker.Steps held =
-        speaker.stepsAfter(
-            parts.matches() && parts.group(3) != null ? Long.parseLong(parts.group(3)) : 0,
-            told -> logs.withOrigin(told.origin()).isPresent());
+    PublicSteps.Page held =
+        steps.after(
+            parts.matches() && parts.group(3) != null ? parts.group(3) : PublicSteps.START,
+            speaker.detector().toRelay());
     page.heads().addAll(held.items());
     String next = cursor.replaceFirst("~.*", "");
     int bytes = Speaker.bytesIn(held.items());
@@ -120,7 +127,7 @@ public final class Feed implements AutoCloseable {
       next = turn.cursor;
     }
     return page.toJson()
-        .put("next", next + "~" + held.last() + (held.more() ? "." : ""))
+        .put("next", next + "~" + held.next() + (held.more() ? "." : ""))
         .put("more", full || !turns.isEmpty() || held.more());
   }
 

@@ -62,6 +62,7 @@ public final class Hearer {
   private final Alerts alerts;
   private final Clock clock;
   private final Consumer<Outcome> outcomes;
+  private final Consumer<Outcome> publicOutcomes;
   private final Consumer<String> onNews;
   private final Set<String> memberNames = ConcurrentHashMap.newKeySet();
 
@@ -88,11 +89,25 @@ public final class Hearer {
     this.alerts = alerts;
     this.clock = clock;
     this.onNews = onNews;
-    this.outcomes =
-        metrics.outcomes(
-            "onlooker.gossip.received",
-            "Heads and evidence heard from members and peers",
-            Outcome.class);
+    this.outcomes = outcomesIn(metrics.forOperators());
+    this.publicOutcomes = outcomesIn(metrics.inPublic());
+  }
+
+  private static Consumer<Outcome> outcomesIn(Metrics page) {
+    return page.outcomes(
+        "onlooker.gossip.received",
+        "Heads and evidence heard from members and peers",
+        Outcome.class);
+  }
+
+  /** In public, what a peer says of a private log counts as it would for an unknown one. */
+  private void count(Outcome outcome, String origin, String channel) {
+    outcomes.accept(outcome);
+    if (logs.withOrigin(origin).filter(log -> log.config().isPrivate()).isEmpty()) {
+      publicOutcomes.accept(outcome);
+    } else if (!channel.equals(IncomingStep.CLUSTER)) {
+      publicOutcomes.accept(Outcome.IGNORED);
+    }
   }
 
   /** Empty if a member's message is not one. */
@@ -100,7 +115,7 @@ public final class Hearer {
     try {
       return Optional.of(GossipMessage.from(GossipMessage.parse(bytes)));
     } catch (MalformedException e) {
-      outcomes.accept(rejected("a message", e));
+      outcomes.andThen(publicOutcomes).accept(rejected("a message", e));
       return Optional.empty();
     }
   }
@@ -119,7 +134,7 @@ public final class Hearer {
   private void hear(
       List<GossipMessage> messages, Function<GossipMessage, String> sender, String channel) {
     var byLog = new LinkedHashMap<Log, List<IncomingStep>>();
-    var heads = new ArrayList<Outcome>();
+    var heads = new ArrayList<Map.Entry<String, Outcome>>();
     var stored = new ArrayList<CompletableFuture<?>>();
     for (GossipMessage message : messages) {
       for (GossipMessage.Item item : message.heads()) {
@@ -130,14 +145,16 @@ public final class Hearer {
                         source ->
                             stored.add(
                                 ledger.recall().keepUnverified(log, source, item.content())));
-        heads.add(head(item, sender.apply(message), channel, byLog, keep));
+        heads.add(
+            Map.entry(item.origin(), head(item, sender.apply(message), channel, byLog, keep)));
       }
     }
     byLog.forEach((log, arrivals) -> stored.add(take(log, arrivals, channel)));
     stored.forEach(CompletableFuture::join);
-    heads.forEach(outcomes);
+    heads.forEach(head -> count(head.getValue(), head.getKey(), channel));
     messages.forEach(
-        message -> message.evidence().forEach(item -> outcomes.accept(evidence(item))));
+        message ->
+            message.evidence().forEach(item -> count(evidence(item), item.origin(), channel)));
   }
 
   /** Under what name to keep the sender's own head; empty if it is not that, or names abound. */

@@ -135,15 +135,18 @@ public record Speaker(
         return new Steps(items, told.id() - 1, true);
       }
       if (wanted.test(told)) {
-        items.add(
-            new GossipMessage.Item(
-                told.origin(),
-                told.step().signed(),
-                StepJson.of(told.step().prefixes()),
-                IncomingStep.nameOf(told.witness())));
+        items.add(itemOf(told));
       }
     }
     return new Steps(items, page.last(), page.more());
+  }
+
+  static GossipMessage.Item itemOf(StepsToRelay.Entry told) {
+    return new GossipMessage.Item(
+        told.origin(),
+        told.step().signed(),
+        StepJson.of(told.step().prefixes()),
+        IncomingStep.nameOf(told.witness()));
   }
 
   /** Our own steps at a size, as a page of gossip, for a peer that has got no further. */

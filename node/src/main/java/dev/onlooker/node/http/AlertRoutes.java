@@ -30,7 +30,9 @@ public record AlertRoutes(Records records, boolean forOperators) implements Rout
             PageRequest.choice(call, "state", List.of("open"), state -> state).isPresent(),
             PageRequest.choice(call, "severity", List.of(Alert.Severity.values()), Alert::nameOf),
             PageRequest.choice(call, "order", List.of("oldest", "newest"), order -> order)
-                .equals(Optional.of("newest")));
+                .equals(Optional.of("newest")),
+            PageRequest.choice(call, "kind", List.of(Alert.Kind.values()), Alert::nameOf),
+            PageRequest.words(call, "q"));
     Responses.when(
         call,
         records.after(page.cursor(), filter, page.toFetch()),

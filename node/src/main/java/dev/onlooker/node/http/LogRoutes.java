@@ -51,6 +51,15 @@ public record LogRoutes(KnownLogs logs, SqlHeadStore store, Ledger ledger, Quoru
     return log;
   }
 
+  /** The AGTP log that a push is for. A refusal never names a private one. */
+  static KnownLog pushing(RoutingContext call, KnownLogs logs) {
+    KnownLog log = requested(call, logs);
+    if (log.config().isPrivate() && logs.withOrigin(log.origin()).isEmpty()) {
+      throw unknown();
+    }
+    return PushRoutes.enabled(requested(call, logs, HeadFormat.AGTP).origin(), logs);
+  }
+
   private void cosignedByAll(RoutingContext call, HeadFormat format) {
     String origin = requested(call, logs, format).origin();
     switch (PageRequest.parameter(call, "quorum", "")) {

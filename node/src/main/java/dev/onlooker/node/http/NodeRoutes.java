@@ -24,8 +24,18 @@ public record NodeRoutes(Cosigner cosigner, Clock clock, BooleanSupplier ready) 
     router.get("/readyz").handler(this::readiness);
   }
 
-  /** Serves {@code /metrics}. A scrape takes locks, so it stays off the event loop. */
+  /** Serves the public page at {@code /metrics}. */
   public static Routes metrics(Metrics metrics) {
+    return scraping(metrics.inPublic());
+  }
+
+  /** The same with the operators' page. */
+  public static Routes operatorsMetrics(Metrics metrics) {
+    return scraping(metrics.forOperators());
+  }
+
+  /** A scrape takes locks, so it stays off the event loop. */
+  private static Routes scraping(Metrics metrics) {
     return router ->
         router
             .get("/metrics")

@@ -1,5 +1,6 @@
 package dev.onlooker.node.http;
 
+import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.node.telemetry.Telemetry;
 import dev.onlooker.node.telemetry.Tracing;
 import io.vertx.core.Handler;
@@ -18,8 +19,18 @@ import org.jspecify.annotations.Nullable;
 /** Times, counts and traces each request. It comes before the routes that answer. */
 public record Observer(Telemetry telemetry) implements Routes {
   private static final String OTHER = "other";
+  private static final String PRIVATE = "onlooker.private";
   private static final Set<String> METHODS = Set.of("GET", "HEAD", "POST");
   private static final Set<String> UNTRACED = Set.of("/healthz", "/readyz", "/metrics");
+
+  /** Says whether a request is a private log's own, and so is counted for operators only. */
+  static void setPrivate(RoutingContext call, boolean isPrivate) {
+    call.put(PRIVATE, isPrivate);
+  }
+
+  static boolean isPrivate(RoutingContext call) {
+    return Boolean.TRUE.equals(call.get(PRIVATE));
+  }
 
   @Override
   public void addTo(Router router) {
@@ -27,15 +38,17 @@ public record Observer(Telemetry telemetry) implements Routes {
   }
 
   /** A route's meters, each made when it is first needed. */
-  private final class Meters {
+  private static final class Meters {
+    final Metrics metrics;
     final String route;
     final Consumer<Duration> latency;
     final Map<Integer, Runnable> byStatus = new HashMap<>();
 
-    Meters(String route) {
+    Meters(Metrics metrics, String route) {
+      this.metrics = metrics;
       this.route = route;
       latency =
-          telemetry.metrics.histogram(
+          metrics.histogram(
               "onlooker.http.request.duration", "Time to answer a request", "route", route);
     }
 
@@ -45,7 +58,7 @@ public record Observer(Telemetry telemetry) implements Routes {
           .computeIfAbsent(
               status,
               code ->
-                  telemetry.metrics.counter(
+                  metrics.counter(
                       "onlooker.http.requests",
                       "Requests answered",
                       "route",
@@ -59,6 +72,7 @@ public record Observer(Telemetry telemetry) implements Routes {
   private final class OnOneEventLoop implements Handler<RoutingContext> {
     private final Router router;
     private final Map<String, Meters> byRoute = new HashMap<>();
+    private final Map<String, Meters> privateByRoute = new HashMap<>();
     private final Map<String, Pattern> routes = new LinkedHashMap<>();
 
     OnOneEventLoop(Router router) {
@@ -68,29 +82,37 @@ public record Observer(Telemetry telemetry) implements Routes {
     @Override
     public void handle(RoutingContext call) {
       long started = System.nanoTime();
-      Meters meters = byRoute.computeIfAbsent(routeOf(call.request().path()), Meters::new);
+      String route = routeOf(call.request().path());
       String method =
           METHODS.contains(call.request().method().name())
               ? call.request().method().name()
               : "_OTHER";
       Tracing.Span span =
-          telemetry.tracing.equals(Tracing.NONE) || UNTRACED.contains(meters.route)
+          telemetry.tracing.equals(Tracing.NONE) || UNTRACED.contains(route)
               ? Tracing.UNTRACED
-              : telemetry.tracing.request(method + " " + meters.route, call.request().headers());
+              : telemetry.tracing.request(method + " " + route, call.request().headers());
       call.addEndHandler(
           ended -> {
             // As other servers do, 499 stands for a client that left before its answer.
             int status = ended.succeeded() ? call.response().getStatusCode() : 499;
-            meters.answered(status, Duration.ofNanos(System.nanoTime() - started));
+            metersOf(route, isPrivate(call))
+                .answered(status, Duration.ofNanos(System.nanoTime() - started));
             span.end(
                 status >= 500,
                 () ->
                     Map.of(
                         "http.request.method", method,
-                        "http.route", meters.route,
+                        "http.route", route,
                         "http.response.status_code", status));
           });
       call.next();
+    }
+
+    private Meters metersOf(String route, boolean isPrivate) {
+      Metrics all = telemetry.metrics;
+      return isPrivate
+          ? privateByRoute.computeIfAbsent(route, same -> new Meters(all.forOperators(), route))
+          : byRoute.computeIfAbsent(route, same -> new Meters(all.forAll(), route));
     }
 
     /** A label is never a client's own text, or clients could make any number of series. */

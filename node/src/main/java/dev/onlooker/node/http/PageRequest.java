@@ -43,6 +43,11 @@ record PageRequest(String cursor, int limit) {
     return call.queryParam(name).stream().findFirst().orElse(fallback);
   }
 
+  /** What to search for; empty for everything. */
+  static String words(RoutingContext call, String name) {
+    return parameter(call, name, "").strip();
+  }
+
   /** A parameter that, if it is given, must name one of {@code choices}. */
   static <T> Optional<T> choice(
       RoutingContext call, String name, List<T> choices, Function<T, String> nameOf) {

@@ -3,6 +3,7 @@ package dev.onlooker.node.http;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Desk;
 import dev.onlooker.node.recovery.RecoveryLoop;
+import dev.onlooker.node.recovery.RecoveryStatus;
 import java.time.Clock;
 import java.util.List;
 import java.util.function.Supplier;
@@ -12,13 +13,14 @@ public final class RecoveryRoutes {
   private RecoveryRoutes() {}
 
   /** {@code storeWarnings} name the database, so only the admin listener is given any. */
-  public static Routes reading(RecoveryLoop recovery, Supplier<List<String>> storeWarnings) {
+  public static Routes reading(
+      Supplier<RecoveryStatus> status, Supplier<List<String>> storeWarnings) {
     return router ->
         router
             .get("/v1/recovery")
             .handler(
                 call -> {
-                  ObjectNode json = recovery.status().toJson();
+                  ObjectNode json = status.get().toJson();
                   storeWarnings.get().forEach(json.putArray("storeWarnings")::add);
                   Responses.json(call, json);
                 });

@@ -319,9 +319,15 @@ class AnswersTest extends Accidents {
   void aClusterMemberIsWaitedFor() throws Exception {
     loseTheStore(member(0, peer) + logs(), member(1, node) + logs());
     peer.stop();
-    node.start(member(0, peer) + logs());
+    node.start(admin + member(0, peer) + logs());
     awaitState(node, "waiting");
-    assertThat(recovery(node).path("summary").asText()).contains("the member localhost:");
+    awaitAlert(node, "recovering", "fired");
+    for (String path : List.of("/v1/recovery", "/v1/alerts", "/v1/alerts?q=localhost")) {
+      assertThat(node.adminApi().get(path).text()).contains("the member localhost:");
+      assertThat(node.api().get(path).text()).doesNotContain("localhost");
+    }
+    assertThat(recovery(node).path("summary").asText()).endsWith("waiting for a member.");
+    assertThat(node.api().get("/v1/alerts?q=localhost").json().path("alerts")).isEmpty();
     assertThat(offer(node, OTHER, 4, 12).status()).isEqualTo(503);
 
     peer.start(member(1, node) + logs());

@@ -61,5 +61,7 @@ class MetricsTest {
         .isEqualTo(4);
     assertThat(api.metric("onlooker_http_requests_total{code=\"422\",route=\"/add-checkpoint\"}"))
         .isEqualTo(1);
+    assertThat(api.metric("onlooker_commit_writes_sum")).isEqualTo(3);
+    assertThat(api.metric("onlooker_alerts_open{kind=\"split-view\"}")).isEqualTo(1);
   }
 }
