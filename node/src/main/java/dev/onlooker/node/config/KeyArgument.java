@@ -7,16 +7,17 @@ import dev.onlooker.witness.wire.MalformedException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.util.Optional;
 import java.util.regex.Pattern;
 
 /** A KEY on the command line or in the configuration: a public key, or a file that holds one. */
 @Internal
 public final class KeyArgument {
   private static final int MAX_FILE = 64 * 1024;
+  private static final int LONGEST_NAME = 255;
   private static final Pattern MEANT_AS_KEY =
       Pattern.compile(
-          "(?s).*(\\+\\p{XDigit}{8}\\+|-----BEGIN|PRIVATE\\+KEY|did:key:).*|[A-Za-z0-9+/=]{43,}");
+          "(?s).*(\\+\\p{XDigit}{8}\\+|-----BEGIN|PRIVATE\\+KEY|did:key:|ssh-ed25519"
+              + " ).*|[A-Za-z0-9+/=\\s]{43,}");
 
   private KeyArgument() {}
 
@@ -35,16 +36,24 @@ public final class KeyArgument {
     try {
       return parser.parse(argument);
     } catch (MalformedException notAKey) {
-      Optional<Path> file = pathOf(argument, folder);
-      if (file.isPresent() && Files.exists(file.get())) {
-        return readFile(file.get(), parser);
+      boolean meantAsKey = MEANT_AS_KEY.matcher(argument).matches();
+      Path file;
+      try {
+        file = UserPaths.resolve(folder, argument);
+      } catch (InvalidPathException e) {
+        throw meantAsKey ? notAKey : new MalformedException(e.getReason());
       }
-      if (file.isEmpty() || MEANT_AS_KEY.matcher(argument).matches()) {
+      // Behind a folder that cannot be entered, a file neither exists nor is missing.
+      if (Files.exists(file)
+          || (!meantAsKey && !Files.notExists(file) && argument.length() < LONGEST_NAME)) {
+        return readFile(file, parser);
+      }
+      if (meantAsKey) {
         throw notAKey;
       }
       throw new MalformedException(
           "it is not a vkey, a PEM or base64 public key or a hex Ed25519 key, and there is no file "
-              + file.get());
+              + file);
     }
   }
 
@@ -55,14 +64,6 @@ public final class KeyArgument {
       throw new MalformedException(file + ": " + e.getMessage());
     } catch (ConfigException e) {
       throw new MalformedException(String.valueOf(e.getMessage()));
-    }
-  }
-
-  private static Optional<Path> pathOf(String argument, Path folder) {
-    try {
-      return Optional.of(UserPaths.resolve(folder, argument));
-    } catch (InvalidPathException e) {
-      return Optional.empty();
     }
   }
 }

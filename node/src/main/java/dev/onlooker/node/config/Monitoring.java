@@ -65,7 +65,8 @@ public record Monitoring(
   }
 
   private static double target(String text) throws MalformedException {
-    Matcher number = Pattern.compile("([0-9]{1,3}(?:\\.[0-9]{1,12})?) ?(%?)").matcher(text);
+    Matcher number =
+        Pattern.compile("([0-9]{1,3}(?:\\.[0-9]{1,12})?)\\h?(%?)").matcher(text.replace(',', '.'));
     double share =
         number.matches()
             ? Double.parseDouble(number.group(1) + (number.group(2).isEmpty() ? "" : "e-2"))

@@ -11,25 +11,76 @@ import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 
 /**
  * Reads a file as an editor or a shell may have saved it: UTF-8 or UTF-16, with any line ending.
  */
 @Internal
 public final class TextFile {
+  /** Reading and decoding a file takes several times its size. */
+  private static final int HEAP_PER_BYTE = 4;
+
   private TextFile() {}
 
-  /** The bytes of a file, or of standard input for {@code -}. */
+  /**
+   * The bytes of a file, or of standard input for {@code -}.
+   *
+   * @throws ConfigException naming the file, if it cannot be read or is over the limit
+   */
   public static byte[] readBytes(Path file, int limit) throws MalformedException {
-    try (InputStream in = file.toString().equals("-") ? System.in : Files.newInputStream(file)) {
-      byte[] bytes = in.readNBytes(limit + 1);
-      if (bytes.length > limit) {
-        throw new MalformedException("it is over the limit of " + limit / 1024 + " KiB");
-      }
-      return bytes;
-    } catch (IOException e) {
-      throw new ConfigException("cannot read " + file + ": " + DurableFiles.reason(e));
+    boolean piped = file.toString().equals("-");
+    String name = piped ? "standard input" : file.toString();
+    int most = (int) Math.min(limit, Runtime.getRuntime().maxMemory() / HEAP_PER_BYTE);
+    if (!piped) {
+      refuseFolder(file);
     }
+    try (InputStream in = piped ? System.in : Files.newInputStream(file)) {
+      long size = !piped && Files.isRegularFile(file) ? Files.size(file) : 0;
+      if (size <= most) {
+        byte[] bytes = in.readNBytes(most);
+        if (bytes.length < most || in.read() < 0) {
+          return bytes;
+        }
+      }
+      throw unreadable(
+          name,
+          size > limit || most == limit
+              ? "it is over the limit of " + inUnits(limit)
+              : "it is over the limit of " + inUnits(most) + " that this Java heap allows (-Xmx)");
+    } catch (IOException e) {
+      throw unreadable(name, DurableFiles.reason(e));
+    }
+  }
+
+  /** For a file that is not read from start to end, such as a zip file or a database. */
+  public static void requireRegular(Path file) {
+    refuseFolder(file);
+    try {
+      if (!Files.readAttributes(file, BasicFileAttributes.class).isRegularFile()) {
+        throw unreadable(file.toString(), "it is a device or a pipe; give a file");
+      }
+      Files.newInputStream(file).close();
+    } catch (IOException e) {
+      throw unreadable(file.toString(), DurableFiles.reason(e));
+    }
+  }
+
+  private static void refuseFolder(Path file) {
+    if (file.toString().isEmpty()) {
+      throw new ConfigException("the name of a file is empty");
+    }
+    if (Files.isDirectory(file)) {
+      throw unreadable(file.toString(), "it is a folder; give a file");
+    }
+  }
+
+  private static String inUnits(int bytes) {
+    return bytes < 1 << 20 ? (bytes >> 10) + " KiB" : (bytes >> 20) + " MiB";
+  }
+
+  private static ConfigException unreadable(String name, String why) {
+    return new ConfigException("cannot read " + name + ": " + why);
   }
 
   public static String read(Path file, int limit) throws MalformedException {

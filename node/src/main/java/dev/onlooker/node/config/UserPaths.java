@@ -47,8 +47,8 @@ public final class UserPaths {
     throw new InvalidPathException(
         text,
         start.startsWith("~")
-            ? "only your own home can be written with ~, so give the whole of this path"
-            : "only a configuration file takes variables, written as ${%s}, so this is not a path"
+            ? "only your own home can be written with ~, so give the whole path"
+            : "a variable is written ${%s}, and only in the configuration file"
                 .formatted(start.substring(1)));
   }
 
@@ -68,7 +68,7 @@ public final class UserPaths {
     String variable = environment.getOrDefault("HOME", "");
     Path home = Path.of(variable.isEmpty() ? System.getProperty("user.home", "") : variable);
     if (!home.isAbsolute()) {
-      throw new InvalidPathException(text, "HOME names no folder, so give the whole of this path");
+      throw new InvalidPathException(text, "HOME names no folder, so give the whole path");
     }
     return home;
   }

@@ -9,8 +9,10 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.error.Mark;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
@@ -48,6 +50,7 @@ final class YamlTree {
   record Mapping(int line, List<Entry> entries) implements Value {}
 
   private final String source;
+  private final YamlInput input;
   private final Parser parser;
   private final Map<String, Value> anchors = new HashMap<>();
 
@@ -55,7 +58,8 @@ final class YamlTree {
     var options = new LoaderOptions();
     options.setCodePointLimit(MAX_FILE);
     this.source = source;
-    this.parser = new ParserImpl(new StreamReader(text), options);
+    this.input = new YamlInput(source, text);
+    this.parser = new ParserImpl(new StreamReader(input), options);
   }
 
   static Value read(Path file) {
@@ -63,43 +67,65 @@ final class YamlTree {
       return parse(file.toString(), TextFile.read(file, MAX_FILE));
     } catch (MalformedException e) {
       throw new ConfigException(file + ": " + e.getMessage());
+    } catch (OutOfMemoryError e) {
+      throw new ConfigException(file + ": it is over the limit that this Java heap allows (-Xmx)");
     }
   }
 
   /** {@code source} names the text in errors. */
   static Value parse(String source, String text) {
     try {
-      // YAML refuses a tab on an otherwise blank line, which nobody can see.
-      return new YamlTree(source, text.replaceAll("(?m)(?<![ \t])[ \t]++$", "")).document();
+      return new YamlTree(source, text).document();
     } catch (MarkedYAMLException e) {
       Mark at = e.getProblemMark() != null ? e.getProblemMark() : e.getContextMark();
       throw new ConfigException(
           "%s:%d: not valid YAML: %s%s"
-              .formatted(source, at.getLine() + 1, e.getProblem(), hint(text, at.getLine())));
+              .formatted(source, at.getLine() + 1, e.getProblem(), hint(text, e)));
     } catch (ReaderException e) {
       long line =
           text.substring(0, Math.max(0, text.indexOf(e.getCodePoint())) + 1).lines().count();
       throw new ConfigException(
-          "%s:%d: remove the character U+%04X".formatted(source, line, e.getCodePoint()));
+          e.getCodePoint() == 0
+              ? source + ": it is not a text file, since it has zero bytes"
+              : "%s:%d: remove the character U+%04X".formatted(source, line, e.getCodePoint()));
     } catch (YAMLException e) {
       throw new ConfigException(source + ": not valid YAML: " + e.getMessage());
     }
   }
 
-  /** The likely cause of a failure at a line, counted from 0. */
-  private static String hint(String text, int failedAt) {
-    List<String> lines = text.lines().toList();
-    String line = failedAt < lines.size() ? lines.get(failedAt) : "";
+  /** The likely cause, which may be on the line where the failed construct starts. */
+  private static String hint(String text, MarkedYAMLException failure) {
+    return Stream.of(failure.getProblemMark(), failure.getContextMark())
+        .filter(Objects::nonNull)
+        .map(
+            mark ->
+                hint(
+                    "line " + (mark.getLine() + 1),
+                    text.lines().skip(mark.getLine()).findFirst().orElse("")))
+        .filter(hint -> !hint.isEmpty())
+        .findFirst()
+        .orElse("");
+  }
+
+  private static String hint(String where, String line) {
     if (line.contains("\t")) {
       return "; indent with spaces, not tabs";
     }
-    // Text that is copied from a web page has these, and YAML fails only on a later line.
-    for (int i = Math.min(failedAt, lines.size() - 1); i >= 0; i--) {
-      if (lines.get(i).contains(":\u00a0") || lines.get(i).stripLeading().startsWith("\u00a0")) {
-        return "; line " + (i + 1) + " has a no-break space (U+00A0), where a plain one belongs";
-      }
+    if (line.contains("${")) {
+      return "; put ${...} in quotes";
     }
-    return line.contains("${") ? "; put ${...} in quotes" : "";
+    if (line.matches(" *(- )?[A-Za-z]+:[^ /].*")) {
+      return "; " + where + " needs a space after its colon";
+    }
+    if (line.matches(" *(- )?\\w+: +(\\[[\\p{XDigit}:.]+]|\\*):[0-9]+.*")) {
+      return "; put the address in quotes";
+    }
+    if (line.matches(" *[\\w+/=]+ *") || line.strip().startsWith("-----")) {
+      return "; if "
+          + where
+          + " goes on from the line above, as a wrapped key does, indent it further";
+    }
+    return PastedText.blame(where, line.replaceFirst("#.*", ""));
   }
 
   private Value document() {
@@ -120,6 +146,7 @@ final class YamlTree {
 
   private Value value(int depth) {
     Event event = parser.getEvent();
+    input.valueEnded();
     int line = event.getStartMark().getLine() + 1;
     if (event instanceof AliasEvent alias) {
       return Optional.ofNullable(anchors.get(alias.getAnchor()))
@@ -130,7 +157,9 @@ final class YamlTree {
       value =
           scalar.isPlain() && NULLS.contains(scalar.getValue())
               ? new Absent(line)
-              : new Scalar(line, scalar.getValue());
+              : new Scalar(
+                  line,
+                  scalar.isPlain() ? PastedText.unwrap(scalar.getValue()) : scalar.getValue());
     } else if (depth > Limits.NESTING) {
       throw error(line, "the YAML is nested deeper than the limit of " + Limits.NESTING);
     } else {

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.Node;
 import dev.onlooker.node.StartException;
 import dev.onlooker.node.config.Address;
+import dev.onlooker.node.config.SecretFile;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.store.DurableFiles;
@@ -51,7 +52,7 @@ public final class StandingLog implements AutoCloseable {
               .put("since", clock.instant().getEpochSecond());
       DurableFiles.write(secret, Json.pretty(made).getBytes(UTF_8));
     }
-    ObjectNode saved = Json.parse(Files.readString(secret));
+    ObjectNode saved = Json.parse(SecretFile.read(secret));
     var key =
         SigningKey.fromSeed(Bytes.fromBase64(Json.string(saved, "seed"), "the seed").toArray());
     Instant since = Instant.ofEpochSecond(saved.path("since").asLong());

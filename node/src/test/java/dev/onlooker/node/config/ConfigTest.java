@@ -33,7 +33,7 @@ class ConfigTest {
   private Config read(byte[] content) throws IOException {
     return Config.read(
         Files.write(temp.resolve("onlooker.yaml"), content),
-        Map.of("HOST", "log.example", "ODD", "a: [b"));
+        Map.of("HOST", "log.example", "ODD", "a: [b", "HOME", "/home/me"));
   }
 
   private Config read(String text) throws IOException {
@@ -41,9 +41,55 @@ class ConfigTest {
   }
 
   @Test
-  void namesANoBreakSpaceThatSpoilsALaterLine() {
-    assertThatThrownBy(() -> read(REQUIRED.replace("name: ", "name:\u00a0")))
-        .hasMessageContaining("line 1 has a no-break space");
+  void aFilePastedFromAPageReadsLikeATypedOne() throws Exception {
+    String typed =
+        """
+        name: w # ours
+        listen: 127.0.0.1:7380
+        data: data # keys
+        logs:
+          - origin: a
+            key: KEY
+            poll: 1 min
+            type: static-ct
+            url: 'https://a.example'
+          - { origin: b, key: KEY }
+        """;
+
+    assertThat(
+            read(
+                typed
+                    .replace(' ', '\u00a0')
+                    .replace("'https://a.example'", "\u201chttps://a.example\u201d\u200b")
+                    .replace("static-ct", "Static_CT")))
+        .isEqualTo(read(typed));
+  }
+
+  @Test
+  void whatIsInPlainQuotesOrBetweenWordsStaysAsItIs() throws Exception {
+    assertThat(
+            read(REQUIRED
+                    + "logs: [{origin: '\u201ca:\u00a0b\u201d', key: KEY}, {origin: c\u00a0d, key:"
+                    + " KEY}]")
+                .logs())
+        .extracting(LogConfig::origin)
+        .containsExactly("\u201ca:\u00a0b\u201d", "c\u00a0d");
+  }
+
+  @Test
+  void aKeyMayGoOnOverIndentedLines() throws Exception {
+    String start = REQUIRED + "logs:\n  - origin: a\n    key: " + KEY.toString().substring(0, 30);
+    String rest = KEY.toString().substring(30) + "\n";
+
+    assertThat(read(start + "\n      " + rest).logs().get(0).log().keys()).containsExactly(KEY);
+    assertThatThrownBy(() -> read(start + "\n" + rest + "grace: 1h\n"))
+        .hasMessageContaining("if line 7 goes on from the line above");
+  }
+
+  @Test
+  void aTildeIsTheHomeFolder() throws Exception {
+    assertThat(read(REQUIRED.replace("data: data", "data: ~/w1")).data())
+        .isEqualTo(Path.of("/home/me/w1"));
   }
 
   @Test
@@ -96,6 +142,13 @@ class ConfigTest {
           """
           logs: [{origin: a, key: KEY, pol: 1s}]     | :4: unknown key "pol" in logs[0]; did you mean "poll"?
           clustre: {}                                | :4: unknown key "clustre"; did you mean "cluster"?
+          colour: red                                | unknown key "colour"; the keys here are: name,
+          admin.listen: 7381                         | write it as "admin: { listen: ... }"
+          admin: {listen:7381}                       | put a space after the colon
+          cluster: {listen: 5701, members: ['b.example:5701']}  | a port alone is on loopback
+          bastion: {addresses: 443}                  | add the host
+          peers: {url: 'http://my_host'}             | cannot have an underscore
+          admin: {listen: 'a\u2013b:1'}               | not a plain hyphen
           name: again                                | :4: "name" is already set on line 1
           logs: [{origin: a}]                        | "logs[0].key" is missing
           logs: [{origin: a, key: none.pem}]         | there is no file
@@ -144,6 +197,8 @@ class ConfigTest {
     assertThatThrownBy(
             () -> read(REQUIRED + "logs: [{key: KEY, origin: " + "x".repeat(2049) + "}]"))
         .hasMessageContaining("limit of 2048");
+    assertThatThrownBy(() -> read(REQUIRED + "#".repeat(1_100_000)))
+        .hasMessageContaining(":4: a value or a comment is over the limit of 1 MiB");
     assertThatThrownBy(() -> read("logs: " + "[".repeat(5000) + "]".repeat(5000)))
         .hasMessageContaining("limit of 100");
   }

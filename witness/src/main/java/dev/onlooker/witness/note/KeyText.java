@@ -13,8 +13,18 @@ final class KeyText {
   private static final Pattern VKEY = Pattern.compile("([^+]+)\\+(\\p{XDigit}{8})\\+(.+)");
   private static final Pattern PEM =
       Pattern.compile("-----BEGIN PUBLIC KEY-----([^-]+)-----END PUBLIC KEY-----");
-  private static final Pattern HEX = Pattern.compile("\\p{XDigit}{64}");
-  private static final Pattern SPACE = Pattern.compile("[\\s\\p{Z}]+");
+  private static final Pattern HEX = Pattern.compile("(?:0[xX])?(\\p{XDigit}{64})");
+  private static final Pattern KEY_ID = Pattern.compile("\\+\\p{XDigit}{8}\\+");
+
+  /** No key has any of these, so they come from wrapping it or from pasting it. */
+  private static final Pattern SPACE = Pattern.compile("[\\s\\p{Z}\\p{Cf}]+");
+
+  private static final String QUOTE = "[\"'`\u2018\u2019\u201c\u201d\u201e]";
+  private static final Pattern QUOTED = Pattern.compile(QUOTE + "(.*)" + QUOTE);
+
+  /** The base64 starts with the key's type and length, which are the same for every such key. */
+  private static final Pattern OPENSSH =
+      Pattern.compile("ssh-ed25519\\s+(AAAAC3NzaC1lZDI1NTE5AAAAI[A-Za-z0-9+/]{43})(?:\\h.*)?");
 
   private KeyText() {}
 
@@ -30,13 +40,46 @@ final class KeyText {
       }
       return NoteKey.unnamed(key);
     }
-    String text = SPACE.matcher(written).replaceAll(" ").strip();
+    if (written.contains("BEGIN CERTIFICATE")) {
+      throw new MalformedException(
+          "this is a certificate; \"openssl x509 -pubkey -noout\" prints its public key");
+    }
+    Matcher ssh = OPENSSH.matcher(written.strip());
+    if (ssh.matches()) {
+      byte[] blob = decode(ssh.group(1));
+      return NoteKey.unnamed(
+          PublicKey.ed25519(Arrays.copyOfRange(blob, blob.length - 32, blob.length)));
+    }
+    try {
+      return exactly(written.strip());
+    } catch (MalformedException asWritten) {
+      return tidied(written);
+    }
+  }
+
+  /** A vkey's ID covers its name and key, so tidying cannot turn it into another. */
+  private static NoteKey tidied(String written) throws MalformedException {
+    String text = SPACE.matcher(written).replaceAll("");
+    if (text.isEmpty()) {
+      throw new MalformedException("it holds no key");
+    }
+    Matcher quoted = QUOTED.matcher(text);
+    try {
+      return exactly(quoted.matches() ? quoted.group(1) : text);
+    } catch (MalformedException e) {
+      throw KEY_ID.matcher(text).results().count() > 1
+          ? new MalformedException("it holds more than one vkey; give each on its own")
+          : e;
+    }
+  }
+
+  private static NoteKey exactly(String text) throws MalformedException {
     Matcher vkey = VKEY.matcher(text);
     if (vkey.matches()) {
       return vkey(vkey.group(1), vkey.group(2), decode(vkey.group(3)));
     }
-    byte[] bytes =
-        HEX.matcher(text).matches() ? HexFormat.of().parseHex(text) : decode(text.replace(" ", ""));
+    Matcher hex = HEX.matcher(text);
+    byte[] bytes = hex.matches() ? HexFormat.of().parseHex(hex.group(1)) : decode(text);
     return NoteKey.unnamed(
         bytes.length == 32 ? PublicKey.ed25519(bytes) : PublicKey.fromSpki(bytes));
   }

@@ -72,7 +72,8 @@ public final class Text {
 
   /** A short, escaped excerpt in quotation marks, for an error message. */
   public static String quote(String text) {
-    return '"' + printable(clip(text, QUOTED_LENGTH)) + '"';
+    // A no-break space would look like a plain one, and hide why two texts differ.
+    return '"' + printable(clip(text, QUOTED_LENGTH)).replace("\u00a0", "\\u00a0") + '"';
   }
 
   /** The first {@code length} characters, with an ellipsis if there were more. */
