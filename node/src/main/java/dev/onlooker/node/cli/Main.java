@@ -35,6 +35,7 @@ import dev.onlooker.witness.wire.Text;
 import java.io.OutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.util.List;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
@@ -92,11 +93,13 @@ public final class Main {
     System.exit(run(arguments, writer(System.out), writer(System.err)));
   }
 
-  static int run(String[] arguments, PrintWriter out, PrintWriter err) {
+  static int run(String[] typed, PrintWriter out, PrintWriter err) {
+    String[] arguments = TypedArguments.tidy(typed);
     var line = new CommandLine(new Main());
     neededFor(arguments).forEach(line::addSubcommand);
     return line.setOut(out)
         .setErr(err)
+        .registerConverter(Path.class, TypedArguments::path)
         .setExpandAtFiles(false)
         .setUsageHelpWidth(100)
         .setParameterExceptionHandler(Main::wrongUsage)
@@ -130,12 +133,7 @@ public final class Main {
       command.usage(command.getErr());
       return ExitCode.WRONG_USAGE;
     }
-    String guess =
-        mistake instanceof CommandLine.UnmatchedArgumentException unmatched
-                && !unmatched.getSuggestions().isEmpty()
-            ? "did you mean \"" + unmatched.getSuggestions().get(0) + "\"?"
-            : "see \"" + command.getCommandSpec().qualifiedName() + " --help\"";
-    command.getErr().println(Text.printable(mistake.getMessage() + "; " + guess));
+    command.getErr().println(Text.printable(TypedArguments.explain(mistake)));
     return ExitCode.WRONG_USAGE;
   }
 

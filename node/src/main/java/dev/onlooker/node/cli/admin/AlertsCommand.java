@@ -2,6 +2,7 @@ package dev.onlooker.node.cli.admin;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Channel;
 import dev.onlooker.monitor.alert.Notice;
 import dev.onlooker.node.cli.client.AdminClient;
@@ -20,6 +21,7 @@ import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -142,14 +144,18 @@ public final class AlertsCommand implements Runnable {
       throw new ConfigException(
           "say what to silence: an alert's ID, or --log and --kind, or --everything");
     }
-    boolean lifts = length.equals("0");
+    boolean lifts = length.matches("0 ?[a-zA-Z]*");
     if (!lifts) {
       OptionValues.duration("--for", length);
     }
     new AdminClient(config())
         .post(
             id == null ? "/v1/silences" : path(id) + "/silence",
-            remark.toJson().put("for", length).put("origin", origin).put("kind", kind));
+            remark
+                .toJson()
+                .put("for", lifts ? "0" : length)
+                .put("origin", origin)
+                .put("kind", kindNamed(kind)));
     out().println(lifts ? "The silence is lifted." : "Silenced for " + length + ".");
   }
 
@@ -180,12 +186,19 @@ public final class AlertsCommand implements Runnable {
     }
   }
 
+  private static @Nullable String kindNamed(@Nullable String typed) {
+    return typed == null
+        ? null
+        : Alert.nameOf(
+            OptionValues.oneOf("--kind", typed, List.of(Alert.Kind.values()), Alert::nameOf));
+  }
+
   private static String path(String id) {
-    if (!id.matches("[0-9a-f]{24}")) {
+    if (!id.matches("\\p{XDigit}{24}")) {
       throw new ConfigException(
           Text.quote(id)
               + " is not an alert's ID, which has 24 hex digits; \"onlooker alerts\" lists them");
     }
-    return "/v1/alerts/" + id;
+    return "/v1/alerts/" + id.toLowerCase(Locale.ROOT);
   }
 }

@@ -7,7 +7,6 @@ import dev.onlooker.node.cli.client.AdminClient;
 import dev.onlooker.node.cli.options.ConfigOption;
 import dev.onlooker.node.cli.options.OptionValues;
 import dev.onlooker.node.cli.terminal.TextTable;
-import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.wire.Json;
 import java.util.List;
@@ -69,8 +68,7 @@ public final class LogsCommand {
             .put("allowHttp", allowHttp);
     ArrayNode written = entry.putArray("key");
     OptionValues.keys("--key", keys).forEach(key -> written.add(key.toString()));
-    new AdminClient(config)
-        .post("/v1/logs", LogConfig.fromJson("the log", entry.toString()).toJson());
+    new AdminClient(config).post("/v1/logs", OptionValues.log(entry).toJson());
     spec.commandLine().getOut().println("Added " + origin + ".");
   }
 

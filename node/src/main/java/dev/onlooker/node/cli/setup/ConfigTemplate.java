@@ -8,6 +8,16 @@ import java.util.List;
 
 /** The configuration file that {@code init} writes. */
 final class ConfigTemplate {
+  private static final String UNATTENDED =
+      """
+      # How the operators of logs can reach you. It is shown in public.
+      # contact: ops@example.org
+      # This node's address as others see it, for /about and for the links in alerts.
+      # publicUrl: https://witness.example.org
+      # A URL that the node calls while it is well, so that you hear when it is not.
+      # heartbeat: { url: "https://heartbeat.example/onlooker", every: 1m }
+      """;
+
   private static final String EXAMPLE =
       """
       # Add the logs to witness. With no type and url, a log only pushes its heads.
@@ -41,6 +51,7 @@ final class ConfigTemplate {
     existing
         .vault()
         .ifPresent(vault -> yaml.append("signer:\n  ").append(signer(vault)).append('\n'));
+    yaml.append('\n').append(UNATTENDED);
     yaml.append('\n').append(logs.isEmpty() ? EXAMPLE : "logs:\n");
     for (LogConfig log : logs) {
       yaml.append("  - origin: ").append(scalar(log.origin())).append("\n    key:\n");

@@ -5,6 +5,7 @@ import dev.onlooker.node.cli.terminal.ExitCode;
 import dev.onlooker.node.config.Address;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.node.config.TextFile;
 import dev.onlooker.witness.CosignedHead;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.NoteKey;
@@ -49,7 +50,7 @@ public final class InitCommand implements Callable<Integer> {
       names = "--listen",
       paramLabel = "HOST:PORT",
       defaultValue = "127.0.0.1:7380",
-      description = "Its address (default: ${DEFAULT-VALUE}).")
+      description = "Its address, or a port on loopback (default: ${DEFAULT-VALUE}).")
   private String listen;
 
   @Option(
@@ -105,6 +106,7 @@ public final class InitCommand implements Callable<Integer> {
                 + folder
                 + " and use --import.");
       }
+      notes.addAll(0, PublicKeyFiles.create(folder, home.keys()));
       report(out, name, home, notes);
     } catch (MalformedException e) {
       throw new ConfigException(String.valueOf(e.getMessage()));
@@ -113,6 +115,7 @@ public final class InitCommand implements Callable<Integer> {
   }
 
   private static OtherWitness read(Path file, String name, List<OwnKey> keys) {
+    TextFile.requireRegular(file);
     try {
       return OtherWitness.read(
           file, keys.stream().map(key -> NoteKey.forWitness(name, key.publicKey())).toList());

@@ -1,5 +1,6 @@
 package dev.onlooker.node.cli.setup;
 
+import dev.onlooker.node.cli.options.OptionValues;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.SecretFile;
 import dev.onlooker.node.config.VaultConfig;
@@ -62,7 +63,7 @@ final class KeyOptions {
         if (file.contains("PRIVATE")) {
           throw new ConfigException("--key takes the path of a file, not the key itself");
         }
-        String text = SecretFile.read(Path.of(file));
+        String text = SecretFile.read(OptionValues.path("--key", file));
         if (text.startsWith(SignerKey.PREFIX)) {
           SignerKey parsed = SignerKey.parse(text);
           names.add(parsed.name());

@@ -71,9 +71,14 @@ public final class RotateKeyCommand implements Callable<Integer> {
           "The old keys cosign until "
               + end
               + ". Before then, give these to logs and their users:");
-      data.keys().stream()
-          .skip(old)
-          .forEach(key -> out.printf("%n%s%n", NoteKey.forWitness(config.name(), key.publicKey())));
+      List<NoteKey> all =
+          data.keys().stream()
+              .map(key -> NoteKey.forWitness(config.name(), key.publicKey()))
+              .toList();
+      List<NoteKey> fresh = all.subList(old, all.size());
+      fresh.forEach(key -> out.printf("%n%s%n", key));
+      PublicKeyFiles.renew(option.file().resolveSibling(""), all.subList(0, old), fresh)
+          .forEach(note -> out.printf("%n%s%n", note));
     }
     nameWhomToTell(config, out);
     return ExitCode.OK;

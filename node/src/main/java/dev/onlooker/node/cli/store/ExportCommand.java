@@ -4,11 +4,12 @@ import dev.onlooker.monitor.archive.PackageWriter;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.node.catalog.Catalog;
 import dev.onlooker.node.cli.options.ConfigOption;
+import dev.onlooker.node.cli.options.OptionValues;
 import dev.onlooker.node.cli.terminal.CommandException;
 import dev.onlooker.node.cli.terminal.TextTable;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
-import dev.onlooker.node.config.Durations;
+import dev.onlooker.node.config.TypedTime;
 import dev.onlooker.node.config.VaultConfig;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.store.DurableFiles;
@@ -56,7 +57,9 @@ public final class ExportCommand implements Runnable {
   @Option(
       names = "--from",
       paramLabel = "TIME",
-      description = "A date or a time, in UTC. The default is as far back as the node remembers.")
+      description =
+          "A date or a time, in UTC unless it gives a zone. The default is as far back as the node"
+              + " remembers.")
   private @Nullable String from;
 
   @Option(
@@ -71,12 +74,9 @@ public final class ExportCommand implements Runnable {
     Instant now = Instant.now();
     // Cosignatures give their time in whole seconds, so this takes in the latest.
     Instant soon = now.truncatedTo(ChronoUnit.SECONDS).plusSeconds(1);
-    Instant start = from == null ? Instant.EPOCH : time("--from", from);
+    Instant start = from == null ? Instant.EPOCH : time("--from", from, Duration.ZERO);
     Instant end =
-        to == null
-            ? soon
-            : Collections.min(
-                List.of(soon, time("--to", to).plus(Duration.ofDays(to.contains("T") ? 0 : 1))));
+        to == null ? soon : Collections.min(List.of(soon, time("--to", to, Duration.ofDays(1))));
     if (!start.isBefore(end)) {
       throw new ConfigException("--from must come before --to, and before now");
     }
@@ -163,15 +163,17 @@ public final class ExportCommand implements Runnable {
     }
   }
 
-  private static Instant time(String option, String text) {
-    try {
-      Instant time = Durations.time(text);
-      return Collections.min(
-          List.of(
-              Collections.max(List.of(time, Instant.EPOCH)),
-              Instant.now().plus(Duration.ofDays(1))));
-    } catch (MalformedException e) {
-      throw new ConfigException(option + ": " + e.getMessage());
+  /** A date alone stands for the moment that is {@code intoDay} after its midnight. */
+  private Instant time(String option, String text, Duration intoDay) {
+    TypedTime typed = OptionValues.time(option, text);
+    if (!typed.isDateOnly() && !typed.hasZone()) {
+      spec.commandLine()
+          .getErr()
+          .println(option + " gives no zone, so it is taken as UTC: " + typed.instant());
     }
+    Instant time = typed.isDateOnly() ? typed.instant().plus(intoDay) : typed.instant();
+    return Collections.min(
+        List.of(
+            Collections.max(List.of(time, Instant.EPOCH)), Instant.now().plus(Duration.ofDays(1))));
   }
 }

@@ -7,6 +7,7 @@ import dev.onlooker.node.cli.options.ConfigOption;
 import dev.onlooker.node.cli.terminal.CommandException;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.TextFile;
 import dev.onlooker.witness.store.DurableFiles;
 import dev.onlooker.witness.wire.MalformedException;
 import java.io.IOException;
@@ -43,6 +44,7 @@ public final class StampCommand implements Runnable {
                 () ->
                     new ConfigException(
                         "the configuration names no authority; add \"timestamps: { url: ... }\""));
+    TextFile.requireRegular(file);
     try (var http = new OutboundHttp(config.http())) {
       return PackageWriter.stamp(
               file, manifest -> authority.stamp(manifest, http.fetcher()).await())

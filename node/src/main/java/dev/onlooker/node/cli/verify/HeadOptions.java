@@ -14,6 +14,9 @@ import picocli.CommandLine.Option;
 
 /** The options of the {@code verify} commands that rest on a head and its witnesses. */
 final class HeadOptions {
+  static final String NO_WITNESS =
+      "only witnesses sign a trail's head; name them with --witness or --policy";
+
   @Option(
       names = "--max-age",
       paramLabel = "TIME",
@@ -36,8 +39,7 @@ final class HeadOptions {
 
   static HeadVerifier trailVerifier(TrustedKeys trusted) {
     if (trusted.allWitnesses().isEmpty()) {
-      throw new ConfigException(
-          "only witnesses sign a trail's head; name them with --witness or --policy");
+      throw new ConfigException(NO_WITNESS);
     }
     return HeadVerifier.forTrails(trusted);
   }

@@ -17,6 +17,11 @@ final class VerifyCheckpointCommand extends VerifySubcommand {
   @Mixin private HeadOptions heads;
 
   @Override
+  String askForKey() {
+    return heads.isOfTrail() ? HeadOptions.NO_WITNESS : super.askForKey();
+  }
+
+  @Override
   Report verify(Path file, TrustedKeys trusted)
       throws MalformedException, BadSignatureException, UnknownLogException {
     byte[] content = read(file);

@@ -3,6 +3,7 @@ package dev.onlooker.node.cli.verify;
 import dev.onlooker.monitor.archive.Audit;
 import dev.onlooker.monitor.archive.PackageVerifier;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.TextFile;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.DurableFiles;
@@ -24,14 +25,19 @@ final class VerifyPackageCommand extends VerifySubcommand {
   @Mixin private ArchiveOptions archive;
 
   @Override
+  String askForKey() {
+    return "a package is signed by its witness; give that witness's key with --witness";
+  }
+
+  @Override
   Report verify(Path file, TrustedKeys trusted) throws MalformedException, BadSignatureException {
     if (anyWitnesses(trusted).isEmpty()) {
-      throw new ConfigException(
-          "a package is signed by its witness; give that witness's key with --witness");
+      throw new ConfigException(askForKey());
     }
     if (file.toString().equals("-")) {
       throw new ConfigException("a zip file cannot be read from standard input; give its name");
     }
+    TextFile.requireRegular(file);
     Function<String, List<NoteKey>> logKeys =
         origin -> trusted.keysOf(origin).stream().filter(key -> !key.isWitnessKey()).toList();
     List<X509Certificate> authorities = archive.authorities();

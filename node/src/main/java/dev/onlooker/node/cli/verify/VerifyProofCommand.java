@@ -44,6 +44,11 @@ final class VerifyProofCommand extends VerifySubcommand {
   private @Nullable String leafHash;
 
   @Override
+  String askForKey() {
+    return heads.isOfTrail() ? HeadOptions.NO_WITNESS : super.askForKey();
+  }
+
+  @Override
   Report verify(Path file, TrustedKeys trusted)
       throws MalformedException, BadSignatureException, UnknownLogException {
     Hash leaf = leaf();

@@ -63,9 +63,14 @@ abstract class VerifySubcommand implements Callable<Integer> {
 
   TrustedKeys trusted(List<String> keys, List<String> witnesses, Optional<Path> policy) {
     if (keys.isEmpty() && witnesses.isEmpty() && policy.isEmpty()) {
-      throw new ConfigException("give the log's key with --key, or a policy with --policy");
+      throw new ConfigException(askForKey());
     }
     return readKeys(keys, witnesses, policy);
+  }
+
+  /** What to tell a user who gave no key at all. */
+  String askForKey() {
+    return "give the log's key with --key, or a policy with --policy";
   }
 
   static TrustedKeys readKeys(List<String> keys, List<String> witnesses, Optional<Path> policy) {

@@ -6,6 +6,7 @@ import dev.onlooker.monitor.trail.format.TrailType;
 import dev.onlooker.monitor.trail.input.Input;
 import dev.onlooker.monitor.verify.TrailVerdict;
 import dev.onlooker.monitor.verify.TrailVerifier;
+import dev.onlooker.node.cli.options.OptionValues;
 import dev.onlooker.node.cli.terminal.CommandException;
 import dev.onlooker.node.cli.terminal.ProgressLine;
 import dev.onlooker.node.config.ConfigException;
@@ -19,15 +20,12 @@ import dev.onlooker.witness.verify.TrustedKeys;
 import dev.onlooker.witness.verify.UnknownLogException;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
-import dev.onlooker.witness.wire.Text;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -195,17 +193,6 @@ final class VerifyTrailCommand extends VerifySubcommand {
   }
 
   private static TrailType typeNamed(String name) {
-    return Stream.of(TrailType.values())
-        .filter(type -> type.id().equals(name))
-        .findAny()
-        .orElseThrow(
-            () ->
-                new ConfigException(
-                    "--format: "
-                        + Text.quote(name)
-                        + " is not one of: "
-                        + Stream.of(TrailType.values())
-                            .map(TrailType::id)
-                            .collect(Collectors.joining(", "))));
+    return OptionValues.oneOf("--format", name, List.of(TrailType.values()), TrailType::id);
   }
 }
