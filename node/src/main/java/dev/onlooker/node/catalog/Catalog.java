@@ -49,6 +49,7 @@ public final class Catalog implements AutoCloseable {
   private final Clock clock;
   private volatile List<ListRefresh> refreshes = List.of();
   private volatile Config inForce;
+  private volatile List<String> needingRestart = List.of();
   private long revision = -1;
 
   /** {@code configuration} reads the file again, for a reload. */
@@ -93,6 +94,11 @@ public final class Catalog implements AutoCloseable {
   /** The configuration as it was at the last reload that worked. */
   public Config inForce() {
     return inForce;
+  }
+
+  /** The settings that had changed by then, but that only a restart takes up. */
+  public List<String> needingRestart() {
+    return needingRestart;
   }
 
   /** Each list that has been tried since then. */
@@ -143,10 +149,10 @@ public final class Catalog implements AutoCloseable {
         () -> {
           Config next = configuration.get();
           adopt(next);
-          if (!next.differsOnlyInLogs(atStart)) {
+          needingRestart = next.changesNeedingRestart(atStart);
+          if (!needingRestart.isEmpty()) {
             LOG.warn(
-                "only logs, logLists and how logs are judged are reloaded; the other changes need a"
-                    + " restart");
+                "these changed settings need a restart: {}", String.join(", ", needingRestart));
           }
           LOG.info("reloaded; witnessing {} logs", logs.size());
         });

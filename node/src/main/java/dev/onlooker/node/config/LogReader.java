@@ -183,10 +183,6 @@ record LogReader(Optional<Path> folder) {
    * Paths are added to a log's URL, so it has no query, except the one that names a Rekor shard.
    */
   static URI prefix(URI url, SourceType type) throws MalformedException {
-    if (url.getQuery() != null
-        && !(type == SourceType.REKOR_V1 && url.getQuery().matches("treeID=[0-9]+"))) {
-      throw new MalformedException("this url cannot have a query");
-    }
-    return url;
+    return Urls.logPrefix(url, type);
   }
 }
