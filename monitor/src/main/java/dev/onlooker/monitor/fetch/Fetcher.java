@@ -1,57 +1,37 @@
 package dev.onlooker.monitor.fetch;
 
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.Text;
 import io.vertx.core.Future;
-import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
-import io.vertx.core.buffer.Buffer;
-import io.vertx.core.http.HttpClient;
-import io.vertx.core.http.HttpClientOptions;
-import io.vertx.core.http.HttpClientRequest;
-import io.vertx.core.http.HttpClientResponse;
 import io.vertx.core.http.HttpMethod;
-import io.vertx.core.http.PoolOptions;
 import io.vertx.core.http.RequestOptions;
 import io.vertx.core.http.WebSocket;
-import io.vertx.core.http.WebSocketClient;
-import io.vertx.core.http.WebSocketClientOptions;
-import io.vertx.core.http.WebSocketConnectOptions;
-import io.vertx.core.net.PemTrustOptions;
-import io.vertx.core.net.ProxyOptions;
-import io.vertx.core.net.ProxyType;
 import io.vertx.ext.web.client.HttpResponse;
 import java.net.URI;
-import java.net.URISyntaxException;
 import java.net.UnknownHostException;
+import java.security.cert.CertPathBuilderException;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.format.DateTimeFormatter;
-import java.time.format.DateTimeParseException;
-import java.util.Collections;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Requests, each bounded in size and in time. Futures fail with {@link FetchException}. */
 public final class Fetcher {
   private static final int MAX_REDIRECTS = 5;
-  private static final int MAX_MESSAGE = 16 << 20;
-  private static final Set<String> CREDENTIALS = Set.of("Authorization", "X-API-Key");
+  private static final Set<String> CREDENTIALS = Set.of("Authorization", "X-API-Key", "Cookie");
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
-  private static final Duration MAX_RETRY_AFTER = Duration.ofHours(1);
   private static final Pattern LOOPBACK =
       Pattern.compile("(?i)localhost|127(\\.[0-9]{1,3}){3}|::1|\\[::1]");
-
-  /** Many logs can share a host, and a small pool would let a slow one hold up the rest. */
-  private static final int CONNECTIONS_PER_HOST = 1024;
+  private static final Pattern PUBLIC_HEADER = Pattern.compile("(?i)content-.*|accept.*|if-.*");
 
   /**
    * What to fetch.
@@ -76,56 +56,20 @@ public final class Fetcher {
   }
 
   private final Vertx vertx;
-  private final HttpClient client;
-  private final WebSocketClient sockets;
-  private final String userAgent;
-  private final Duration timeout;
+  private final FetchSettings settings;
   private final HostPacer pacer;
+  private final Dialer dialer;
+  private final Connections connections;
+  private final WebSockets sockets;
 
   public Fetcher(Vertx vertx, FetchSettings settings) {
+    var roots = new TrustedRoots(settings);
     this.vertx = vertx;
-    this.timeout = settings.timeout();
+    this.settings = settings;
     this.pacer = new HostPacer(settings.ratePerHost(), System::nanoTime);
-    this.userAgent = settings.userAgent();
-    var options = new HttpClientOptions().setDecompressionSupported(true);
-    settings.proxy().map(Fetcher::proxyOptions).ifPresent(options::setProxyOptions);
-    settings
-        .authorities()
-        .ifPresent(
-            pem -> options.setTrustOptions(new PemTrustOptions().addCertValue(Buffer.buffer(pem))));
-    this.sockets =
-        vertx.createWebSocketClient(
-            new WebSocketClientOptions()
-                .setMaxFrameSize(MAX_MESSAGE)
-                .setMaxMessageSize(MAX_MESSAGE)
-                .setMaxConnections(CONNECTIONS_PER_HOST)
-                .setProxyOptions(options.getProxyOptions())
-                .setTrustOptions(options.getTrustOptions()));
-    var pool =
-        new PoolOptions()
-            .setHttp1MaxSize(CONNECTIONS_PER_HOST)
-            .setMaxWaitQueueSize(16 * CONNECTIONS_PER_HOST);
-    this.client =
-        vertx
-            .httpClientBuilder()
-            .with(options)
-            .with(pool)
-            // The request fails with the cause. Vert.x would log it too, as an error of ours.
-            .withConnectHandler(connection -> connection.exceptionHandler(failure -> {}))
-            .build();
-  }
-
-  private static ProxyOptions proxyOptions(URI proxy) {
-    var options =
-        new ProxyOptions()
-            .setType(proxy.getScheme().equals("socks5") ? ProxyType.SOCKS5 : ProxyType.HTTP)
-            .setHost(proxy.getHost())
-            .setPort(proxy.getPort());
-    if (proxy.getUserInfo() != null) {
-      String[] login = proxy.getUserInfo().split(":", 2);
-      options.setUsername(login[0]).setPassword(login.length > 1 ? login[1] : "");
-    }
-    return options;
+    this.dialer = new Dialer(vertx, settings, roots);
+    this.connections = new Connections(vertx, dialer, roots, settings.timeout());
+    this.sockets = new WebSockets(vertx, settings.timeout());
   }
 
   public static boolean isLoopback(String host) {
@@ -137,7 +81,7 @@ public final class Fetcher {
     return get(new Request(url)).map(HttpResponse::body);
   }
 
-  /** A 200 answer, or a 304 to a conditional request. */
+  /** A 200 answer, a proxy's 203 in its place, or a 304 to a conditional request. */
   public Future<HttpResponse<byte[]>> get(Request request) {
     return get(request, request.url, MAX_REDIRECTS);
   }
@@ -148,20 +92,22 @@ public final class Fetcher {
         .compose(
             wait ->
                 wait == 0
-                    ? fetch(request, url)
-                    : vertx.timer(wait).compose(due -> fetch(request, url)))
+                    ? send("GET " + url, request, url, null)
+                    : vertx.timer(wait).compose(due -> send("GET " + url, request, url, null)))
         .compose(
             response -> {
               int status = response.statusCode();
-              Duration retryAfter = retryAfter(response.getHeader("Retry-After"));
-              pacer.answered(url, status, retryAfter);
-              if (status == 200 || (status == 304 && request.isConditional())) {
+              pacer.answered(url, status, retryAfter(response));
+              if (status == 200 || status == 203 || (status == 304 && request.isConditional())) {
                 return Future.succeededFuture(response);
               }
               String location = response.getHeader("Location");
               if (!REDIRECTS.contains(status) || location == null) {
-                throw new FetchException(
-                    "GET " + url + " returned status " + status, status, retryAfter);
+                FetchException refused =
+                    refusal("GET " + url, response, secretsIn(request.headers));
+                throw refused.reason().isEmpty()
+                    ? refused
+                    : refused.adding(": \"" + refused.reason() + '"');
               }
               if (redirectsLeft == 0) {
                 throw new FetchException("GET " + url + " redirects too many times");
@@ -170,134 +116,162 @@ public final class Fetcher {
             });
   }
 
-  private Future<HttpResponse<byte[]>> fetch(Request request, URI url) {
-    boolean sameServer = url.resolve("/").equals(request.url.resolve("/"));
-    return send(
-        "GET " + url,
-        request,
-        () -> {
-          RequestOptions call = options(HttpMethod.GET, url, request.headers);
-          // A redirect must not carry a token to another server.
-          if (!sameServer) {
-            CREDENTIALS.forEach(call::removeHeader);
-          }
-          return call;
-        },
-        HttpClientRequest::send);
-  }
-
-  private RequestOptions options(HttpMethod method, URI url, Map<String, String> headers) {
-    var options =
-        new RequestOptions()
-            .setMethod(method)
-            .setAbsoluteURI(url.toASCIIString())
-            .putHeader("user-agent", userAgent);
-    headers.forEach(options::putHeader);
-    return options;
-  }
-
-  /** Opens a {@code ws} or {@code wss} URL. */
-  public Future<WebSocket> webSocket(URI url, Map<String, String> headers) {
-    var options =
-        new WebSocketConnectOptions()
-            .setAbsoluteURI(url.toASCIIString())
-            .setTimeout(timeout.toMillis())
-            .setAllowOriginHeader(false);
-    headers.forEach(options::addHeader);
-    return sockets
-        .connect(options)
-        .recover(e -> Future.failedFuture(new FetchException(url + " failed: " + describe(e))));
-  }
-
-  /** Succeeds on any 2xx. The URL may be a secret, so no failure quotes any part of it. */
+  /**
+   * Succeeds on any 2xx. The URL may be a secret, so no failure quotes any part of it. The server's
+   * words may repeat the content, so they are in {@link FetchException#reason} and not the message.
+   */
   public Future<HttpResponse<byte[]>> post(URI url, Map<String, String> headers, byte[] content) {
-    return send(
-            "the POST",
-            new Request(url),
-            () -> options(HttpMethod.POST, url, headers),
-            call -> call.send(Buffer.buffer(content)))
+    return exchange(new Request(url).with(headers), content)
         .recover(
             failure ->
                 Future.failedFuture(
                     new FetchException(
                         String.valueOf(failure.getMessage())
                             .replaceAll(
-                                "(?i)\\S*" + Pattern.quote(url.getHost()) + "\\S*", "its host"))))
+                                "(?i)\\S*" + Pattern.quote(Endpoint.of(url).name()) + "\\S*",
+                                "its host"))))
         .compose(
-            response ->
-                response.statusCode() / 100 == 2
-                    ? Future.succeededFuture(response)
-                    : Future.failedFuture(
-                        new FetchException(
-                            "the POST returned status " + response.statusCode(),
-                            response.statusCode(),
-                            retryAfter(response.getHeader("Retry-After")))));
+            response -> {
+              if (response.statusCode() / 100 == 2) {
+                return Future.succeededFuture(response);
+              }
+              List<String> secrets = secretsIn(headers);
+              secrets.addAll(List.of(Endpoint.of(url).name(), pathAndQuery(url), url.getPath()));
+              throw refusal("the POST", response, secrets);
+            });
+  }
+
+  /** Posts {@code content}, and gives the answer whatever its status. */
+  @Internal
+  public Future<HttpResponse<byte[]>> exchange(Request request, byte[] content) {
+    return send("the POST", request, request.url, content);
   }
 
   private Future<HttpResponse<byte[]>> send(
-      String what,
-      Request request,
-      Supplier<RequestOptions> options,
-      Function<HttpClientRequest, Future<HttpClientResponse>> send) {
-    Promise<HttpResponse<byte[]>> answer = Promise.promise();
-    var body =
-        new BoundedBody(request.limit, why -> answer.tryFail(new FetchException(what + " " + why)));
-    long allowed = timeout.plus(request.extraTime).toMillis();
-    long deadline =
-        vertx.setTimer(allowed, id -> body.abort("took longer than " + allowed + " ms"));
-    Future.succeededFuture()
-        .compose(none -> client.request(options.get()))
-        .compose(call -> body.read(call, send))
-        .onSuccess(answer::tryComplete)
-        .onFailure(e -> answer.tryFail(new FetchException(what + " failed: " + describe(e))));
-    return answer.future().andThen(done -> vertx.cancelTimer(deadline));
+      String what, Request request, URI url, byte @Nullable [] content) {
+    return Future.succeededFuture()
+        .compose(
+            none -> {
+              Endpoint server = Endpoint.of(url);
+              var options =
+                  new RequestOptions()
+                      .setMethod(content == null ? HttpMethod.GET : HttpMethod.POST)
+                      .setSsl(server.isTls())
+                      .setHost(server.host())
+                      .setPort(server.port())
+                      .setURI(pathAndQuery(url))
+                      .putHeader("user-agent", settings.userAgent())
+                      .putHeader("accept", "*/*")
+                      .putHeader("accept-encoding", "deflate, gzip");
+              request.headers.forEach(options::putHeader);
+              // A redirect must not carry a token to another server.
+              if (!server.equals(Endpoint.of(request.url))) {
+                CREDENTIALS.forEach(options::removeHeader);
+              }
+              return new Exchange(
+                      vertx, connections, dialer, server, options, content, request.limit)
+                  .run(settings.timeout().plus(request.extraTime));
+            })
+        .recover(
+            failure ->
+                Future.failedFuture(
+                    new FetchException(
+                        what
+                            + (failure instanceof FetchException
+                                ? " " + failure.getMessage()
+                                : " failed: " + describe(failure))
+                            + proxyOf(url))));
+  }
+
+  /** A proxy that the environment names is easily forgotten, so a failure says that it was used. */
+  private String proxyOf(URI url) {
+    try {
+      return settings
+          .proxyRules()
+          .choose(settings.proxy(), Endpoint.of(url))
+          .map(proxy -> " (through the proxy " + proxy + ")")
+          .orElse("");
+    } catch (FetchException unusable) {
+      return "";
+    }
+  }
+
+  static String pathAndQuery(URI url) {
+    URI ascii = URI.create(url.toASCIIString());
+    return (ascii.getRawPath().isEmpty() ? "/" : ascii.getRawPath())
+        + (ascii.getRawQuery() == null ? "" : "?" + ascii.getRawQuery());
+  }
+
+  private static List<String> secretsIn(Map<String, String> headers) {
+    var secrets = new ArrayList<String>();
+    headers.forEach(
+        (name, value) -> {
+          if (!PUBLIC_HEADER.matcher(name).matches()) {
+            secrets.add(value);
+            secrets.add(value.substring(value.indexOf(' ') + 1));
+          }
+        });
+    return secrets;
+  }
+
+  private static FetchException refusal(
+      String what, HttpResponse<byte[]> response, List<String> secrets) {
+    return new FetchException(
+        what + " returned status " + response.statusCode(),
+        response.statusCode(),
+        retryAfter(response),
+        RefusalReason.in(response.body(), secrets));
+  }
+
+  /** How long an answer asks us to stay away, up to an hour; zero if it does not say. */
+  @Internal
+  public static Duration retryAfter(HttpResponse<?> response) {
+    return HttpDates.retryAfter(response.headers(), Instant.now());
   }
 
   static URI redirectTarget(URI from, String location) {
-    try {
-      URI to = from.resolve(new URI(location));
-      boolean staysSafe =
-          "https".equalsIgnoreCase(to.getScheme())
-              || ("http".equalsIgnoreCase(to.getScheme())
-                  && "http".equalsIgnoreCase(from.getScheme()));
-      if (staysSafe && to.getHost() != null) {
-        return to;
-      }
-    } catch (URISyntaxException e) {
-      // Reported below, like any other target that we do not follow.
-    }
-    throw new FetchException(
-        "GET " + from + " redirects to " + Text.quote(location) + ", which is not an https URL");
+    return Redirects.target(from, location);
   }
 
-  private static Duration retryAfter(@Nullable String header) {
-    if (header == null) {
-      return Duration.ZERO;
-    }
-    Duration asked =
-        header.matches("[0-9]{1,18}")
-            ? Duration.ofSeconds(Long.parseLong(header))
-            : date(header).map(time -> Duration.between(Instant.now(), time)).orElse(Duration.ZERO);
-    return asked.isNegative() ? Duration.ZERO : Collections.min(List.of(asked, MAX_RETRY_AFTER));
+  /** Opens a {@code ws} or {@code wss} URL. */
+  public Future<WebSocket> webSocket(URI url, Map<String, String> headers) {
+    var all = new HashMap<>(Map.of("User-Agent", settings.userAgent()));
+    all.putAll(headers);
+    return Future.succeededFuture()
+        .compose(none -> dialer.inTurn(Endpoint.of(url), route -> sockets.open(route, url, all)))
+        .recover(
+            e ->
+                Future.failedFuture(
+                    new FetchException(url + " failed: " + describe(e) + proxyOf(url))));
   }
 
-  static Optional<Instant> date(String header) {
-    try {
-      return Optional.of(DateTimeFormatter.RFC_1123_DATE_TIME.parse(header, Instant::from));
-    } catch (DateTimeParseException e) {
-      return Optional.empty();
-    }
+  /**
+   * Has a client of another protocol reach its server by the same rules. {@code conversation} is
+   * called for one route after another, for as long as it fails to connect. Its failure is passed
+   * on as it is.
+   *
+   * @param scheme such as {@code smtp}, which chooses among the environment's proxies
+   */
+  @Internal
+  public <T> Future<T> overTcp(
+      String scheme, String host, int port, Function<TcpRoute, Future<T>> conversation) {
+    return Future.succeededFuture()
+        .compose(none -> dialer.inTurn(new Endpoint(scheme, host, port), conversation));
   }
 
   /** The innermost cause is the one that says what is wrong, such as an expired certificate. */
   public static String describe(Throwable failure) {
     String message = failure.getClass().getSimpleName();
+    String advice = "";
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       message = Objects.requireNonNullElse(cause.getMessage(), message);
+      if (cause instanceof CertPathBuilderException) {
+        advice = "; if a private CA signed its certificate, name that in http.extraCaFile";
+      }
       if (cause instanceof UnknownHostException) {
         break;
       }
     }
-    return Text.printable(Text.clip(message, 200));
+    return Text.printable(Text.clip(message, 200)) + advice;
   }
 }

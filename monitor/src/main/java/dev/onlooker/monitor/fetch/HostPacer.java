@@ -44,7 +44,7 @@ final class HostPacer {
           0,
           Duration.ofNanos(host.restUntil - now));
     }
-    if (rate.isEmpty() && Fetcher.isLoopback(url.getHost())) {
+    if (rate.isEmpty() && Endpoint.of(url).isThisMachine()) {
       return Duration.ZERO;
     }
     long spacing = TimeUnit.SECONDS.toNanos(1) / rate.orElse(DEFAULT_RATE);
@@ -80,7 +80,7 @@ final class HostPacer {
 
   private Host hostOf(URI url) {
     return hosts.get(
-        url.getHost() + ":" + url.getPort(),
+        Endpoint.of(url).authority(),
         name -> {
           var host = new Host();
           host.nextTurn = nanos.getAsLong() - BURST;

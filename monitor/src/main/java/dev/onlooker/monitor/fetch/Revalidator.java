@@ -59,7 +59,7 @@ public final class Revalidator {
     String modified = headers.get("Last-Modified");
     // RFC 9110, 8.8.2.2: a recent date cannot tell this version from the next.
     return modified != null
-            && Fetcher.date(modified)
+            && HttpDates.parse(modified)
                 .filter(time -> time.plus(SETTLED).isBefore(Instant.now()))
                 .isPresent()
         ? Map.of("If-Modified-Since", modified)

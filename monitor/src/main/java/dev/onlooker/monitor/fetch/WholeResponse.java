@@ -14,9 +14,9 @@ final class WholeResponse implements HttpResponse<byte[]> {
   private final HttpClientResponse head;
   private final byte[] body;
 
-  WholeResponse(HttpClientResponse head, Buffer body) {
+  WholeResponse(HttpClientResponse head, byte[] body) {
     this.head = head;
-    this.body = body.getBytes();
+    this.body = body;
   }
 
   @Override
