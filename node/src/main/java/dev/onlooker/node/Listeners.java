@@ -65,8 +65,13 @@ final class Listeners {
 
   /** Hazelcast would find this out too, but later and less clearly. */
   static void requireFreeForCluster(Address address) {
+    var place = new InetSocketAddress(address.host(), address.port());
+    // A Kubernetes pod's own name resolves only once it is ready. The cluster waits for that.
+    if (place.isUnresolved()) {
+      return;
+    }
     try (var probe = new ServerSocket()) {
-      probe.bind(new InetSocketAddress(address.host(), address.port()));
+      probe.bind(place);
     } catch (IOException e) {
       throw StartException.cannotListen("cluster.listen", address, e);
     }
@@ -101,7 +106,7 @@ final class Listeners {
             env.config().http());
     for (Address address : bastion.addresses()) {
       var link = new BastionLink(address, dialer, bastion.ping(), vertx, routes);
-      link.start(env.metrics());
+      link.behind(env.config().trustedProxies()).start(env.metrics());
       toStop.add(link::close);
     }
   }
@@ -126,7 +131,7 @@ final class Listeners {
   }
 
   private URI start(Listener listener, String key, Address address, int eventLoops) {
-    URI url = listen(listener, key, address, eventLoops);
+    URI url = listen(listener.behind(env.config().trustedProxies()), key, address, eventLoops);
     toStop.add(listener::close);
     return url;
   }

@@ -130,12 +130,14 @@ class ArchitectureTest {
     assertThat(usersOf(Vault.class, "sign")).containsOnly("Vault");
   }
 
-  /** {@code EventLoops} says why it must. */
+  /** Each says why it must. */
   @Test
-  void onlyOneClassUsesVertxsInternals() {
+  void onlyTwoClassesUseVertxsInternals() {
     noClasses()
         .that()
         .doNotBelongToAnyOf(EventLoops.class)
+        .and()
+        .haveNameNotMatching(".*\\.fetch\\.VertxInternals")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("io.vertx..impl..", "io.vertx..internal..")

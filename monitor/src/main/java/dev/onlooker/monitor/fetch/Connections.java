@@ -1,6 +1,5 @@
 package dev.onlooker.monitor.fetch;
 
-import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpClientCodec;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.util.AttributeKey;
@@ -12,7 +11,6 @@ import io.vertx.core.http.HttpClientRequest;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.PoolOptions;
 import io.vertx.core.http.RequestOptions;
-import io.vertx.core.http.impl.HttpClientConnection;
 import io.vertx.core.net.SocketAddress;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
@@ -71,13 +69,9 @@ final class Connections {
             .setValidateHeaders(false)
             .setAllowDuplicateContentLengths(true)
             .setStrictLineParsing(false);
-    channelOf(connection)
+    VertxInternals.channelOf(connection)
         .pipeline()
         .replace(HttpClientCodec.class, "codec", new HttpClientCodec(lenient, false, false));
-  }
-
-  private static Channel channelOf(HttpConnection connection) {
-    return ((HttpClientConnection) connection).channelHandlerContext().channel();
   }
 
   /** {@code fresh} asks for a connection that has not been used, and will not be again. */
@@ -118,7 +112,8 @@ final class Connections {
 
   private static Lease use(Lease lease) {
     long now = System.nanoTime();
-    Long firstUse = channelOf(lease.request.connection()).attr(FIRST_USE).setIfAbsent(now);
+    Long firstUse =
+        VertxInternals.channelOf(lease.request.connection()).attr(FIRST_USE).setIfAbsent(now);
     if (firstUse != null && now - firstUse > MAX_AGE) {
       // The pool retires only idle connections, and a busy one is never idle.
       lease.request.putHeader("Connection", "close");

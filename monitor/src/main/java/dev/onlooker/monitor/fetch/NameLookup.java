@@ -1,9 +1,7 @@
 package dev.onlooker.monitor.fetch;
 
-import io.netty.channel.socket.SocketChannel;
 import io.netty.resolver.ResolvedAddressTypes;
 import io.netty.resolver.dns.DnsNameResolver;
-import io.netty.resolver.dns.DnsNameResolverBuilder;
 import io.netty.resolver.dns.SequentialDnsServerAddressStreamProvider;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -11,7 +9,6 @@ import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.dns.AddressResolverOptions;
-import io.vertx.core.internal.VertxInternal;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
@@ -38,7 +35,7 @@ final class NameLookup {
   /** One place to look. It fails, or gives at least one address. */
   interface Source extends Supplier<Future<List<InetAddress>>> {}
 
-  private final VertxInternal vertx;
+  private final Vertx vertx;
   private final AddressResolverOptions options;
   private final HostsFile hosts;
   private final Map<ResolvedAddressTypes, DnsNameResolver> resolvers =
@@ -54,8 +51,8 @@ final class NameLookup {
           new DefaultThreadFactory("onlooker-names", true));
 
   NameLookup(Vertx vertx) {
-    this.vertx = (VertxInternal) vertx;
-    this.options = this.vertx.nameResolver().options();
+    this.vertx = vertx;
+    this.options = VertxInternals.resolverOptions(vertx);
     this.hosts = new HostsFile(vertx, options);
     systemThreads.allowCoreThreadTimeOut(true);
   }
@@ -126,10 +123,7 @@ final class NameLookup {
 
   private DnsNameResolver newResolver(ResolvedAddressTypes family) {
     var builder =
-        new DnsNameResolverBuilder(vertx.nettyEventLoopGroup().next())
-            .datagramChannelFactory(vertx.transport().datagramChannelFactory())
-            .socketChannelFactory(
-                () -> (SocketChannel) vertx.transport().channelFactory(false).newChannel())
+        VertxInternals.resolverOn(vertx)
             .resolvedAddressTypes(family)
             .hostsFileEntriesResolver((name, types) -> null)
             .optResourceEnabled(options.isOptResourceEnabled())

@@ -2,6 +2,7 @@ package dev.onlooker.node.bastion;
 
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.node.config.Address;
+import dev.onlooker.node.config.TrustedProxies;
 import dev.onlooker.node.http.Listener;
 import dev.onlooker.node.http.Routes;
 import dev.onlooker.node.telemetry.Metrics;
@@ -49,6 +50,12 @@ public final class BastionLink implements AutoCloseable {
     this.ping = ping;
     this.vertx = vertx;
     this.listener = new Listener(vertx, new Address("127.0.0.1", 0), routes);
+  }
+
+  /** For proxies that stand in front of the bastion. */
+  public BastionLink behind(TrustedProxies proxies) {
+    listener.behind(proxies);
+    return this;
   }
 
   public void start(Metrics metrics) {

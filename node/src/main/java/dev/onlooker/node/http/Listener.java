@@ -3,6 +3,7 @@ package dev.onlooker.node.http;
 import dev.onlooker.node.config.Address;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.TrustedProxies;
 import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
@@ -13,6 +14,7 @@ import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.net.ServerSSLOptions;
 import io.vertx.ext.web.Router;
+import io.vertx.ext.web.handler.PlatformHandler;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -41,6 +43,7 @@ public final class Listener implements AutoCloseable {
   private final int port;
   private ConnectionLimits.Bounds bounds = ConnectionLimits.Bounds.USUAL;
   private @Nullable Handler<HttpConnection> onLink;
+  private TrustedProxies proxies = TrustedProxies.NONE;
   private String deployment = "";
 
   public Listener(Vertx vertx, Address address, List<Routes> routes) {
@@ -64,6 +67,12 @@ public final class Listener implements AutoCloseable {
   public Listener forLinks(Handler<HttpConnection> keeper) {
     options.setHttp2ClearTextEnabled(true);
     onLink = keeper;
+    return this;
+  }
+
+  /** Believes these proxies' {@code X-Forwarded-For}. A link's bastion is believed anyway. */
+  public Listener behind(TrustedProxies trusted) {
+    proxies = trusted;
     return this;
   }
 
@@ -138,6 +147,11 @@ public final class Listener implements AutoCloseable {
     @Override
     public Future<?> start() {
       Router router = Router.router(vertx);
+      boolean isLink = onLink != null;
+      if (isLink || !proxies.networks().isEmpty()) {
+        PlatformHandler forwarded = call -> ClientAddresses.noteForwarded(call, proxies, isLink);
+        router.route().handler(forwarded);
+      }
       routes.forEach(part -> part.addTo(router));
       router.route().failureHandler(Responses::failure);
       for (int status : List.of(400, 404, 405)) {

@@ -100,7 +100,10 @@ final class VerificationQueue {
             next.result.handle(done);
           });
     } catch (BadSignatureException e) {
-      forgers.add(next.call.request().connection());
+      // A proxy's connection is shared by its clients, who already take turns by address.
+      if (!ClientAddresses.isForwarded(next.call)) {
+        forgers.add(next.call.request().connection());
+      }
       next.result.fail(e);
     } catch (MalformedException | RuntimeException e) {
       next.result.fail(e);
