@@ -14,9 +14,11 @@ import java.util.Optional;
 /**
  * Many alerts of one kind, which a channel hears of as one. It resolves when the last of them does.
  *
+ * @param isPublic whether any of them is not a private log's
  * @param first the first few of them
  */
-record AlertDigest(String id, int count, int open, Instant lastResolved, List<Alert> first) {
+record AlertDigest(
+    String id, int count, int open, Instant lastResolved, boolean isPublic, List<Alert> first) {
   private static final int NAMED = 20;
   private static final String MEMBERS =
       " FROM digests JOIN alerts ON alerts.id = alert_id WHERE digest = ?";
@@ -41,24 +43,36 @@ record AlertDigest(String id, int count, int open, Instant lastResolved, List<Al
             id,
             NAMED);
     return sql.all(
-            "SELECT count(*), count(resolved_at), coalesce(max(resolved_at), 0)" + MEMBERS,
+            "SELECT count(*), count(resolved_at), coalesce(max(resolved_at), 0), sum("
+                + Outbox.IS_PRIVATE
+                + ")"
+                + MEMBERS,
             row ->
                 new AlertDigest(
                     id,
                     row.getInt(1),
                     row.getInt(1) - row.getInt(2),
                     Instant.ofEpochMilli(row.getLong(3)),
+                    row.getInt(4) < row.getInt(1),
                     first),
             id)
         .get(0);
   }
 
+  Alert.Kind kind() {
+    return first.get(0).kind();
+  }
+
   /** It reads as an alert with no origin, so that a receiver needs nothing new to show it. */
-  Notice notice(Alert.State state, String witness) {
+  ObjectNode toJson(Alert.State state) {
     Alert sample = first.get(0);
     String summary =
-        "%d logs have the alert %s. \"onlooker alerts\" lists them. The first says: %s"
-            .formatted(count, Alert.nameOf(sample.kind()), sample.summary());
+        "%d %s have the alert %s. \"onlooker alerts\" lists them. The first says: %s"
+            .formatted(
+                count,
+                kind().isAboutALog() ? "logs" : "origins",
+                Alert.nameOf(sample.kind()),
+                sample.summary());
     ObjectNode json =
         new Alert(
                 id,
@@ -75,6 +89,6 @@ record AlertDigest(String id, int count, int open, Instant lastResolved, List<Al
             .toJson();
     ArrayNode origins = json.putObject("digest").put("count", count).putArray("origins");
     first.forEach(alert -> origins.add(alert.origin()));
-    return new Notice(id, witness, sample.kind().severity(), state, json);
+    return json;
   }
 }

@@ -45,7 +45,7 @@ record AlertTransitions(Journal journal, List<Route> routes) {
       throws SQLException {
     journal.add(sql, alert.id(), Alert.nameOf(state), details);
     for (Route route : routes) {
-      if (route.filter().takes(alert)) {
+      if (route.takes(alert, routes)) {
         Outbox.add(sql, route.name(), alert, state);
       }
     }

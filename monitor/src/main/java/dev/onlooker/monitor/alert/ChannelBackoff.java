@@ -13,7 +13,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.LongSupplier;
 
@@ -29,10 +28,26 @@ final class ChannelBackoff {
   private static final Duration OPEN_FOR = Duration.ofSeconds(10);
   private static final int MAX_NOTICES = 50_000;
 
-  /** These say that something is wrong with the notice, and nothing with the channel. */
-  private static final Set<Integer> REFUSALS = Set.of(400, 413, 422);
+  /** A refusal for good can be undone at the service, and nobody may be there to restart us. */
+  private static final Duration AFTER_A_REFUSAL = Duration.ofDays(1);
 
-  private record BackOff(int failures, long until) {}
+  /** About half an hour. Meanwhile the alert's next notice is kept from every recipient. */
+  private static final int TRIES_FOR_THE_REST = 35;
+
+  /**
+   * @param reachedSome whether any recipient has the notice
+   * @param settled whether the notice needs no further try
+   * @param forGood whether it failed in a way that will not pass
+   */
+  record Attempt(Delivery delivery, boolean reachedSome, boolean settled, boolean forGood) {}
+
+  /**
+   * @param refusals how often the notice was refused for good
+   * @param taken how many notices the channel had taken by then
+   * @param rest the recipients that lack it, if others have it
+   */
+  private record BackOff(
+      int failures, long until, int refusals, long taken, Optional<Channel> rest) {}
 
   private final Route route;
   private final Channel.Outlet outlet;
@@ -42,6 +57,8 @@ final class ChannelBackoff {
   private final Cache<String, BackOff> backOffs =
       Caffeine.newBuilder().executor(Runnable::run).maximumSize(MAX_NOTICES).build();
   private long restUntil;
+  private long closedUntil;
+  private long taken;
 
   ChannelBackoff(Route route, Channel.Outlet outlet, Clock clock, LongSupplier nanos) {
     this.route = route;
@@ -49,6 +66,7 @@ final class ChannelBackoff {
     this.clock = clock;
     this.nanos = nanos;
     this.restUntil = nanos.getAsLong();
+    this.closedUntil = restUntil;
     this.breaker =
         CircuitBreaker.create(
             route.name(),
@@ -62,31 +80,35 @@ final class ChannelBackoff {
   }
 
   boolean isResting() {
-    return breaker.state() == CircuitBreakerState.OPEN || restUntil - nanos.getAsLong() > 0;
+    return breaker.state() == CircuitBreakerState.OPEN || isAhead(restUntil);
+  }
+
+  /** How often the channel has refused this notice for good. */
+  int refusals(Notice notice) {
+    return backOff(notice).map(BackOff::refusals).orElse(0);
+  }
+
+  void forget(Notice notice) {
+    backOffs.invalidate(notice.key());
   }
 
   /** Empty if this is not the time to try. */
-  Future<Optional<Delivery>> send(Notice notice) {
-    BackOff before = backOffs.getIfPresent(notice.key());
-    if (isResting() || (before != null && before.until - nanos.getAsLong() > 0)) {
+  Future<Optional<Attempt>> send(Notice notice) {
+    if (isResting() || !isDue(notice)) {
       return Future.succeededFuture(Optional.empty());
     }
+    Channel channel = backOff(notice).flatMap(BackOff::rest).orElse(route.channel());
     return breaker
-        .<Delivery>execute(
+        .<Attempt>execute(
             () ->
                 Future.succeededFuture()
-                    .compose(none -> route.channel().send(notice, outlet))
-                    .map(
-                        status -> {
-                          backOffs.invalidate(notice.key());
-                          return new Delivery(route.name(), notice.state(), now(), status, "");
-                        })
+                    .compose(none -> channel.send(notice, outlet))
+                    .map(status -> succeeded(notice, status))
                     .recover(
                         failure ->
-                            failure instanceof FetchException refused
-                                    && REFUSALS.contains(refused.status())
-                                ? Future.succeededFuture(failed(notice, refused))
-                                : Future.failedFuture(failure)))
+                            isOutage(notice, failure)
+                                ? Future.failedFuture(failure)
+                                : Future.succeededFuture(failed(notice, failure))))
         .map(Optional::of)
         .otherwise(
             failure ->
@@ -95,25 +117,101 @@ final class ChannelBackoff {
                     : Optional.of(failed(notice, failure)));
   }
 
-  private Delivery failed(Notice notice, Throwable failure) {
-    // Only our own messages are known to hold no secret.
-    FetchException cause =
-        failure instanceof FetchException known
-            ? known
-            : new FetchException("it failed with " + failure.getClass().getSimpleName());
-    int failures =
-        Optional.ofNullable(backOffs.getIfPresent(notice.key())).map(BackOff::failures).orElse(0);
+  private boolean isDue(Notice notice) {
+    Optional<BackOff> before = backOff(notice);
+    if (isAhead(closedUntil)) {
+      // No critical alert is held back on the strength of an earlier answer.
+      return before.isEmpty() && notice.severity() == Alert.Severity.CRITICAL;
+    }
+    // A 400 may also mean a wrong key or index, which is mended once other notices are taken.
+    return before
+        .map(last -> !isAhead(last.until) || (last.refusals == 1 && last.taken < taken))
+        .orElse(true);
+  }
+
+  /** Only these count towards opening the breaker. */
+  private boolean isOutage(Notice notice, Throwable failure) {
+    return !(failure instanceof Channel.PartlySent)
+        && backOff(notice).flatMap(BackOff::rest).isEmpty()
+        && route.channel().refusal(causeOf(failure).status()) == Channel.Refusal.FOR_NOW;
+  }
+
+  private Attempt succeeded(Notice notice, int status) {
+    forget(notice);
+    taken++;
+    closedUntil = nanos.getAsLong();
+    return new Attempt(
+        new Delivery(route.name(), notice.state(), now(), status, ""), true, true, false);
+  }
+
+  private Attempt failed(Notice notice, Throwable failure) {
+    FetchException cause = causeOf(failure);
+    BackOff before = backOff(notice).orElse(new BackOff(0, 0, 0, 0, Optional.empty()));
+    Channel.Refusal refusal = route.channel().refusal(cause.status());
+    Optional<Channel> rest =
+        failure instanceof Channel.PartlySent partly ? partly.rest() : before.rest;
+    boolean someHaveIt = failure instanceof Channel.PartlySent || rest.isPresent();
+    if (someHaveIt
+        && (rest.isEmpty()
+            || refusal != Channel.Refusal.FOR_NOW
+            || before.failures >= TRIES_FOR_THE_REST)) {
+      forget(notice);
+      return new Attempt(delivery(notice, cause, ""), true, true, true);
+    }
+    boolean refused = refusal == Channel.Refusal.OF_THE_NOTICE;
+    Duration asked =
+        cause.status() == 429 && cause.retryAfter().isZero()
+            ? route.channel().pauseWhenThrottled()
+            : cause.retryAfter();
     long wait =
-        Math.max(
-            FIRST_WAIT.toNanos() << Math.min(failures, MAX_DOUBLINGS),
-            cause.retryAfter().toNanos());
+        Math.max(FIRST_WAIT.toNanos() << Math.min(before.failures, MAX_DOUBLINGS), asked.toNanos());
     long until = nanos.getAsLong() + wait + ThreadLocalRandom.current().nextLong(wait / 10);
-    backOffs.put(notice.key(), new BackOff(failures + 1, until));
-    if (cause.status() == 429 || !cause.retryAfter().isZero()) {
+    if (cause.status() == 429 || !asked.isZero()) {
       restUntil = until;
     }
+    long tomorrow = nanos.getAsLong() + AFTER_A_REFUSAL.toNanos();
+    if (refusal == Channel.Refusal.OF_THE_CHANNEL) {
+      closedUntil = tomorrow;
+    }
+    backOffs.put(
+        notice.key(),
+        new BackOff(
+            before.failures + 1,
+            refused ? tomorrow : until,
+            before.refusals + (refused ? 1 : 0),
+            taken,
+            rest));
+    String meaning =
+        switch (refusal) {
+          case FOR_NOW -> "";
+          case OF_THE_NOTICE -> ", which refuses the notice for good";
+          case OF_THE_CHANNEL -> ", which refuses every notice for good";
+        };
+    return new Attempt(
+        delivery(notice, cause, meaning), someHaveIt, false, refusal != Channel.Refusal.FOR_NOW);
+  }
+
+  /** Only our own messages are known to hold no secret. */
+  private static FetchException causeOf(Throwable failure) {
+    return failure instanceof FetchException known
+        ? known
+        : new FetchException(
+            failure instanceof Channel.PartlySent
+                ? String.valueOf(failure.getMessage())
+                : "it failed with " + failure.getClass().getSimpleName());
+  }
+
+  private Delivery delivery(Notice notice, FetchException cause, String meaning) {
     return new Delivery(
-        route.name(), notice.state(), now(), cause.status(), String.valueOf(cause.getMessage()));
+        route.name(), notice.state(), now(), cause.status(), cause.getMessage() + meaning);
+  }
+
+  private Optional<BackOff> backOff(Notice notice) {
+    return Optional.ofNullable(backOffs.getIfPresent(notice.key()));
+  }
+
+  private boolean isAhead(long time) {
+    return time - nanos.getAsLong() > 0;
   }
 
   private Instant now() {

@@ -9,6 +9,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
@@ -18,8 +19,9 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Sends the stored notices of alerts to one channel, such as a webhook, and tries again until they
- * arrive. Each goes at least once: it leaves the outbox only after the channel has taken it. Each
- * severity has a lane of its own, so no warning is in a critical alert's way.
+ * arrive. A notice leaves the outbox once the channel has taken it, or has refused it for good and
+ * it is of no more use. Each severity has a lane of its own, so no warning is in a critical alert's
+ * way.
  */
 @Internal
 public final class Courier extends VerticleBase {
@@ -39,6 +41,9 @@ public final class Courier extends VerticleBase {
   private final Consumer<Outcome> outcomes;
   private final LongSupplier nanos;
   private volatile String lastError = "";
+  private volatile boolean refusing;
+  private volatile boolean down;
+  private final AtomicLong tries = new AtomicLong();
   private boolean stopped;
 
   /** {@code isOurs} says, by origin, which alerts this replica delivers. */
@@ -60,11 +65,23 @@ public final class Courier extends VerticleBase {
       Predicate<String> isOurs,
       Consumer<Outcome> outcomes,
       LongSupplier nanos) {
+    this(route, new Sender(witness, Optional.empty()), alerts, outlet, isOurs, outcomes, nanos);
+  }
+
+  /** The same, with links in its notices. {@code nanos} counts as {@link System#nanoTime} does. */
+  public Courier(
+      Route route,
+      Sender sender,
+      Alerts alerts,
+      Channel.Outlet outlet,
+      Predicate<String> isOurs,
+      Consumer<Outcome> outcomes,
+      LongSupplier nanos) {
     this.nanos = nanos;
     this.route = route;
     this.alerts = alerts;
     this.backoff = new ChannelBackoff(route, outlet, alerts.clock, nanos);
-    this.planner = new DeliveryPlanner(route.digest(), witness, isOurs);
+    this.planner = new DeliveryPlanner(route.digest(), sender, isOurs);
     this.outcomes = outcomes;
   }
 
@@ -75,6 +92,21 @@ public final class Courier extends VerticleBase {
   /** Why the last try failed, if it did. */
   public Optional<String> lastError() {
     return Optional.of(lastError).filter(error -> !error.isEmpty());
+  }
+
+  /** Whether the last try failed in a way that will not pass. */
+  boolean isRefusing() {
+    return refusing;
+  }
+
+  /** Whether the last try reached nobody at all. */
+  boolean isDown() {
+    return down;
+  }
+
+  /** Grows once a try is stored. */
+  long tries() {
+    return tries.get();
   }
 
   @Override
@@ -130,7 +162,9 @@ public final class Courier extends VerticleBase {
               batch ->
                   planner.reminders(
                       batch,
-                      alert -> alert.kind().severity() == severity && route.filter().takes(alert)))
+                      alert ->
+                          alert.kind().severity() == severity
+                              && route.takes(alert, alerts.transitions.routes())))
           .compose(
               notices ->
                   inTurn(
@@ -170,21 +204,63 @@ public final class Courier extends VerticleBase {
       return;
     }
     DeliveryPlanner.Job job = jobs.next();
-    backoff
-        .send(job.notice())
-        .compose(tried -> tried.isPresent() ? record(job, tried.get()) : Future.succeededFuture())
+    (isOfNoMoreUse(job) ? giveUp(job) : send(job))
         .onComplete(done -> context.runOnContext(none -> next(jobs, all)), all::fail);
   }
 
-  private Future<Void> record(DeliveryPlanner.Job job, Delivery tried) {
+  private Future<Void> send(DeliveryPlanner.Job job) {
+    return backoff
+        .send(job.notice())
+        .compose(tried -> tried.isPresent() ? record(job, tried.get()) : Future.succeededFuture());
+  }
+
+  /**
+   * A refused notice waits while its alert is open, for the channel to be mended. The last notice
+   * of an alert gets a second try, which may be the only way to learn that it has been.
+   */
+  private boolean isOfNoMoreUse(DeliveryPlanner.Job job) {
+    int refusals = backoff.refusals(job.notice());
+    return refusals > 0
+        && !job.entries().isEmpty()
+        && (isAboutAChannel(job)
+            || (job.entries().stream().allMatch(entry -> entry.alert().resolvedAt().isPresent())
+                && (job.notice().state() != Alert.State.RESOLVED || refusals > 1)));
+  }
+
+  private static boolean isAboutAChannel(DeliveryPlanner.Job job) {
+    return job.notice().kind().equals(Alert.nameOf(Alert.Kind.CHANNEL_FAILING));
+  }
+
+  private Future<Void> giveUp(DeliveryPlanner.Job job) {
+    return tidy(new DeliveryPlanner.Plan(List.of(), List.of(), job.entries()))
+        .onSuccess(
+            done -> {
+              backoff.forget(job.notice());
+              LOG.warn(
+                  "{} has refused {} for good, so it is dropped", name(), job.notice().title());
+            })
+        .mapEmpty();
+  }
+
+  private Future<Void> record(DeliveryPlanner.Job job, ChannelBackoff.Attempt attempt) {
+    Delivery tried = attempt.delivery();
+    boolean wasWell = lastError.isEmpty();
     outcomes.accept(tried.succeeded() ? Outcome.DELIVERED : Outcome.FAILED);
-    if (tried.succeeded() && !lastError.isEmpty()) {
+    if (tried.succeeded() && !wasWell) {
       LOG.info("alerts reach {} again", name());
-    } else if (!tried.succeeded() && lastError.isEmpty() && !stopped) {
+    } else if (attempt.forGood()) {
+      LOG.warn("{} could not deliver {}: {}", name(), job.notice().title(), tried.error());
+    } else if (!tried.succeeded() && wasWell && !stopped) {
       LOG.warn("alerts do not reach {}: {}; trying again", name(), tried.error());
     }
     lastError = tried.error();
-    if (job.entries().isEmpty() && tried.succeeded()) {
+    down = !attempt.reachedSome();
+    refusing = attempt.forGood() && !isAboutAChannel(job);
+    // A reminder that arrives is stored only where it shows that the channel works again.
+    if (job.entries().isEmpty()
+        && tried.succeeded()
+        && wasWell
+        && alerts.open(Alert.Kind.CHANNEL_FAILING, name()).isEmpty()) {
       return Future.succeededFuture();
     }
     return stored(
@@ -192,14 +268,15 @@ public final class Courier extends VerticleBase {
                 sql -> {
                   tried.add(sql, job.notice().id());
                   for (Outbox.Entry entry : job.entries()) {
-                    if (tried.succeeded()
+                    if (attempt.settled()
                         && Outbox.remove(sql, name(), entry)
                         && entry.state() == Alert.State.FIRED) {
                       alerts.transitions.deliver(sql, entry.alert(), name());
                     }
                   }
                   return tried;
-                }))
+                },
+                done -> tries.incrementAndGet()))
         .mapEmpty();
   }
 

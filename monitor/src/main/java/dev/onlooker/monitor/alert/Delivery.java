@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.store.Sql;
 import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Json;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
@@ -11,7 +12,7 @@ import java.util.List;
 /**
  * One try to send a notice.
  *
- * @param status the HTTP status, or 0
+ * @param status the HTTP status or, of a failed e-mail, the SMTP code; 0 if there was none
  * @param error empty if the channel took it
  */
 @Internal
@@ -48,6 +49,12 @@ public record Delivery(String channel, Alert.State state, Instant at, int status
         error);
   }
 
+  /** Leaves no trace, but makes the commit write to the disk, which an empty one would not. */
+  static int writeAndErase(Sql sql) throws SQLException {
+    new Delivery("", Alert.State.FIRED, Instant.EPOCH, 0, "").add(sql, "");
+    return sql.update("DELETE FROM deliveries WHERE notice_id = ''");
+  }
+
   static List<Delivery> of(Sql sql, String alertId) throws SQLException {
     return sql.all(
         """
@@ -56,14 +63,43 @@ public record Delivery(String channel, Alert.State state, Instant at, int status
           ORDER BY seq DESC LIMIT 100
         ) AS latest ORDER BY seq\
         """,
-        row ->
-            new Delivery(
-                row.getString("channel"),
-                Alert.named(Alert.State.class, row.getString("state")),
-                Instant.ofEpochMilli(row.getLong("tried_at")),
-                row.getInt("status"),
-                row.getString("error")),
+        Delivery::read,
         alertId);
+  }
+
+  /** A channel's latest failed tries, newest first. */
+  static List<Delivery> failures(Sql sql, String channel, int limit) throws SQLException {
+    return sql.all(
+        "SELECT * FROM deliveries WHERE channel = ? AND error <> '' ORDER BY seq DESC LIMIT ?",
+        Delivery::read,
+        channel,
+        limit);
+  }
+
+  /**
+   * Whether the channel's last try from {@code time} on has failed. A failure to tell of another
+   * channel does not count, or two channels could keep each other's alert open.
+   */
+  static boolean lastFailed(Sql sql, String channel, Instant time) throws SQLException {
+    return sql.first(
+            """
+            SELECT error FROM deliveries WHERE channel = ? AND tried_at >= ? AND (error = '' OR NOT EXISTS (
+              SELECT 1 FROM alerts WHERE id = notice_id AND kind = 'channel-failing'
+            )) ORDER BY seq DESC LIMIT 1\
+            """,
+            row -> !row.getString(1).isEmpty(),
+            channel,
+            time.toEpochMilli())
+        .orElse(false);
+  }
+
+  private static Delivery read(ResultSet row) throws SQLException {
+    return new Delivery(
+        row.getString("channel"),
+        Alert.named(Alert.State.class, row.getString("state")),
+        Instant.ofEpochMilli(row.getLong("tried_at")),
+        row.getInt("status"),
+        row.getString("error"));
   }
 
   public ObjectNode toJson() {

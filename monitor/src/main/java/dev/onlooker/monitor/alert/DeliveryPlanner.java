@@ -37,13 +37,13 @@ final class DeliveryPlanner {
   }
 
   private final Optional<Route.Pace> pace;
-  private final String witness;
+  private final Sender sender;
   private final Predicate<String> isOurs;
   private final Map<Alert.Kind, Flow> flows = new EnumMap<>(Alert.Kind.class);
 
-  DeliveryPlanner(Optional<Route.Pace> pace, String witness, Predicate<String> isOurs) {
+  DeliveryPlanner(Optional<Route.Pace> pace, Sender sender, Predicate<String> isOurs) {
     this.pace = pace;
-    this.witness = witness;
+    this.sender = sender;
     this.isOurs = isOurs;
   }
 
@@ -63,7 +63,9 @@ final class DeliveryPlanner {
         if (alert.state() == Alert.State.RESOLVED) {
           plan.dropped.addAll(ofOneAlert);
         }
-      } else if (pace.isEmpty() || alert.kind().isProven()) {
+      } else if (pace.isEmpty()
+          || alert.kind().isProven()
+          || alert.kind() == Alert.Kind.CHANNEL_FAILING) {
         plan.jobs.add(single(entry));
       } else {
         fresh.computeIfAbsent(alert.kind(), kind -> new ArrayList<>()).add(entry);
@@ -85,8 +87,8 @@ final class DeliveryPlanner {
             entry ->
                 entry.digest().isEmpty()
                     ? single(entry).notice
-                    : requireNonNull(batch.digests().get(entry.digest()))
-                        .notice(Alert.State.FIRED, witness))
+                    : sender.notice(
+                        requireNonNull(batch.digests().get(entry.digest())), Alert.State.FIRED))
         .toList();
   }
 
@@ -101,7 +103,8 @@ final class DeliveryPlanner {
   }
 
   private Job single(Outbox.Entry entry) {
-    return new Job(Notice.of(entry.alert().asOf(entry.state()), witness), List.of(entry));
+    return new Job(
+        sender.notice(entry.alert().asOf(entry.state()), entry.isPrivate()), List.of(entry));
   }
 
   private void planDigest(AlertDigest digest, List<Outbox.Entry> entries, Plan plan) {
@@ -109,13 +112,13 @@ final class DeliveryPlanner {
         entries.stream().collect(Collectors.groupingBy(Outbox.Entry::state));
     if (byState.containsKey(Alert.State.FIRED)) {
       plan.jobs.add(
-          new Job(digest.notice(Alert.State.FIRED, witness), byState.get(Alert.State.FIRED)));
+          new Job(sender.notice(digest, Alert.State.FIRED), byState.get(Alert.State.FIRED)));
     } else if (byState.containsKey(Alert.State.ACKNOWLEDGED)) {
       plan.dropped.addAll(byState.get(Alert.State.ACKNOWLEDGED));
     } else if (digest.open() > 0) {
       plan.dropped.addAll(entries);
     } else {
-      plan.jobs.add(new Job(digest.notice(Alert.State.RESOLVED, witness), entries));
+      plan.jobs.add(new Job(sender.notice(digest, Alert.State.RESOLVED), entries));
     }
   }
 

@@ -9,21 +9,22 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
+import java.util.stream.Stream;
 
 /**
  * What a channel is told: that an alert, or a digest of many, has reached a state. Its text is on
  * single lines, but comes from strangers, and each channel must keep it from being read as markup.
  *
  * @param id the same for every notice of one alert or digest
- * @param json the alert, as the admin listener gives it
+ * @param json the alert, as the admin listener gives it, with {@code witness} and any {@code links}
  */
 @Internal
 public record Notice(
     String id, String witness, Alert.Severity severity, Alert.State state, ObjectNode json) {
-  static Notice of(Alert alert, String witness) {
-    return new Notice(alert.id(), witness, alert.kind().severity(), alert.state(), alert.toJson());
-  }
+  /** A page of the node that says more. */
+  public record Link(String title, String url) {}
 
   /** A notice that tells of nothing. */
   public static Notice test(String witness, Instant now) {
@@ -39,7 +40,8 @@ public record Notice(
             .put("summary", "This is a test of the channel. Nothing is wrong.")
             .put("action", "Close it, if it has opened an incident.")
             .put("since", time)
-            .put("firedAt", time);
+            .put("firedAt", time)
+            .put("witness", witness);
     json.putArray("recentErrors");
     return new Notice(id, witness, Alert.Severity.WARNING, Alert.State.FIRED, json);
   }
@@ -53,10 +55,16 @@ public record Notice(
     return text("kind");
   }
 
-  /** The log's origin or, for a digest, how many logs there are. */
+  /** If not, it is about a channel, a list, a peer or the node itself. */
+  public boolean isAboutALog() {
+    return Stream.of(Alert.Kind.values())
+        .anyMatch(known -> known.isAboutALog() && Alert.nameOf(known).equals(kind()));
+  }
+
+  /** The alert's origin or, for a digest, how many there are. */
   public String subject() {
     return json.has("digest")
-        ? json.path("digest").path("count").asInt() + " logs"
+        ? json.path("digest").path("count").asInt() + (isAboutALog() ? " logs" : " alerts")
         : text("origin");
   }
 
@@ -92,11 +100,41 @@ public record Notice(
     return label() + ": " + Text.clip(subject(), 300);
   }
 
+  /** Where the node's public listener shows the alert, if it does. */
+  public Optional<String> dashboard() {
+    return url("dashboard");
+  }
+
+  /** Where it gives the evidence file, if there is one. */
+  public Optional<String> evidence() {
+    return url("evidence");
+  }
+
+  public List<Link> links() {
+    return Stream.concat(
+            dashboard().map(url -> new Link("Dashboard", url)).stream(),
+            evidence().map(url -> new Link("Evidence", url)).stream())
+        .toList();
+  }
+
+  private Optional<String> url(String name) {
+    return Optional.ofNullable(json.path("links").path(name).textValue());
+  }
+
   /**
    * Everything for a person to read. What matters most comes first, since a channel may cut it
    * short.
    */
   public String body() {
+    return body(links());
+  }
+
+  /** The same, for a channel that has a place of its own for links. */
+  public String bodyWithoutLinks() {
+    return body(List.of());
+  }
+
+  private String body(List<Link> links) {
     var lines =
         new ArrayList<>(List.of(summary(), "Since: " + since().truncatedTo(ChronoUnit.SECONDS)));
     if (json.has("acknowledgedBy")) {
@@ -107,8 +145,12 @@ public record Notice(
             ? "Resolved: " + at().truncatedTo(ChronoUnit.SECONDS)
             : "What to do: " + action());
     lines.add("Raised by " + Text.printable(witness) + " as " + id);
+    links.forEach(link -> lines.add(link.title + ": " + link.url));
     addList(lines, "Recent errors:", json.path("recentErrors"));
-    addList(lines, "Among the logs:", json.path("digest").path("origins"));
+    addList(
+        lines,
+        isAboutALog() ? "Among the logs:" : "Among them:",
+        json.path("digest").path("origins"));
     return String.join("\n", lines);
   }
 

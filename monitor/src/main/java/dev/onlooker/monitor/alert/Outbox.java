@@ -15,6 +15,13 @@ import java.util.stream.Collectors;
 final class Outbox {
   private static final int ENTRIES_AT_ONCE = 10_000;
 
+  /** 1 for a private log's alert, and otherwise 0. */
+  static final String IS_PRIVATE =
+      "CASE WHEN alerts.origin IN (SELECT origin FROM private_logs) THEN 1 ELSE 0 END";
+
+  private static final String COLUMNS =
+      "coalesce(digest, '') AS digest, " + IS_PRIVATE + " AS is_private, " + AlertTable.COLUMNS;
+
   static final List<List<String>> SCHEMA =
       List.of(
           List.of(
@@ -37,7 +44,7 @@ final class Outbox {
    * @param state the state that it tells of, which the alert may since have left
    * @param digest the ID of the digest that has the alert, or empty
    */
-  record Entry(Alert alert, Alert.State state, String digest) {}
+  record Entry(Alert alert, Alert.State state, String digest, boolean isPrivate) {}
 
   /** Entries, oldest first, with what decides how they are sent. */
   record Batch(List<Entry> entries, Map<String, AlertDigest> digests, List<Silence> silences) {}
@@ -59,8 +66,8 @@ final class Outbox {
         sql,
         now,
         sql.all(
-            "SELECT outbox.state AS told, coalesce(digest, '') AS digest, "
-                + AlertTable.COLUMNS
+            "SELECT outbox.state AS told, "
+                + COLUMNS
                 + " FROM outbox JOIN alerts ON alerts.id = outbox.alert_id LEFT JOIN digests USING"
                 + " (alert_id, channel) WHERE channel = ? AND severity = ? ORDER BY outbox.seq"
                 + " LIMIT ?",
@@ -76,8 +83,8 @@ final class Outbox {
         sql,
         now,
         sql.all(
-            "SELECT 'fired' AS told, coalesce(digest, '') AS digest, "
-                + AlertTable.COLUMNS
+            "SELECT 'fired' AS told, "
+                + COLUMNS
                 + " FROM alerts LEFT JOIN digests ON alert_id = alerts.id AND channel = ?1 WHERE"
                 + " state <> 'resolved' AND alerts.id NOT IN (SELECT alert_id FROM outbox WHERE"
                 + " channel = ?1)",
@@ -99,7 +106,8 @@ final class Outbox {
     return new Entry(
         AlertTable.alertOf(row),
         Alert.named(Alert.State.class, row.getString("told")),
-        row.getString("digest"));
+        row.getString("digest"),
+        row.getInt("is_private") == 1);
   }
 
   /** False if another replica has removed it already. */
@@ -110,6 +118,32 @@ final class Outbox {
             entry.alert.id(),
             Alert.nameOf(entry.state))
         > 0;
+  }
+
+  /** The severity of each waiting entry that the channel has failed to take, with their number. */
+  static Map<Alert.Severity, Long> stuck(Sql sql, String channel) throws SQLException {
+    return sql
+        .all(
+            """
+            SELECT severity, count(*) FROM outbox LEFT JOIN digests USING (alert_id, channel)
+            WHERE channel = ?1 AND EXISTS (
+              SELECT 1 FROM deliveries WHERE notice_id = coalesce(digest, alert_id)
+              AND deliveries.channel = ?1 AND deliveries.state = outbox.state AND error <> ''
+            ) GROUP BY severity\
+            """,
+            row -> Map.entry(Alert.named(Alert.Severity.class, row.getString(1)), row.getLong(2)),
+            channel)
+        .stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+  }
+
+  /** Drops the entries of warnings that were resolved before {@code time}, and says how many. */
+  static int expire(Sql sql, String channel, Instant time) throws SQLException {
+    return sql.update(
+        "DELETE FROM outbox WHERE channel = ? AND severity = 'warning' AND alert_id IN (SELECT id"
+            + " FROM alerts WHERE resolved_at < ?)",
+        channel,
+        time.toEpochMilli());
   }
 
   static Map<String, Long> waiting(Sql sql) throws SQLException {

@@ -2,6 +2,7 @@ package dev.onlooker.monitor.alert;
 
 import dev.onlooker.witness.wire.Internal;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
@@ -16,8 +17,10 @@ import java.util.Set;
 public record Route(String name, Channel channel, Filter filter, Optional<Pace> digest) {
   /** The least severity to send. An empty set leaves nothing out. */
   public record Filter(Alert.Severity severity, Set<Alert.Kind> kinds, Set<String> origins) {
-    boolean takes(Alert alert) {
-      return takes(alert.kind(), alert.origin());
+    /** Whether it takes any kind of critical alert. */
+    public boolean takesCritical() {
+      return kinds.isEmpty()
+          || kinds.stream().anyMatch(kind -> kind.severity() == Alert.Severity.CRITICAL);
     }
 
     /**
@@ -35,6 +38,27 @@ public record Route(String name, Channel channel, Filter filter, Optional<Pace> 
 
   /** In each period, so many alerts of a kind go by themselves, and one digest takes the rest. */
   public record Pace(int after, Duration every) {}
+
+  /** Whether this channel, as one of {@code all}, is told of an alert. */
+  boolean takes(Alert alert, List<Route> all) {
+    if (alert.kind() != Alert.Kind.CHANNEL_FAILING) {
+      return filter.takes(alert.kind(), alert.origin());
+    }
+    List<Route> others = all.stream().filter(route -> !route.name.equals(alert.origin())).toList();
+    boolean losesCritical =
+        all.stream()
+            .anyMatch(route -> route.name.equals(alert.origin()) && route.filter.takesCritical());
+    // No filter may leave the operator unaware that a channel is lost.
+    return !name.equals(alert.origin())
+        && (wantsFailures(losesCritical)
+            || others.stream().noneMatch(route -> route.wantsFailures(losesCritical)));
+  }
+
+  private boolean wantsFailures(boolean losesCritical) {
+    return filter.takes(Alert.Kind.CHANNEL_FAILING)
+        || filter.kinds.contains(Alert.Kind.CHANNEL_FAILING)
+        || (losesCritical && filter.takesCritical());
+  }
 
   /** A channel's settings may be secret. */
   @Override

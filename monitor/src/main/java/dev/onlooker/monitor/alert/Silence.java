@@ -12,7 +12,8 @@ import java.util.Optional;
  * A time during which channels are not told of new alerts. They are still raised and recorded.
  *
  * @param origin empty for every log
- * @param kind empty for every warning; a critical alert is silenced only by name
+ * @param kind empty for every warning; a critical alert, and a failing channel that may be losing
+ *     one, are silenced only by name
  */
 @Internal
 public record Silence(
@@ -34,7 +35,10 @@ public record Silence(
 
   public boolean covers(Alert alert) {
     return origin.map(alert.origin()::equals).orElse(true)
-        && kind.map(alert.kind()::equals).orElse(alert.kind().severity() == Alert.Severity.WARNING);
+        && kind.map(alert.kind()::equals)
+            .orElse(
+                alert.kind().severity() == Alert.Severity.WARNING
+                    && alert.kind() != Alert.Kind.CHANNEL_FAILING);
   }
 
   /** It takes the place of any silence of the same log and kind. */

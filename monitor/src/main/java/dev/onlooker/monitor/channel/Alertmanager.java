@@ -8,8 +8,11 @@ import dev.onlooker.monitor.alert.Notice;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Text;
 import io.vertx.core.Future;
+import io.vertx.ext.web.client.HttpResponse;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -25,8 +28,40 @@ public record Alertmanager(Destination to) implements Channel {
 
   private static final Duration TEST_LASTS = Duration.ofMinutes(5);
 
+  /** An alert stays active until its end has passed by Alertmanager's clock, which is not ours. */
+  private static final Duration BACKDATED = Duration.ofMinutes(1);
+
   @Override
   public Future<Integer> send(Notice notice, Outlet outlet) {
+    Instant now = Instant.now();
+    if (notice.state() != Alert.State.RESOLVED) {
+      return post(notice, outlet, now, now.plus(notice.kind().equals("test") ? TEST_LASTS : LASTS))
+          .map(HttpResponse::statusCode);
+    }
+    Instant ends = now.minus(BACKDATED);
+    return post(notice, outlet, ends, ends)
+        .compose(
+            answer ->
+                clockOf(answer)
+                    .filter(theirs -> theirs.isBefore(ends))
+                    .map(theirs -> theirs.minus(BACKDATED))
+                    .map(earlier -> post(notice, outlet, earlier, earlier))
+                    .orElse(Future.succeededFuture(answer)))
+        .map(HttpResponse::statusCode);
+  }
+
+  private static Optional<Instant> clockOf(HttpResponse<?> answer) {
+    try {
+      return Optional.ofNullable(answer.getHeader("Date"))
+          .map(date -> DateTimeFormatter.RFC_1123_DATE_TIME.parse(date, Instant::from));
+    } catch (DateTimeParseException e) {
+      return Optional.empty();
+    }
+  }
+
+  /** It refuses an alert that ends before it starts. */
+  private Future<HttpResponse<byte[]>> post(
+      Notice notice, Outlet outlet, Instant latestStart, Instant ends) {
     ArrayNode alerts = Json.object().arrayNode();
     ObjectNode alert = alerts.addObject();
     // The labels are its identity, so they are the same in every notice of one alert.
@@ -39,15 +74,14 @@ public record Alertmanager(Destination to) implements Channel {
         .put("witness", notice.witness())
         .put("id", notice.id());
     alert.putObject("annotations").put("summary", notice.title()).put("description", notice.body());
-    Instant now = Instant.now();
-    Instant ends =
-        notice.state() == Alert.State.RESOLVED
-            ? now
-            : now.plus(notice.kind().equals("test") ? TEST_LASTS : LASTS);
+    notice
+        .evidence()
+        .ifPresent(url -> alert.withObjectProperty("annotations").put("evidence", url));
+    notice.dashboard().ifPresent(url -> alert.put("generatorURL", url));
     alert
-        .put("startsAt", Collections.min(List.of(notice.since(), now)).toString())
+        .put("startsAt", Collections.min(List.of(notice.since(), latestStart)).toString())
         .put("endsAt", ends.toString());
-    return to.endingIn("/api/v2/alerts").post(outlet, alerts);
+    return to.endingIn("/api/v2/alerts").exchange(outlet, alerts);
   }
 
   @Override

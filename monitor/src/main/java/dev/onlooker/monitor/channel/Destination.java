@@ -9,6 +9,7 @@ import io.vertx.core.Future;
 import io.vertx.ext.web.client.HttpResponse;
 import java.net.URI;
 import java.util.HashMap;
+import java.util.Locale;
 import java.util.Map;
 
 /** A service's URL, and the headers that let us in. Either may be a secret. */
@@ -37,6 +38,10 @@ public record Destination(URI url, Map<String, String> headers) {
   /** The same, unless the URL names its endpoint already. */
   Destination endingIn(String path) {
     return url.getRawPath().endsWith(path) ? this : under(path);
+  }
+
+  boolean isUnder(String domain) {
+    return ("." + url.getHost().toLowerCase(Locale.ROOT)).endsWith("." + domain);
   }
 
   @Override

@@ -12,17 +12,31 @@ import io.vertx.ext.mail.LoginOption;
 import io.vertx.ext.mail.MailClient;
 import io.vertx.ext.mail.MailConfig;
 import io.vertx.ext.mail.MailMessage;
+import io.vertx.ext.mail.MailResult;
 import io.vertx.ext.mail.SMTPException;
 import io.vertx.ext.mail.StartTLSOptions;
+import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 
 /** Plain-text e-mail over SMTP. An alert's later notices are replies to its first. */
 public record Email(
     String host, int port, Security security, Optional<Login> login, String from, List<String> to)
     implements Channel {
   private static final int MAX_SUBJECT = 200;
+
+  /** Servers lock an account whose login keeps failing. */
+  private static final Duration AFTER_A_FAILED_LOGIN = Duration.ofMinutes(5);
+
+  private static final Set<Integer> ABOUT_THE_LOGIN = Set.of(530, 534, 535, 538);
+
+  /** The mail client tells of this by its message alone. */
+  private static final String NOBODY_ACCEPTED = "no recipient addresses were accepted";
 
   /** How the connection is protected. STARTTLS is required, never merely tried. */
   public enum Security {
@@ -31,27 +45,110 @@ public record Email(
     NONE
   }
 
-  /** An account on the server. */
-  public record Login(String username, String password) {}
+  /** An account on the server, with a password or, for XOAUTH2, a client that gets tokens. */
+  public record Login(String username, String password, Optional<OAuthClient> oauth) {
+    public Login(String username, String password) {
+      this(username, password, Optional.empty());
+    }
+
+    @Override
+    public String toString() {
+      return username;
+    }
+  }
 
   @Override
   public Future<Integer> send(Notice notice, Outlet outlet) {
+    MailConfig settings = settings(outlet.settings());
+    return login
+        .flatMap(Login::oauth)
+        .map(
+            client ->
+                client
+                    .token(outlet.http())
+                    .map(token -> settings.setAuthMethods("XOAUTH2").setPassword(token)))
+        .orElse(Future.succeededFuture(settings))
+        .compose(ready -> sendToAll(notice, outlet, ready));
+  }
+
+  private Future<Integer> sendToAll(Notice notice, Outlet outlet, MailConfig settings) {
+    var refused = new LinkedHashMap<String, FetchException>();
+    return mail(notice, to, outlet, settings.setAllowRcptErrors(true))
+        .recover(
+            failure ->
+                String.valueOf(failure.getMessage()).startsWith(NOBODY_ACCEPTED)
+                    ? Future.succeededFuture(List.of())
+                    : Future.failedFuture(explain(failure)))
+        .compose(
+            accepted -> {
+              // The client drops the server's reason for passing an address over, so each is tried
+              // alone: a full mailbox or greylisting is worth another try, an unknown user is not.
+              settings.setAllowRcptErrors(false);
+              Future<?> inTurn = Future.succeededFuture();
+              for (String address : to.stream().filter(one -> !accepted.contains(one)).toList()) {
+                inTurn =
+                    inTurn.compose(
+                        done ->
+                            mail(notice, List.of(address), outlet, settings)
+                                .onFailure(failure -> refused.put(address, explain(failure)))
+                                .otherwiseEmpty());
+              }
+              return inTurn.compose(done -> outcome(refused));
+            });
+  }
+
+  private Future<Integer> outcome(Map<String, FetchException> refused) {
+    if (refused.isEmpty()) {
+      return Future.succeededFuture(0);
+    }
+    String why =
+        refused.entrySet().stream()
+            .map(one -> "for " + one.getKey() + ", " + one.getValue().getMessage())
+            .collect(Collectors.joining("; "));
+    int mildest = refused.values().stream().mapToInt(FetchException::status).min().orElseThrow();
+    if (refused.keySet().containsAll(to)) {
+      return Future.failedFuture(new FetchException(why, mildest, Duration.ZERO));
+    }
+    Channel rest = new Email(host, port, security, login, from, List.copyOf(refused.keySet()));
+    return Future.failedFuture(
+        new PartlySent(
+            "only some recipients got the mail: " + why,
+            Optional.of(rest).filter(others -> refusal(mildest) == Refusal.FOR_NOW)));
+  }
+
+  /** One conversation with the server. Its result is the addresses that the server accepted. */
+  private Future<List<String>> mail(
+      Notice notice, List<String> recipients, Outlet outlet, MailConfig settings) {
     var message =
         new MailMessage()
             .setFrom(from)
-            .setTo(to)
+            .setTo(recipients)
             .setSubject(Truncation.within(MAX_SUBJECT, notice.title()))
             .setText(notice.subject() + "\n\n" + notice.body() + "\n")
             .addHeader("Auto-Submitted", "auto-generated");
     message.addHeader("References", "<" + notice.id() + "@onlooker.invalid>");
-    MailClient client = MailClient.create(outlet.vertx(), settings(outlet.settings()));
+    MailClient client = MailClient.create(outlet.vertx(), settings);
     // A whole conversation takes several round trips.
     return client
         .sendMail(message)
         .timeout(3 * outlet.settings().timeout().toMillis(), TimeUnit.MILLISECONDS)
         .onComplete(done -> client.close())
-        .map(0)
-        .recover(failure -> Future.failedFuture(new FetchException(describe(failure))));
+        .map(MailResult::getRecipients);
+  }
+
+  /** RFC 5321, 4.2.1: a request that got a 5xx is not to be repeated as it is. */
+  @Override
+  public Refusal refusal(int code) {
+    return code >= 500 && !ABOUT_THE_LOGIN.contains(code) ? Refusal.OF_THE_NOTICE : Refusal.FOR_NOW;
+  }
+
+  @Override
+  public Optional<String> retirement() {
+    return login
+        .filter(account -> account.oauth.isEmpty() && host.equalsIgnoreCase("smtp.office365.com"))
+        .map(
+            account ->
+                "Exchange Online is ending SMTP with a password; set \"oauth\" in its place");
   }
 
   private MailConfig settings(FetchSettings shared) {
@@ -59,6 +156,8 @@ public record Email(
     var settings =
         new MailConfig(host, port)
             .setKeepAlive(false)
+            // With pipelining, a mail that nobody accepts looks like one whose text is refused.
+            .setPipelining(false)
             .setSsl(security == Security.TLS)
             .setStarttls(
                 security == Security.STARTTLS ? StartTLSOptions.REQUIRED : StartTLSOptions.DISABLED)
@@ -78,9 +177,14 @@ public record Email(
   }
 
   /** A server's own words may repeat what it was sent. */
-  private static String describe(Throwable failure) {
-    return failure instanceof SMTPException refused
-        ? "the mail server answered with code " + refused.getReplyCode()
-        : "the mail was not sent: " + Fetcher.describe(failure);
+  private static FetchException explain(Throwable failure) {
+    if (!(failure instanceof SMTPException refused)) {
+      return new FetchException("the mail was not sent: " + Fetcher.describe(failure));
+    }
+    int code = refused.getReplyCode();
+    return new FetchException(
+        "the mail server answered with code " + code,
+        code,
+        ABOUT_THE_LOGIN.contains(code) ? AFTER_A_FAILED_LOGIN : Duration.ZERO);
   }
 }

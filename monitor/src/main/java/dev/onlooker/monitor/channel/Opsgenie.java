@@ -7,10 +7,15 @@ import dev.onlooker.monitor.alert.Notice;
 import dev.onlooker.witness.wire.Json;
 import io.vertx.core.Future;
 import java.net.URI;
+import java.util.Optional;
 
-/** Opsgenie's Alert API. The alert's ID is its alias. Opsgenie shows HTML, so text is escaped. */
+/**
+ * Opsgenie's Alert API, which Jira Service Management serves too. The alert's ID is its alias. Both
+ * show HTML, so text is escaped.
+ */
 public record Opsgenie(Destination to) implements Channel {
   public static final URI DEFAULT_URL = URI.create("https://api.opsgenie.com");
+  public static final URI JSM_URL = URI.create("https://api.atlassian.com/jsm/ops/integration");
   private static final int MAX_MESSAGE = 130;
   private static final int MAX_DESCRIPTION = 15_000;
   private static final int MAX_ENTITY = 512;
@@ -35,6 +40,16 @@ public record Opsgenie(Destination to) implements Channel {
         .putArray("tags")
         .add("onlooker")
         .add(notice.kind());
+    notice
+        .links()
+        .forEach(link -> body.withObjectProperty("details").put(link.title(), link.url()));
     return alerts.post(outlet, body);
+  }
+
+  @Override
+  public Optional<String> retirement() {
+    return Optional.of(
+            "Opsgenie ends in April 2027; its successor, Jira Service Management, is \"type: jsm\"")
+        .filter(advice -> to.isUnder("opsgenie.com"));
   }
 }

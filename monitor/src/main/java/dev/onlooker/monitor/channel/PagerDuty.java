@@ -7,6 +7,7 @@ import dev.onlooker.monitor.alert.Notice;
 import dev.onlooker.witness.wire.Json;
 import io.vertx.core.Future;
 import java.net.URI;
+import java.time.Duration;
 
 /** PagerDuty's Events API v2. The alert's ID is the incident's de-duplication key. */
 public record PagerDuty(Destination to, String routingKey) implements Channel {
@@ -37,7 +38,21 @@ public record PagerDuty(Destination to, String routingKey) implements Channel {
           .put("timestamp", notice.since().toString())
           .put("class", notice.kind())
           .set("custom_details", notice.json());
+      notice.dashboard().ifPresent(url -> event.put("client_url", url));
+      for (Notice.Link link : notice.links()) {
+        event
+            .withArrayProperty("links")
+            .addObject()
+            .put("href", link.url())
+            .put("text", link.title());
+      }
     }
     return to.endingIn("/v2/enqueue").post(outlet, event);
+  }
+
+  /** PagerDuty asks for a back-off of a few minutes. */
+  @Override
+  public Duration pauseWhenThrottled() {
+    return Duration.ofMinutes(2);
   }
 }

@@ -65,6 +65,9 @@ public record Script(List<String> command, Path folder, Duration timeout) implem
               "ONLOOKER_ALERT_" + field.toUpperCase(Locale.ROOT),
               Text.printable(notice.json().path(field).asText()));
     }
+    builder.environment().put("ONLOOKER_ALERT_WITNESS", Text.printable(notice.witness()));
+    builder.environment().put("ONLOOKER_ALERT_DASHBOARD", notice.dashboard().orElse(""));
+    builder.environment().put("ONLOOKER_ALERT_EVIDENCE", notice.evidence().orElse(""));
     try {
       return builder.start();
     } catch (IOException e) {

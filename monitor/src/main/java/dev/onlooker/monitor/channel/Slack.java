@@ -32,10 +32,30 @@ public record Slack(Destination to) implements Channel {
         .addObject()
         .put("type", "section")
         .putArray("fields")
-        .add(plain(MAX_FIELD, "Log: " + notice.subject()))
+        .add(plain(MAX_FIELD, (notice.isAboutALog() ? "Log: " : "About: ") + notice.subject()))
         .add(plain(MAX_FIELD, "Witness: " + notice.witness()));
-    blocks.addObject().put("type", "section").set("text", plain(MAX_SECTION, notice.body()));
+    blocks
+        .addObject()
+        .put("type", "section")
+        .set("text", plain(MAX_SECTION, notice.bodyWithoutLinks()));
+    if (!notice.links().isEmpty()) {
+      // A button would need an app that answers clicks.
+      ArrayNode links = blocks.addObject().put("type", "context").putArray("elements");
+      for (Notice.Link link : notice.links()) {
+        links
+            .addObject()
+            .put("type", "mrkdwn")
+            .put(
+                "text", "<" + Truncation.escaped(MAX_FIELD, link.url()) + "|" + link.title() + ">");
+      }
+    }
     return to.post(outlet, message);
+  }
+
+  /** Slack answers 403 if posting is prohibited, and 404 if the channel or the webhook is gone. */
+  @Override
+  public Refusal refusal(int status) {
+    return status == 403 || status == 404 ? Refusal.OF_THE_CHANNEL : Channel.super.refusal(status);
   }
 
   private static String sign(Notice notice) {

@@ -11,6 +11,7 @@ import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.witness.wire.Json;
 import io.vertx.core.Future;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -30,7 +31,7 @@ public record Teams(Destination to) implements Channel {
   @Override
   public Future<Integer> send(Notice notice, Outlet outlet) {
     ObjectNode message = Json.object().put("type", "message");
-    ArrayNode body =
+    ObjectNode card =
         message
             .putArray("attachments")
             .addObject()
@@ -39,8 +40,8 @@ public record Teams(Destination to) implements Channel {
             .putObject("content")
             .put("$schema", "http://adaptivecards.io/schemas/adaptive-card.json")
             .put("type", "AdaptiveCard")
-            .put("version", "1.4")
-            .putArray("body");
+            .put("version", "1.4");
+    ArrayNode body = card.putArray("body");
     addRun(body, notice.label())
         .put("size", "Large")
         .put("weight", "Bolder")
@@ -49,7 +50,16 @@ public record Teams(Destination to) implements Channel {
     ArrayNode facts = body.addObject().put("type", "FactSet").putArray("facts");
     facts.addObject().put("title", "Severity").put("value", Alert.nameOf(notice.severity()));
     facts.addObject().put("title", "State").put("value", Alert.nameOf(notice.state()));
-    Truncation.within(MAX_BODY, notice.body()).lines().forEach(line -> addRun(body, line));
+    Truncation.within(MAX_BODY, notice.bodyWithoutLinks())
+        .lines()
+        .forEach(line -> addRun(body, line));
+    for (Notice.Link link : notice.links()) {
+      card.withArrayProperty("actions")
+          .addObject()
+          .put("type", "Action.OpenUrl")
+          .put("title", link.title())
+          .put("url", link.url());
+    }
     return to.exchange(outlet, message)
         .map(
             answer -> {
@@ -62,6 +72,14 @@ public record Teams(Destination to) implements Channel {
               }
               return answer.statusCode();
             });
+  }
+
+  @Override
+  public Optional<String> retirement() {
+    return Optional.of(
+            "Microsoft has retired Teams connectors; give the url of a webhook from the Workflows"
+                + " app")
+        .filter(advice -> to.isUnder("webhook.office.com") || to.isUnder("outlook.office.com"));
   }
 
   private static ObjectNode addRun(ArrayNode body, String text) {

@@ -206,11 +206,12 @@ class DeliveryTest {
   }
 
   @Test
-  void aRefusedNoticeHoldsUpNoOtherWaitsTwiceAsLongEachTimeAndHasEveryTryStored() throws Exception {
+  void aNoticeThatFailsHoldsUpNoOtherWaitsTwiceAsLongEachTimeAndHasEveryTryStored()
+      throws Exception {
     service =
         notice ->
             notice.subject().equals("poison")
-                ? failure(400, Duration.ZERO)
+                ? failure(500, Duration.ZERO)
                 : Future.succeededFuture(202);
     Alert poison = store.raise(Kind.STALE, "poison");
     store.raise(Kind.STALE, "fine");
@@ -218,7 +219,7 @@ class DeliveryTest {
     assertThat(titles()).containsExactly("[warning] stale: fine");
 
     // Jitter adds up to a tenth to each wait.
-    for (long wait = 500; wait <= 8000; wait *= 2) {
+    for (long wait = 500; wait <= 2000; wait *= 2) {
       tried.clear();
       rounds.after(Duration.ofMillis(wait - 1));
       assertThat(tried).as("before %d ms", wait).isEmpty();
@@ -234,7 +235,7 @@ class DeliveryTest {
     assertThat(rounds.courier.lastError()).isEmpty();
     assertThat(alerts.records().deliveries(poison.id()).join())
         .extracting(Delivery::status)
-        .containsExactly(400, 400, 400, 400, 400, 400, 202);
+        .containsExactly(500, 500, 500, 500, 202);
   }
 
   @ParameterizedTest

@@ -14,6 +14,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 
 /**
  * A {@link Courier} that makes a round only when a test says so, and whose back-off and circuit
@@ -37,12 +38,17 @@ final class SteppedCourier implements AutoCloseable {
   private final List<Runnable> resting = new ArrayList<>();
 
   SteppedCourier(Route route, Alerts alerts, SimulatedClock clock) throws InterruptedException {
+    this(route, alerts, clock, origin -> true);
+  }
+
+  SteppedCourier(Route route, Alerts alerts, SimulatedClock clock, Predicate<String> isOurs)
+      throws InterruptedException {
     this.clock = clock;
     Vertx ofBreaker =
         withTimers(
             (wait, action) -> breakerTimers.add(new Timer(clock.nanos() + wait.toNanos(), action)));
     var outlet = new Channel.Outlet(ofBreaker, null, null);
-    courier = new Courier(route, "w", alerts, outlet, origin -> true, outcomes::add, clock::nanos);
+    courier = new Courier(route, "w", alerts, outlet, isOurs, outcomes::add, clock::nanos);
     courier.init(withTimers((wait, round) -> finished.add(round)), loop);
     assertThat(courier.start().succeeded()).isTrue();
     awaitResting(LANES);

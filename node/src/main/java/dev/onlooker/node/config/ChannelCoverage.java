@@ -12,7 +12,9 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Finds where the channels' filters lose alerts that their owner probably expects. */
+/**
+ * Finds where the channels, as they are configured, lose alerts that their owner probably expects.
+ */
 @Internal
 public final class ChannelCoverage {
   private static final int NAMED = 3;
@@ -40,13 +42,20 @@ public final class ChannelCoverage {
           .map(origin -> unknownLog(route, origin, known, complete))
           .forEach(warnings::add);
       route.filter().kinds().stream()
-          .filter(kind -> kind.severity().compareTo(route.filter().severity()) > 0)
+          .filter(
+              kind ->
+                  kind.severity().compareTo(route.filter().severity()) > 0
+                      && kind != Alert.Kind.CHANNEL_FAILING)
           .sorted()
           .map(
               kind ->
                   "channel %s never gets %s, which is a warning; remove its \"severity\""
                       .formatted(Text.quote(route.name()), Alert.nameOf(kind)))
           .forEach(warnings::add);
+      route
+          .channel()
+          .retirement()
+          .ifPresent(advice -> warnings.add("channel " + Text.quote(route.name()) + ": " + advice));
     }
     criticalGap(routes, known, complete).ifPresent(warnings::add);
     return warnings;
@@ -59,7 +68,7 @@ public final class ChannelCoverage {
             Text.quote(route.name()),
             Text.quote(origin),
             complete ? "" : ", unless a list that is not loaded names it",
-            meant(origin, known)
+            SpellingSuggestion.meant(origin.replaceFirst("(?i)^https?://", ""), known)
                 .map(near -> "; did you mean " + Text.quote(near) + "?")
                 .orElse("; give the origin exactly as \"onlooker status\" shows it"));
   }
@@ -69,7 +78,7 @@ public final class ChannelCoverage {
     List<Route.Filter> filters =
         routes.stream()
             .map(Route::filter)
-            .filter(filter -> CRITICAL.stream().anyMatch(filter::takes))
+            .filter(Route.Filter::takesCritical)
             .filter(
                 filter ->
                     !complete
@@ -112,11 +121,5 @@ public final class ChannelCoverage {
     return CRITICAL.stream()
         .filter(kind -> filters.stream().anyMatch(filter -> filter.takes(kind)))
         .allMatch(kind -> filters.stream().anyMatch(filter -> filter.takes(kind, origin)));
-  }
-
-  private static Optional<String> meant(String typed, Set<String> known) {
-    return known.isEmpty()
-        ? Optional.empty()
-        : Optional.of(SpellingSuggestion.nearest(typed, List.copyOf(known)));
   }
 }

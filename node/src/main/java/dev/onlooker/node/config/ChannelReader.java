@@ -7,6 +7,7 @@ import dev.onlooker.monitor.channel.Alertmanager;
 import dev.onlooker.monitor.channel.Destination;
 import dev.onlooker.monitor.channel.Elasticsearch;
 import dev.onlooker.monitor.channel.Email;
+import dev.onlooker.monitor.channel.OAuthClient;
 import dev.onlooker.monitor.channel.Opsgenie;
 import dev.onlooker.monitor.channel.PagerDuty;
 import dev.onlooker.monitor.channel.Script;
@@ -54,7 +55,11 @@ final class ChannelReader {
               "opsgenie",
               it -> new Opsgenie(it.at(Opsgenie.DEFAULT_URL, it.authorized("GenieKey"))),
               "url token"),
-          new Type("email", ChannelReader::email, "host port tls username password from to"),
+          new Type(
+              "jsm",
+              it -> new Opsgenie(it.at(Opsgenie.JSM_URL, it.authorized("GenieKey"))),
+              "url token"),
+          new Type("email", ChannelReader::email, "host port tls username password oauth from to"),
           new Type("script", ChannelReader::script, "command timeout"),
           new Type("splunk", ChannelReader::splunk, "url token index sourceType"),
           new Type(
@@ -228,7 +233,8 @@ final class ChannelReader {
     if (port > 65535) {
       throw entry.get("port").error("a port is at most 65535");
     }
-    if (account().isPresent() && security == Email.Security.NONE && !local) {
+    Optional<Email.Login> login = entry.get("oauth").ifSet(this::oauthLogin).or(this::account);
+    if (login.isPresent() && security == Email.Security.NONE && !local) {
       throw entry
           .get("tls")
           .error("the password would cross the network in the clear; use starttls or tls");
@@ -237,23 +243,62 @@ final class ChannelReader {
         host,
         port,
         security,
-        account(),
+        login,
         address(entry.get("from")),
-        entry.get("to").someItems().stream().map(ChannelReader::address).toList());
+        entry.get("to").someItems().stream()
+            .flatMap(item -> item.as(ChannelReader::addresses).stream())
+            .distinct()
+            .toList());
+  }
+
+  private Email.Login oauthLogin(Setting oauth) {
+    oauth.withKeys("tokenUrl", "clientId", "clientSecret", "scope");
+    if (entry.get("password").isSet()) {
+      throw entry.error("set either password or oauth");
+    }
+    URI url = oauth.get("tokenUrl").as(Urls::secret);
+    if (!url.getScheme().equalsIgnoreCase("https") && !Fetcher.isLoopback(url.getHost())) {
+      throw oauth
+          .get("tokenUrl")
+          .error("the secret would cross the network in the clear; use https");
+    }
+    var client =
+        new OAuthClient(
+            url,
+            oauth.get("clientId").text(),
+            oauth.get("clientSecret").text(),
+            oauth.get("scope").or(OAuthClient.EXCHANGE_ONLINE_SCOPE, text -> text));
+    return new Email.Login(
+        entry.get("username").or(address(entry.get("from")), text -> text),
+        "",
+        Optional.of(client));
   }
 
   private static String address(Setting setting) {
-    return setting.as(
-        text ->
-            matching(
-                text, "[\\w.+=%-]+@[A-Za-z0-9.-]+", "one bare address, such as ops@example.org"));
+    return setting.as(ChannelReader::bareAddress);
+  }
+
+  private static List<String> addresses(String text) throws MalformedException {
+    var all = new ArrayList<String>();
+    for (String one : text.split("[,;]", -1)) {
+      all.add(bareAddress(one));
+    }
+    return all;
+  }
+
+  /** A name before the address, as mail programs copy it, is left out. */
+  private static String bareAddress(String text) throws MalformedException {
+    return matching(
+        text.strip().replaceFirst("^[^<>@]*<(.*)>$", "$1"),
+        "[\\w.+=%'-]+@[A-Za-z0-9.-]+",
+        "one bare address, such as ops@example.org");
   }
 
   private Channel script() {
     var command =
         new ArrayList<>(entry.get("command").someItems().stream().map(Setting::text).toList());
     if (command.get(0).contains("/")) {
-      Path program = entry.get("command").items().get(0).as(folder::resolve).normalize();
+      Path program = entry.get("command").items().get(0).path(folder);
       if (!Files.isRegularFile(program) || !Files.isExecutable(program)) {
         throw entry
             .get("command")

@@ -2,12 +2,15 @@ package dev.onlooker.node.feature;
 
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.alert.Channel;
+import dev.onlooker.monitor.alert.ChannelHealth;
 import dev.onlooker.monitor.alert.Courier;
 import dev.onlooker.monitor.alert.Desk;
+import dev.onlooker.monitor.alert.Sender;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.gossip.Shares;
 import dev.onlooker.node.http.DeskRoutes;
 import dev.onlooker.node.telemetry.Metrics;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -15,6 +18,8 @@ import java.util.function.Consumer;
 public final class DeliveryFeature implements Feature {
   private final EventLoops loops;
   private final List<Courier> couriers;
+  private final Duration grace;
+  private final ChannelHealth health;
   private final DeskRoutes routes;
 
   public DeliveryFeature(
@@ -32,12 +37,16 @@ public final class DeliveryFeature implements Feature {
         metrics.outcomes(
             "onlooker.deliveries", "Tries to send an alert to a channel", Courier.Outcome.class);
     var outlet = new Channel.Outlet(loops.vertx(), loops.fetcher(), config.http());
+    var sender = new Sender(config.name(), config.about().publicUrl());
     couriers =
         config.alerts().stream()
             .map(
                 route ->
-                    new Courier(route, config.name(), alerts, outlet, shares::owns, deliveries))
+                    new Courier(
+                        route, sender, alerts, outlet, shares::owns, deliveries, System::nanoTime))
             .toList();
+    grace = config.monitoring().grace().orElse(ChannelHealth.USUAL_GRACE);
+    health = new ChannelHealth(alerts, alerting.warnings(), couriers, grace, env.inputs().nanos());
     metrics.gauge(
         "onlooker.channels.failing",
         "Channels whose last try failed",
@@ -54,6 +63,21 @@ public final class DeliveryFeature implements Feature {
 
   @Override
   public void start() {
+    var unused = health.start();
     couriers.forEach(loops::deploy);
+  }
+
+  @Override
+  public void tick() {
+    var unused = health.tick();
+  }
+
+  /** How long a way of reaching the operator must fail before that is a warning. */
+  Duration grace() {
+    return grace;
+  }
+
+  boolean reachesNobody() {
+    return health.areAllDown();
   }
 }

@@ -7,6 +7,7 @@ import dev.onlooker.monitor.alert.Courier;
 import dev.onlooker.monitor.alert.Desk;
 import dev.onlooker.monitor.alert.Records;
 import dev.onlooker.monitor.alert.Silence;
+import dev.onlooker.node.config.Choices;
 import dev.onlooker.node.config.Durations;
 import dev.onlooker.node.config.TextFile;
 import dev.onlooker.node.logs.KnownLogs;
@@ -23,8 +24,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * The admin routes that acknowledge, resolve and silence alerts, and resume a halted log. {@link
@@ -123,22 +122,11 @@ public record DeskRoutes(
     if (origin.isPresent() && logs.withId(Log.idOf(origin.get())).isEmpty()) {
       throw new HttpRefusal(404, "this node has no log " + Text.quote(origin.get()));
     }
+    Optional<String> name = text(body, "kind", MAX_NAME);
     Optional<Alert.Kind> kind =
-        text(body, "kind", MAX_NAME)
-            .map(
-                name ->
-                    Stream.of(Alert.Kind.values())
-                        .filter(known -> Alert.nameOf(known).equals(name))
-                        .findAny()
-                        .orElseThrow(
-                            () ->
-                                new HttpRefusal(
-                                    400,
-                                    Text.quote(name)
-                                        + " is not one of: "
-                                        + Stream.of(Alert.Kind.values())
-                                            .map(Alert::nameOf)
-                                            .collect(Collectors.joining(", ")))));
+        name.isEmpty()
+            ? Optional.empty()
+            : Optional.of(Choices.parse(name.get(), List.of(Alert.Kind.values()), Alert::nameOf));
     return desk.silence(new Silence(origin, kind, until(body, remark), remark));
   }
 

@@ -129,7 +129,8 @@ class ChannelsTest {
             assertThat(heard)
                 .extracting(alert -> alert.path("state").asText())
                 .containsExactly("fired", "acknowledged", "resolved"));
-    assertThat(heard.get(0)).isEqualTo(((ObjectNode) listed).put("state", "fired"));
+    assertThat(heard.get(0))
+        .isEqualTo(((ObjectNode) listed).put("state", "fired").put("witness", "w"));
   }
 
   @Test
