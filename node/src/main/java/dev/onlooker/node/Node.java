@@ -3,12 +3,14 @@ package dev.onlooker.node;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.Version;
 import dev.onlooker.node.feature.AlertsFeature;
+import dev.onlooker.node.feature.CoverageFeature;
 import dev.onlooker.node.feature.DeliveryFeature;
 import dev.onlooker.node.feature.Environment;
 import dev.onlooker.node.feature.EventLoops;
 import dev.onlooker.node.feature.Features;
 import dev.onlooker.node.feature.ForksFeature;
 import dev.onlooker.node.feature.GossipFeature;
+import dev.onlooker.node.feature.HeartbeatFeature;
 import dev.onlooker.node.feature.LogsFeature;
 import dev.onlooker.node.feature.MaintenanceFeature;
 import dev.onlooker.node.feature.PollingFeature;
@@ -89,10 +91,13 @@ public final class Node implements AutoCloseable {
     var witness = features.add(new WitnessFeature(env, store, alerting, logs, forks));
     var gossip =
         features.add(new GossipFeature(env, loops, store, alerting, logs, witness, shares));
-    features.add(new RecoveryFeature(env, store, alerting, witness, gossip));
+    var recovery = features.add(new RecoveryFeature(env, store, alerting, witness, gossip));
     var polls =
         features.add(new PollingFeature(env, loops, store, alerting, logs, witness, shares));
-    features.add(new DeliveryFeature(env, loops, store, alerting, logs, shares));
+    var delivery = features.add(new DeliveryFeature(env, loops, store, alerting, logs, shares));
+    features.add(new CoverageFeature(env, loops, logs));
+    features.add(
+        new HeartbeatFeature(env, loops, alerting, recovery, delivery, shares, features::isReady));
     features.add(new MaintenanceFeature(env, loops, store, alerting, shares));
     features.add(new ReplicasFeature(store, alerting, logs));
     features.add(new StatusFeature(env, store, alerting, logs, polls, gossip, features::isReady));
