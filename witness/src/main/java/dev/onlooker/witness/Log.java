@@ -150,7 +150,7 @@ public record Log(String origin, HeadFormat format, List<NoteKey> keys, boolean 
   /** Only a CT log's signature says when it was made. */
   private static @Nullable Instant timeIn(Map<NoteKey, SignatureLine> signers) {
     for (Map.Entry<NoteKey, SignatureLine> signer : signers.entrySet()) {
-      if (!signer.getKey().signsOrigin()) {
+      if (signer.getKey().isCtSignature(signer.getValue())) {
         return CtSignatures.timeOf(signer.getValue());
       }
     }

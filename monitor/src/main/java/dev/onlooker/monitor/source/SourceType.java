@@ -45,7 +45,11 @@ public enum SourceType {
 
   /** A key as this kind of log uses it. */
   public NoteKey adapt(NoteKey key, String origin) {
-    return this == STATIC_CT || this == RFC6962 ? key.forCt(origin) : key;
+    return switch (this) {
+      case STATIC_CT, RFC6962 -> key.forCt(origin);
+      case REKOR_V1 -> key.forPlainSignatures();
+      default -> key;
+    };
   }
 
   public LogSource open(Log log, URI url, Fetcher fetcher) {

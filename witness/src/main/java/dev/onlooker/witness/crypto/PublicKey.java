@@ -166,12 +166,24 @@ public final class PublicKey {
         || verifyDigest(digest, EcdsaSignature.fromPlain(signature, algorithm));
   }
 
-  /** The same, but ECDSA is in DER and over SHA-256 whatever its curve, as in signed notes. */
+  /** The same, but ECDSA is in DER and over SHA-256 whatever its curve, as in RFC 6962. */
   public boolean verifySha256(byte[] message, byte[] signature) {
     return !algorithm.isEcdsa()
         ? verify(message, signature)
         : verifyDigest(
             EcdsaDigest.SHA256.of(message), EcdsaSignature.fromDer(signature, algorithm));
+  }
+
+  /**
+   * The same, but ECDSA may also be over the hash that suits its curve. The logs that sign notes
+   * with P-384 and P-521 differ in this, and nothing in a note says which they took.
+   */
+  public boolean verifyWithEitherHash(byte[] message, byte[] signature) {
+    return verifySha256(message, signature)
+        || (algorithm.isEcdsa()
+            && algorithm.digest != EcdsaDigest.SHA256
+            && verifyDigest(
+                algorithm.digest.of(message), EcdsaSignature.fromDer(signature, algorithm)));
   }
 
   private boolean verifyDigest(byte[] digest, Optional<EcdsaSignature> signature) {

@@ -90,7 +90,7 @@ public record Note(String text, List<SignatureLine> signatures) {
     var verified = new LinkedHashMap<NoteKey, SignatureLine>();
     for (SignatureLine line : distinct(signatures)) {
       for (NoteKey key : keys) {
-        if (!key.isClaimedBy(line)) {
+        if (!key.isClaimedBy(text, line)) {
           continue;
         }
         if (key.verifies(text, line)) {

@@ -104,6 +104,17 @@ public final class NoteKey {
     return type.isDer() ? new NoteKey(origin, Type.RFC6962, key) : this;
   }
 
+  /**
+   * This key as that of a log which is known not to be a CT log. It matters to a bare RSA key only,
+   * which can then serve several origins, as it does for the shards of Rekor v1.
+   */
+  public NoteKey forPlainSignatures() {
+    // Rekor v1 uses an RSA key just as signed-note uses an ECDSA one.
+    return name == null && key.algorithm() == Algorithm.RSA
+        ? new NoteKey(null, Type.ECDSA, key)
+        : this;
+  }
+
   /** Whether its signatures cover a checkpoint's origin. If not, it may serve one origin only. */
   public boolean signsOrigin() {
     return type != Type.RFC6962;
@@ -169,16 +180,44 @@ public final class NoteKey {
     return (name == null || name.equals(line.name())) && line.keyId() == idUnder(line.name());
   }
 
+  /** The same for a line that may be a log's, which Rekor may have written. */
+  boolean isClaimedBy(String text, SignatureLine line) {
+    return isClaimedBy(line) || hasRekorId(text, line);
+  }
+
+  private boolean hasRekorId(String text, SignatureLine line) {
+    if (key.algorithm() == Algorithm.RSA) {
+      // A bare RSA key does not say whether it is a CT log's. One with a name does.
+      return name == null
+          && (RekorKeyIds.fitsV1(key, text, line) || RekorKeyIds.fitsV2Rsa(key, line));
+    }
+    return type == Type.ED25519
+        && (name == null || name.equals(line.name()))
+        && RekorKeyIds.fitsV1(key, text, line);
+  }
+
+  /** Whether a line that this key has verified is an RFC 6962 signature, which holds a time. */
+  public boolean isCtSignature(SignatureLine line) {
+    return type == Type.RFC6962 && isClaimedBy(line);
+  }
+
   boolean verifies(String text, SignatureLine line) {
     try {
       return switch (type) {
-        case ED25519, ECDSA -> key.verifySha256(text.getBytes(UTF_8), line.signature().toArray());
+        case ED25519, ECDSA -> verifiesPlain(text, line);
         case COSIGNATURE, ML_DSA -> Cosignatures.verifies(key, text, line);
-        case RFC6962 -> CtSignatures.verifies(key, text, line);
+        case RFC6962 ->
+            isCtSignature(line)
+                ? CtSignatures.verifies(key, text, line)
+                : verifiesPlain(text, line);
       };
     } catch (MalformedException notACheckpoint) {
       return false;
     }
+  }
+
+  private boolean verifiesPlain(String text, SignatureLine line) {
+    return key.verifyWithEitherHash(text.getBytes(UTF_8), line.signature().toArray());
   }
 
   /** A short name for messages. */
