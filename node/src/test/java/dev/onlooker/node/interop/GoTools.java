@@ -21,7 +21,7 @@ public final class GoTools {
   /** Skips the test unless {@link Interop} tests were asked for, and Go is installed. */
   public static synchronized Path path(String program) throws Exception {
     Interop.require();
-    List.of("go", "sh", "mkdir", "dirname").forEach(Processes::require);
+    List.of("go", "sh", "cat", "mkdir", "dirname").forEach(Processes::require);
     if (!built) {
       Path log = Vectors.PROJECT.resolve("node/target/go-install.log");
       Process install =
