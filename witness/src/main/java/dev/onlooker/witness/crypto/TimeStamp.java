@@ -7,14 +7,21 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigInteger;
 import java.security.GeneralSecurityException;
+import java.security.Provider;
 import java.security.SecureRandom;
 import java.security.cert.CertPathBuilder;
 import java.security.cert.CertStore;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateException;
 import java.security.cert.CollectionCertStoreParameters;
 import java.security.cert.PKIXBuilderParameters;
+import java.security.cert.PKIXCertPathBuilderResult;
 import java.security.cert.TrustAnchor;
 import java.security.cert.X509CertSelector;
 import java.security.cert.X509Certificate;
+import java.security.interfaces.DSAKey;
+import java.security.interfaces.ECKey;
+import java.security.interfaces.RSAKey;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -29,6 +36,7 @@ import org.bouncycastle.cert.X509CertificateHolder;
 import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
 import org.bouncycastle.cert.jcajce.JcaX509CertificateHolder;
 import org.bouncycastle.cms.jcajce.JcaSimpleSignerInfoVerifierBuilder;
+import org.bouncycastle.jce.provider.BouncyCastleProvider;
 import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.tsp.TSPException;
 import org.bouncycastle.tsp.TimeStampRequestGenerator;
@@ -69,6 +77,14 @@ public final class TimeStamp {
     }
   }
 
+  /**
+   * The JDK has no brainpool curves, and does not know RSASSA-PSS by the names that CMS asks for.
+   * This provider is slow to make, so that waits for the first token. It is never installed.
+   */
+  private static final class Algorithms {
+    static final Provider PROVIDER = new BouncyCastleProvider();
+  }
+
   private final TimeStampToken token;
   private final X509Certificate signer;
 
@@ -87,12 +103,19 @@ public final class TimeStamp {
       throws MalformedException, BadSignatureException {
     TimeStampToken token = tokenIn(answer);
     try {
-      var known = new ArrayList<>(trusted);
+      var converter = new JcaX509CertificateConverter().setProvider(Algorithms.PROVIDER);
+      var known = new ArrayList<X509Certificate>();
+      for (X509Certificate given : trusted) {
+        known.add(converter.getCertificate(new JcaX509CertificateHolder(given)));
+      }
       for (X509CertificateHolder enclosed : token.getCertificates().getMatches(null)) {
-        known.add(new JcaX509CertificateConverter().getCertificate(enclosed));
+        known.add(converter.getCertificate(enclosed));
       }
       var stamp = new TimeStamp(token, signerAmong(known, token));
-      token.validate(new JcaSimpleSignerInfoVerifierBuilder().build(stamp.signer));
+      token.validate(
+          new JcaSimpleSignerInfoVerifierBuilder()
+              .setProvider(Algorithms.PROVIDER)
+              .build(stamp.signer));
       if (!trusted.isEmpty() && !trusted.contains(stamp.signer)) {
         stamp.requirePath(trusted, known);
       }
@@ -148,12 +171,32 @@ public final class TimeStamp {
           CertStore.getInstance("Collection", new CollectionCertStoreParameters(known)));
       rules.setRevocationEnabled(false);
       rules.setDate(Date.from(time()));
-      CertPathBuilder.getInstance("PKIX").build(rules);
+      requireStrong(
+          (PKIXCertPathBuilderResult)
+              CertPathBuilder.getInstance("PKIX", Algorithms.PROVIDER).build(rules));
     } catch (GeneralSecurityException e) {
       throw new BadSignatureException(
           "the time-stamp is by "
               + Text.quote(authority())
               + ", which the certificates given do not vouch for");
+    }
+  }
+
+  /** The JDK refuses these in a path, and BouncyCastle does not. */
+  private static void requireStrong(PKIXCertPathBuilderResult path) throws CertificateException {
+    var keys = new ArrayList<>(List.of(path.getTrustAnchor().getTrustedCert().getPublicKey()));
+    for (Certificate link : path.getCertPath().getCertificates()) {
+      if (((X509Certificate) link).getSigAlgName().matches("(?i)MD[245].*")) {
+        throw new CertificateException("a broken hash");
+      }
+      keys.add(link.getPublicKey());
+    }
+    for (java.security.PublicKey key : keys) {
+      if ((key instanceof RSAKey rsa && rsa.getModulus().bitLength() < 1024)
+          || (key instanceof DSAKey dsa && dsa.getParams().getP().bitLength() < 1024)
+          || (key instanceof ECKey ec && ec.getParams().getOrder().bitLength() < 224)) {
+        throw new CertificateException("a short key");
+      }
     }
   }
 
