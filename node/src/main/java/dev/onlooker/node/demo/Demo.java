@@ -45,7 +45,7 @@ public final class Demo implements AutoCloseable {
 
   private final PrintWriter out;
   private final BooleanSupplier stopped;
-  private final Path folder = Files.createTempDirectory("onlooker-demo-");
+  private final Path folder = newFolder();
   private final Path evidenceFile = folder.resolve("evidence.json");
   private final Path keyFile = folder.resolve("log.vkey");
   private final Path pushedEvidenceFile = folder.resolve("pushes-evidence.json");
@@ -227,6 +227,16 @@ public final class Demo implements AutoCloseable {
           file, evidence.summary());
     } catch (MalformedException | BadSignatureException e) {
       throw new DemoException("the evidence in " + file + " does not verify: " + e.getMessage());
+    }
+  }
+
+  private static Path newFolder() {
+    try {
+      return Files.createTempDirectory("onlooker-demo-");
+    } catch (IOException e) {
+      throw new DemoException(
+          "cannot write in the temporary folder %s: %s; name another with JAVA_OPTS=-Djava.io.tmpdir=FOLDER"
+              .formatted(System.getProperty("java.io.tmpdir"), DurableFiles.reason(e)));
     }
   }
 

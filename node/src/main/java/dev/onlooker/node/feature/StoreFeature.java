@@ -11,10 +11,15 @@ import dev.onlooker.witness.store.History;
 import dev.onlooker.witness.store.SqlHeadStore;
 import dev.onlooker.witness.vault.Vault;
 import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.NativeLibraries;
 import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The witness's identity: its keys, together with the store of what they have cosigned. */
 public final class StoreFeature implements Feature {
+  private static final Logger LOG = LoggerFactory.getLogger(StoreFeature.class);
+
   private final DataFolder data;
   private final Optional<Vault> vault;
   private final Cosigner cosigner;
@@ -25,6 +30,13 @@ public final class StoreFeature implements Feature {
     Config config = env.config();
     data = DataFolder.open(config.data(), config.store());
     env.onStop(data::close);
+    NativeLibraries.flawOfTemporaryFolder()
+        .ifPresent(
+            flaw ->
+                LOG.info(
+                    "the temporary folder {}, so native libraries need another; TMPDIR can name"
+                        + " one",
+                    flaw));
     vault = config.signer().map(VaultConfig::open);
     try {
       cosigner = data.cosigner(config.name(), config.cosign(), vault, env.clock().instant());

@@ -2,6 +2,7 @@ package dev.onlooker.witness.crypto;
 
 import com.amazon.corretto.crypto.provider.AmazonCorrettoCryptoProvider;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.NativeLibraries;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
 import java.security.PrivateKey;
@@ -11,6 +12,7 @@ import java.security.SignatureException;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -41,12 +43,16 @@ final class CorrettoEngine implements Engine {
     System.getProperties()
         .putIfAbsent("com.amazon.corretto.crypto.provider.registerEdKeyFactory", "true");
     try {
-      AmazonCorrettoCryptoProvider provider = AmazonCorrettoCryptoProvider.INSTANCE;
+      AmazonCorrettoCryptoProvider provider =
+          NativeLibraries.load(
+              "com.amazon.corretto.crypto.provider.tmpdir",
+              List.of(),
+              () -> AmazonCorrettoCryptoProvider.INSTANCE);
       return provider.getLoadingError() == null
               && provider.getService("KeyFactory", "Ed25519") != null
           ? Optional.of(new CorrettoEngine(provider))
           : Optional.empty();
-    } catch (LinkageError e) {
+    } catch (LinkageError | NativeLibraries.NoFolderException e) {
       return Optional.empty();
     }
   }

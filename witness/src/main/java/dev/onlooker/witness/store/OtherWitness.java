@@ -41,6 +41,7 @@ public record OtherWitness(String program, List<KnownLog> logs, List<CosignedHea
     if (!Files.isRegularFile(file)) {
       throw new MalformedException("there is no such file");
     }
+    SqliteLibrary.load(List.of());
     var config = new SQLiteConfig();
     config.setReadOnly(true);
     try (Connection connection = config.createConnection("jdbc:sqlite:" + file.toUri())) {

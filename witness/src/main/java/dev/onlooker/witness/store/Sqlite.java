@@ -1,10 +1,13 @@
 package dev.onlooker.witness.store;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.wire.Text;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.Optional;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteErrorCode;
@@ -23,12 +26,15 @@ record Sqlite(Path file) implements Backend {
 
   @Override
   public Connection connect() throws SQLException {
+    SqliteLibrary.load(List.of(requireNonNull(file.toAbsolutePath().getParent())));
     var config = new SQLiteConfig();
     config.resetOpenMode(SQLiteOpenMode.CREATE);
     config.setJournalMode(SQLiteConfig.JournalMode.WAL);
     // In WAL mode, anything less than FULL can lose a commit when the power fails.
     config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
     config.enableFullSync(true);
+    // A large statement would otherwise spill to the temporary folder, which may be read-only.
+    config.setTempStore(SQLiteConfig.TempStore.MEMORY);
     config.setGetGeneratedKeys(false);
     config.setCacheSize(-CACHE_KIB);
     config.setWalAutocheckpoint(LOG_PAGES);
