@@ -10,22 +10,39 @@ import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.wire.Json;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Map;
-import org.junit.jupiter.api.Test;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class Pkcs11IT {
   private static final Path MODULE = Path.of("/usr/lib/softhsm/libsofthsm2.so");
 
   @TempDir Path temp;
 
-  @Test
-  void cosignsAndRotatesWithKeysThatNeverLeaveSoftHsm() throws Exception {
+  private static Path p11KitProxy() throws IOException {
+    try (Stream<Path> architectures = Files.list(Path.of("/usr/lib"))) {
+      return architectures
+          .map(folder -> folder.resolve("p11-kit-proxy.so"))
+          .filter(Files::exists)
+          .findFirst()
+          .orElseGet(() -> Assumptions.abort("needs Debian's p11-kit-modules"));
+    }
+  }
+
+  /** p11-kit's proxy exports only {@code C_GetFunctionList}, and finds SoftHSM by itself. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void cosignsAndRotatesWithKeysThatNeverLeaveSoftHsm(boolean throughP11Kit) throws Exception {
     Interop.require();
+    Path module = throughP11Kit ? p11KitProxy() : MODULE;
     assumeTrue(Files.exists(MODULE), "needs Debian's softhsm2");
     SampleLog log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 5);
     Path settings =
@@ -68,7 +85,7 @@ class Pkcs11IT {
         "--listen",
         "127.0.0.1:0",
         "--pkcs11-module",
-        MODULE,
+        module,
         "--pkcs11-token",
         "witness",
         "--key",

@@ -1,15 +1,21 @@
 package dev.onlooker.witness.vault;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
+import com.sun.jna.Function;
 import com.sun.jna.Memory;
 import com.sun.jna.Native;
 import com.sun.jna.NativeLibrary;
 import com.sun.jna.Pointer;
+import com.sun.jna.ptr.PointerByReference;
 import dev.onlooker.witness.crypto.SigningException;
+import dev.onlooker.witness.wire.NativeLibraries;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -38,19 +44,79 @@ final class Cryptoki {
   private static final int MAX_RESULTS = 256;
   private static final int TOKEN_INFO_BYTES = 512;
 
+  /** Where each function stands in {@code CK_FUNCTION_LIST}, after the version. */
+  private static final Map<String, Integer> POSITIONS =
+      Map.ofEntries(
+          Map.entry("C_Initialize", 0),
+          Map.entry("C_GetSlotList", 4),
+          Map.entry("C_GetTokenInfo", 6),
+          Map.entry("C_OpenSession", 12),
+          Map.entry("C_CloseSession", 13),
+          Map.entry("C_Login", 18),
+          Map.entry("C_GetAttributeValue", 24),
+          Map.entry("C_FindObjectsInit", 26),
+          Map.entry("C_FindObjects", 27),
+          Map.entry("C_FindObjectsFinal", 28),
+          Map.entry("C_SignInit", 42),
+          Map.entry("C_Sign", 43));
+
+  /** JNA unloads a module that nothing refers to. */
   private final NativeLibrary module;
 
+  private final Pointer functions;
+
   Cryptoki(Path file) {
-    try {
-      if (Native.LONG_SIZE != Long.BYTES) {
-        throw new SigningException("PKCS #11 needs 64-bit Linux or macOS");
-      }
-      module = NativeLibrary.getInstance(file.toString());
-      long status = invoke("C_Initialize", (Object) new long[] {0, 0, 0, 0, OS_LOCKING_OK, 0});
-      check("C_Initialize", status == ALREADY_INITIALIZED ? 0 : status);
-    } catch (LinkageError e) {
-      throw new SigningException(file + " does not load as a PKCS #11 module; check its path");
+    if (longSize() != Long.BYTES) {
+      throw new SigningException("PKCS #11 needs 64-bit Linux or macOS");
     }
+    module = open(file);
+    functions = functionList(module, file);
+    long status = invoke("C_Initialize", (Object) new long[] {0, 0, 0, 0, OS_LOCKING_OK, 0});
+    check("C_Initialize", status == ALREADY_INITIALIZED ? 0 : status);
+  }
+
+  /** The first use of JNA unpacks its own native code. */
+  private static synchronized int longSize() {
+    try {
+      return NativeLibraries.load("jna.tmpdir", List.of(), () -> Native.LONG_SIZE);
+    } catch (NativeLibraries.NoFolderException | LinkageError e) {
+      throw new SigningException(
+          "PKCS #11 needs JNA's native library, which does not load: " + e.getMessage());
+    }
+  }
+
+  private static NativeLibrary open(Path file) {
+    try {
+      return NativeLibrary.getInstance(file.toString());
+    } catch (LinkageError e) {
+      // JNA's first line is its own, and the second is the system's.
+      String cause =
+          file.isAbsolute() && Files.notExists(file)
+              ? "no such file"
+              : String.valueOf(e.getMessage())
+                  .lines()
+                  .skip(1)
+                  .findFirst()
+                  .orElse("no reason given");
+      throw new SigningException(
+          file + " does not load as a PKCS #11 module (" + cause + "); check its path");
+    }
+  }
+
+  /** It is the one function that a module must export, and p11-kit's export no other. */
+  private static Pointer functionList(NativeLibrary module, Path file) {
+    var list = new PointerByReference();
+    try {
+      check(
+          "C_GetFunctionList",
+          module.getFunction("C_GetFunctionList").invokeLong(new Object[] {list}));
+    } catch (UnsatisfiedLinkError e) {
+      throw new SigningException(file + " is not a PKCS #11 module: it has no C_GetFunctionList");
+    }
+    if (list.getValue() == null) {
+      throw new SigningException(file + " is not a PKCS #11 module: it lists no functions");
+    }
+    return list.getValue();
   }
 
   /** The slots that hold a token, by the token's label. */
@@ -61,8 +127,10 @@ final class Cryptoki {
     var byLabel = new LinkedHashMap<String, Long>();
     for (int i = 0; i < count[0]; i++) {
       byte[] info = new byte[TOKEN_INFO_BYTES];
-      call("C_GetTokenInfo", slots[i], info);
-      byLabel.put(new String(info, 0, 32, UTF_8).strip(), slots[i]);
+      // A proxy shows every module's slots, and an unreadable card in one must not hide the rest.
+      if (invoke("C_GetTokenInfo", slots[i], info) == 0) {
+        byLabel.put(new String(info, 0, 32, UTF_8).strip(), slots[i]);
+      }
     }
     return byLabel;
   }
@@ -129,7 +197,12 @@ final class Cryptoki {
   }
 
   private long invoke(String function, Object... arguments) {
-    return module.getFunction(function).invokeLong(arguments);
+    Pointer code =
+        functions.getPointer((1L + requireNonNull(POSITIONS.get(function))) * Long.BYTES);
+    if (code == null) {
+      throw new SigningException("the PKCS #11 module " + module.getName() + " has no " + function);
+    }
+    return Function.getFunction(code).invokeLong(arguments);
   }
 
   private static void check(String function, long status) {
