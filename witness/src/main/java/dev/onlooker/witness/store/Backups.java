@@ -28,6 +28,15 @@ public final class Backups {
 
   /** Puts a backup in a data folder that has no store. */
   public static void restore(Path backup, Path data) {
+    for (String name : List.of(DataFolder.KEYS, DataFolder.STORE)) {
+      if (Files.isDirectory(backup) && Files.notExists(backup.resolve(name))) {
+        throw new StoreException(
+            backup + " has no " + name + "; give a folder that \"onlooker backup\" wrote");
+      }
+    }
+    if (Files.notExists(backup)) {
+      throw new StoreException("there is no backup at " + backup + "; check the path");
+    }
     copy(backup, data);
   }
 

@@ -3,6 +3,7 @@ package dev.onlooker.witness.store;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.onlooker.witness.StoreException;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
@@ -36,7 +37,7 @@ final class CommitFile implements AutoCloseable {
     this.path = folder.resolve(NAME);
     this.storeId = storeId;
     boolean exists = Files.exists(path);
-    Matcher line = LINE.matcher(exists ? firstBytes(path) : "");
+    Matcher line = LINE.matcher(exists ? new String(DurableFiles.read(path, 1), ISO_8859_1) : "");
     if (exists && !line.matches()) {
       throw new StoreException(
           path
@@ -51,12 +52,10 @@ final class CommitFile implements AutoCloseable {
       writer = UUID.randomUUID().toString();
       DurableFiles.write(path, line());
     }
-    file = new RandomAccessFile(path.toFile(), "rw");
-  }
-
-  private static String firstBytes(Path path) throws IOException {
-    try (var in = Files.newInputStream(path)) {
-      return new String(in.readNBytes(512), ISO_8859_1);
+    try {
+      file = new RandomAccessFile(path.toFile(), "rw");
+    } catch (FileNotFoundException e) {
+      throw new StoreException("cannot write " + e.getMessage(), e);
     }
   }
 

@@ -148,6 +148,9 @@ public final class DataFolder implements AutoCloseable {
   }
 
   static KeyFile readKeys(Path folder) throws IOException {
+    if (Files.exists(folder) && !Files.isDirectory(folder)) {
+      throw new StoreException(folder + " is a file; give the folder that holds " + KEYS);
+    }
     if (Files.notExists(folder.resolve(KEYS))) {
       throw new StoreException(
           folder
@@ -160,6 +163,9 @@ public final class DataFolder implements AutoCloseable {
 
   static Sqlite existingStore(Path folder) throws IOException {
     Path store = folder.resolve(STORE);
+    if (Files.exists(store)) {
+      DurableFiles.requirePlainFile(store);
+    }
     if (Files.notExists(store) || Files.size(store) == 0) {
       throw new StoreException(
           "the store "

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.wire.Internal;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
@@ -14,6 +15,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
 
 /** Files that a crash leaves either whole or absent. */
@@ -53,6 +55,37 @@ public final class DurableFiles {
       try (FileChannel entries = FileChannel.open(folder)) {
         entries.force(true);
       }
+    }
+  }
+
+  /** Refuses a folder, and a pipe or a device, whose reading may never end. */
+  static void requirePlainFile(Path file) throws IOException {
+    BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);
+    if (!found.isRegularFile()) {
+      throw new StoreException(
+          file
+              + (found.isDirectory() ? " is a folder" : " is a pipe, a socket or a device")
+              + ", not a file");
+    }
+  }
+
+  /** Reads a plain file of at most {@code limitKib} KiB. A failure names the file. */
+  static byte[] read(Path file, int limitKib) {
+    try {
+      requirePlainFile(file);
+      try (InputStream in = Files.newInputStream(file)) {
+        byte[] content = in.readNBytes(limitKib * 1024 + 1);
+        if (content.length > limitKib * 1024) {
+          throw new StoreException(
+              file
+                  + " is over the limit of "
+                  + limitKib
+                  + " KiB, so it is not what Onlooker wrote there");
+        }
+        return content;
+      }
+    } catch (IOException e) {
+      throw new StoreException("cannot read " + file + ": " + reason(e), e);
     }
   }
 

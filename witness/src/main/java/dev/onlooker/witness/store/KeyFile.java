@@ -14,7 +14,6 @@ import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
@@ -26,26 +25,45 @@ import java.util.Optional;
 record KeyFile(String storeId, List<OwnKey> keys) {
   private static final String FORMAT = "onlooker-keys/1";
 
+  /** Room for some two thousand rotations. */
+  private static final int LIMIT_KIB = 4096;
+
   static KeyFile read(Path file) throws IOException {
+    byte[] content = DurableFiles.read(file, LIMIT_KIB);
     DurableFiles.requireOwnerOnly(file);
+    if (content.length == 0) {
+      throw damaged(file, "it is empty");
+    }
+    JsonNode json;
     try {
-      JsonNode json = Json.parse(Text.utf8(Files.readAllBytes(file), "it"));
+      json = Json.parse(Text.utf8(content, "it"));
+    } catch (MalformedException e) {
+      // A parser's message can quote the input, and this input is secret.
+      throw damaged(file, "it is not JSON, or is cut short");
+    }
+    try {
       if (!json.path("format").asText().equals(FORMAT)) {
         throw new StoreException(
             file + " is not in the format " + FORMAT + "; run the release that wrote it");
       }
       var keys = new ArrayList<OwnKey>();
       for (JsonNode key : Json.array(json, "keys")) {
-        keys.add(key(key));
+        keys.add(key(key, file));
+      }
+      if (keys.isEmpty()) {
+        throw damaged(file, "it lists no keys");
       }
       return new KeyFile(Json.string(json, "store"), keys);
     } catch (MalformedException | DateTimeParseException e) {
-      // A parser's message can quote the input, and this input is secret.
-      throw new StoreException(file + " is damaged; put back a copy of it");
+      throw damaged(file, "a field is missing or malformed");
     }
   }
 
-  private static OwnKey key(JsonNode json) throws MalformedException {
+  private static StoreException damaged(Path file, String how) {
+    return new StoreException(file + " is damaged; put back a copy of it (" + how + ")");
+  }
+
+  private static OwnKey key(JsonNode json, Path file) throws MalformedException {
     byte[] material = Bytes.fromBase64(Json.string(json, "public"), "the key").toArray();
     PublicKey key =
         Json.string(json, "type").equals(Algorithm.ML_DSA_44.id())
@@ -58,7 +76,7 @@ record KeyFile(String storeId, List<OwnKey> keys) {
             : null;
     // Any 32 bytes are a key, so only the public half can show that the seed has changed.
     if (secret != null && !secret.publicKey().equals(key)) {
-      throw new MalformedException("the halves of a key do not match");
+      throw damaged(file, "the halves of a key do not match");
     }
     return new OwnKey(
         key, secret, json.has("until") ? Instant.parse(Json.string(json, "until")) : Instant.MAX);

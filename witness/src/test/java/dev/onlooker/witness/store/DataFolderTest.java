@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.onlooker.witness.StoreException;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -43,6 +44,51 @@ class DataFolderTest {
 
     Files.setPosixFilePermissions(keys, PosixFilePermissions.fromString("rw-r-----"));
     assertRefused("chmod 600");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"keys.json", "commits"})
+  void namesAFileThatIsHuge(String name) throws Exception {
+    try (var sparse = new RandomAccessFile(folder.resolve(name).toFile(), "rw")) {
+      sparse.setLength(5 << 20);
+    }
+
+    assertRefused(name + " is over the limit of");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"keys.json", "commits", "store.db"})
+  void namesAFolderThatStandsInAFilesPlace(String name) throws Exception {
+    Files.delete(folder.resolve(name));
+    Files.createDirectory(folder.resolve(name));
+
+    assertRefused(name + " is a folder");
+  }
+
+  @Test
+  void saysHowAKeyFileIsDamagedWithoutQuotingIt() throws Exception {
+    Path keys = folder.resolve("keys.json");
+    String whole = Files.readString(keys);
+
+    Files.writeString(keys, whole.substring(0, whole.indexOf("seed") + 20));
+    assertRefused("(it is not JSON, or is cut short)");
+    Files.writeString(keys, whole.replaceAll("(?s)\\[.*]", "[]"));
+    assertRefused("(it lists no keys)");
+    Files.writeString(keys, "");
+    assertRefused("(it is empty)");
+  }
+
+  @Test
+  void saysWhyAPathIsNoBackup() {
+    Path data = temp.resolve("restored");
+
+    assertThatThrownBy(() -> Backups.restore(temp.resolve("typo"), data))
+        .hasMessageContaining("there is no backup at");
+    assertThatThrownBy(() -> Backups.restore(temp, data))
+        .hasMessageContaining("has no keys.json; give a folder that");
+    assertThatThrownBy(() -> Backups.restore(folder.resolve("store.db"), data))
+        .hasMessageContaining("store.db is a file");
+    assertThat(data).doesNotExist();
   }
 
   @Test
@@ -93,7 +139,7 @@ class DataFolderTest {
     Files.writeString(keys, Files.readString(keys).replaceAll("(\"seed\" : \").{8}", "$1AAAAAAAA"));
 
     assertThatThrownBy(() -> DataFolder.open(folder))
-        .hasMessage(keys + " is damaged; put back a copy of it");
+        .hasMessage(keys + " is damaged; put back a copy of it (the halves of a key do not match)");
   }
 
   @Test
