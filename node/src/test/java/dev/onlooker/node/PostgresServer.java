@@ -23,7 +23,10 @@ public final class PostgresServer implements AutoCloseable {
 
   public final int port;
   private final Path bin = programs();
-  private final Path home = ownedFolder();
+
+  /** Its Unix socket is here too. */
+  public final Path home = ownedFolder();
+
   private final Path data = home.resolve("data");
 
   /** It has no data yet. */
@@ -116,7 +119,8 @@ public final class PostgresServer implements AutoCloseable {
         "-l",
         "server.log",
         "-o",
-        "-h 127.0.0.1 -p %d -k '' -c shared_buffers=16MB -c wal_keep_size=128MB".formatted(port),
+        "-h 127.0.0.1 -p %d -k '%s' -c shared_buffers=16MB -c wal_keep_size=128MB"
+            .formatted(port, home),
         "start");
   }
 

@@ -1,15 +1,20 @@
 package dev.onlooker.node.feature;
 
 import dev.onlooker.monitor.alert.Alerts;
+import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** On a shared store, reads each second the alerts and logs that other replicas have changed. */
 public final class ReplicasFeature implements Feature {
+  /** A commit that waits for a lost synchronous standby does not fail: it only never ends. */
+  private static final Duration LONGEST_SYNC = Duration.ofSeconds(5);
+
   private final boolean isShared;
   private final Alerts alerts;
   private final LogsFeature logs;
   private final AtomicBoolean syncing = new AtomicBoolean();
   private volatile boolean storeWorks = true;
+  private volatile long syncBegan = System.nanoTime();
 
   public ReplicasFeature(StoreFeature store, AlertsFeature alerting, LogsFeature logs) {
     this.isShared = store.database().isShared();
@@ -19,6 +24,9 @@ public final class ReplicasFeature implements Feature {
 
   @Override
   public void tick() {
+    if (!syncing.get()) {
+      syncBegan = System.nanoTime();
+    }
     if (isShared && syncing.compareAndSet(false, true)) {
       var unused =
           alerts
@@ -32,9 +40,9 @@ public final class ReplicasFeature implements Feature {
     }
   }
 
-  /** Whether the store answered when it was last asked. */
+  /** Whether the store took a commit, in good time, when it was last asked. */
   @Override
   public boolean isHealthy() {
-    return storeWorks;
+    return storeWorks && !(syncing.get() && System.nanoTime() - syncBegan > LONGEST_SYNC.toNanos());
   }
 }

@@ -16,9 +16,13 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import org.awaitility.Awaitility;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -187,6 +191,110 @@ class FailoverIT extends Accidents {
 
     assertThat(answer.join().status()).isEqualTo(503);
     primary.set("synchronous_standby_names", "");
+  }
+
+  /** With no socket timeout, nothing but the node's own clock can end its readiness. */
+  @Test
+  void whileTheSynchronousStandbyIsLostNoReplicaIsReadyAndNoBackendsPileUp() throws Exception {
+    standby.follow(primary);
+    primary.replicateSynchronously();
+    String url = "store: " + PostgresServer.url(primary.port);
+    try (TestNode patient = replica()) {
+      patient.start(url + "?socketTimeout=0\n" + logs());
+      standby.crash();
+      awaitReadiness(patient, 503);
+      standby.start();
+      awaitReadiness(patient, 200);
+      node.start(url + "\n" + logs());
+      push(node, TRUNK, 0, 4);
+
+      standby.crash();
+
+      var answers = new ArrayList<CompletableFuture<Api.Answer>>();
+      var everWaited = new HashSet<String>();
+      String waiting = " FROM pg_stat_activity WHERE wait_event IN ('advisory', 'SyncRep')";
+      Awaitility.await()
+          .atMost(Duration.ofSeconds(80))
+          .pollInterval(Duration.ofMillis(500))
+          .untilAsserted(
+              () -> {
+                answers.add(node.api().push(log, TRUNK, 4, 9));
+                everWaited.addAll(
+                    List.of(
+                        primary
+                            .sql("SELECT coalesce(string_agg(pid::text, ' '), '')" + waiting)
+                            .split(" ", -1)));
+                everWaited.remove("");
+                assertThat(everWaited).hasSizeGreaterThanOrEqualTo(6);
+              });
+      // The commit that holds the lock, and at most one writer of each replica.
+      assertThat(Integer.parseInt(primary.sql("SELECT count(*)" + waiting))).isLessThanOrEqualTo(3);
+      awaitReadiness(node, 503);
+      awaitReadiness(patient, 503);
+      assertThat(node.api().get("/healthz").status()).isEqualTo(200);
+      assertThat(answers.stream().filter(CompletableFuture::isDone))
+          .isNotEmpty()
+          .allMatch(answer -> answer.join().status() != 200);
+
+      standby.start();
+      awaitReadiness(node, 200);
+      awaitReadiness(patient, 200);
+      Api.eventually(() -> assertThat(offer(node, TRUNK, 4, 9).status()).isIn(200, 409));
+      push(patient, TRUNK, 9, 12);
+    }
+  }
+
+  private static void awaitReadiness(TestNode of, int status) {
+    Api.eventually(() -> assertThat(of.api().get("/readyz").status()).isEqualTo(status));
+  }
+
+  @Test
+  void aNodeUsesAUnixSocketWhoseWaitsEndToo() throws Exception {
+    String url =
+        "store: postgresql://onlooker@/postgres?socketTimeout=2&port=" + primary.port + "&host=";
+    var elsewhere = node.launch(admin + url + temp + "\n");
+    assertThat(node.cli("status").err()).contains(temp + "/.s.PGSQL." + primary.port);
+    assertThat(elsewhere).isNotDone();
+
+    node.start(url + primary.home + "\n" + logs());
+
+    push(node, TRUNK, 0, 4);
+    assertThat(
+            primary.sql(
+                "SELECT DISTINCT client_port FROM pg_stat_activity WHERE application_name ="
+                    + " 'onlooker'"))
+        .isEqualTo("-1");
+    primary.set("synchronous_standby_names", "gone");
+    assertThat(offer(node, TRUNK, 4, 9).status()).isEqualTo(503);
+    primary.set("synchronous_standby_names", "");
+    primary.crash();
+    primary.start();
+    Api.eventually(() -> assertThat(offer(node, TRUNK, 4, 9).status()).isIn(200, 409));
+    Api.eventually(() -> push(node, TRUNK, 9, 12));
+  }
+
+  @Test
+  void aCertificateForAnotherHostIsRefusedInOneLine() throws Exception {
+    processes.certificate("db", "ec");
+    for (String file : List.of("db.pem", "db-key.pem")) {
+      Path copy = Files.copy(temp.resolve(file), primary.home.resolve(file));
+      Files.setOwner(copy, Files.getOwner(primary.home));
+    }
+    primary.set("ssl_cert_file", primary.home.resolve("db.pem").toString());
+    primary.set("ssl_key_file", primary.home.resolve("db-key.pem").toString());
+    primary.set("ssl", "on");
+    String url = "store: " + PostgresServer.url(primary.port) + "?sslmode=verify-full&sslrootcert=";
+    String trusting = url + temp.resolve("db.pem") + "\n";
+    node.start(trusting.replace("127.0.0.1", "localhost"));
+    assertThatThrownBy(() -> node.start(url + temp)).hasMessageContaining("not a plain file");
+    assertThatThrownBy(() -> node.start(trusting)).hasMessageContaining("TLS certificate");
+
+    Processes.Started refused = processes.onlooker("run", "--config", node.config());
+
+    assertThat(refused.exitCode()).isOne();
+    assertThat(refused.output())
+        .hasLineCount(1)
+        .contains("its TLS certificate is not for the host name 127.0.0.1");
   }
 
   @Test

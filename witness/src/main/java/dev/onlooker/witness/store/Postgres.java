@@ -1,14 +1,18 @@
 package dev.onlooker.witness.store;
 
 import dev.onlooker.witness.wire.MalformedException;
+import java.io.File;
 import java.net.URI;
+import java.net.UnknownHostException;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.postgresql.PGConnection;
 
@@ -17,8 +21,13 @@ public record Postgres(URI url) implements Backend {
   /** Any number serves, as long as every replica takes the same one. */
   private static final long WRITER_LOCK = 0x6f6e6c6f6f6b6572L;
 
+  private static final long LARGEST_TLS_FILE = 4 << 20;
+
   /** The driver gives these the state of any other failure to connect. */
-  private static final Pattern ABOUT_TLS = Pattern.compile("SSL|could not be verified");
+  private static final Pattern ABOUT_TLS = Pattern.compile("SSL|its TLS certificate");
+
+  private static final Pattern UNVERIFIED_HOST =
+      Pattern.compile("hostname (\\S+) could not be verified");
 
   private static final Map<String, String> DEFAULTS =
       Map.of(
@@ -65,15 +74,18 @@ public record Postgres(URI url) implements Backend {
       throw new SQLException(e.getMessage(), e);
     }
     Properties settings = parts.over(DEFAULTS);
+    for (String option : List.of("sslrootcert", "sslcert", "sslkey")) {
+      if (!settings.getProperty(option, "").isEmpty()) {
+        settings.setProperty(option, checkedFile(option, settings.getProperty(option)));
+      }
+    }
     // It covers all the hosts, and each that is dead takes its time.
-    settings.putIfAbsent("loginTimeout", Integer.toString(5 * parts.place().split(",", -1).length));
+    settings.putIfAbsent("loginTimeout", Integer.toString(5 * parts.hosts().size()));
     Connection connection;
     try {
       connection = DriverManager.getConnection(parts.forDriver(), settings);
     } catch (SQLException e) {
-      throw String.valueOf(e.getMessage()).contains("targetServerType")
-          ? new SQLException("it is read-only, as a standby is", e.getSQLState(), e)
-          : e;
+      throw reworded(e);
     }
     try {
       avoidNamedStatementsIfPooled(connection);
@@ -82,6 +94,37 @@ public record Postgres(URI url) implements Backend {
       connection.close();
       throw e;
     }
+  }
+
+  /** The driver reads such a file whole, however large it is, and does not know {@code ~}. */
+  private static String checkedFile(String option, String written) throws SQLException {
+    var file =
+        new File(
+            written.startsWith("~/")
+                ? System.getProperty("user.home") + written.substring(1)
+                : written);
+    if (file.exists() && (!file.isFile() || file.length() > LARGEST_TLS_FILE)) {
+      throw new SQLException(option + " " + file + " is not a plain file of at most 4 MiB");
+    }
+    return file.getPath();
+  }
+
+  /** Some of the driver's messages name its own settings and classes, and not the cause. */
+  private static SQLException reworded(SQLException failure) {
+    String message = String.valueOf(failure.getMessage());
+    Matcher unverified = UNVERIFIED_HOST.matcher(message);
+    if (message.contains("targetServerType")) {
+      message = "it is read-only, as a standby is";
+    } else if (unverified.find()) {
+      message = "its TLS certificate is not for the host name " + unverified.group(1);
+    } else if (failure.getCause() instanceof UnknownHostException unknown) {
+      message = "the name " + unknown.getMessage() + " does not resolve";
+    } else if (message.equals("The connection attempt failed.") && failure.getCause() != null) {
+      message = String.valueOf(failure.getCause().getMessage());
+    } else {
+      return failure;
+    }
+    return new SQLException(message, failure.getSQLState(), failure);
   }
 
   /**
@@ -131,11 +174,10 @@ public record Postgres(URI url) implements Backend {
 
   @Override
   public String toString() {
-    return "postgresql://"
-        + String.valueOf(url.getRawAuthority())
-            .replaceFirst(".*@", "")
-            .replace("%5B", "[")
-            .replace("%5D", "]")
-        + url.getRawPath();
+    try {
+      return "postgresql://" + PostgresUrl.of(url).place();
+    } catch (MalformedException e) {
+      return "the PostgreSQL store";
+    }
   }
 }
