@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.Loopback;
@@ -15,6 +16,9 @@ import dev.onlooker.witness.note.Checkpoint;
 import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Json;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -28,10 +32,11 @@ class RekorShardsTest {
   @AutoClose static final Loopback NET = new Loopback();
   private final SigningKey key = SigningKey.generate();
   private volatile String answer = "";
+  private final URI url = NET.serve(request -> Loopback.reply(request, 200, answer));
   private final LogSource source =
       SourceType.REKOR_V1.open(
           new Log(OURS, HeadFormat.CHECKPOINT, List.of(NoteKey.unnamed(key.publicKey()))),
-          NET.serve(request -> Loopback.reply(request, 200, answer)),
+          url,
           NET.fetcher);
 
   @Test
@@ -47,12 +52,36 @@ class RekorShardsTest {
     assertThat(source.successor()).isEmpty();
   }
 
+  /** The answer is that of rekor-server v1.5.4, restarted with its first tree as inactive. */
+  @Test
+  void readsBothShardsOfARealServer() throws Exception {
+    answer = recorded("shards.json");
+    JsonNode info = Json.parse(answer);
+    var log =
+        new Log(
+            "rekor.example - " + info.at("/inactiveShards/0/treeID").asText(),
+            HeadFormat.CHECKPOINT,
+            List.of(NoteKey.parse(recorded("ed25519.pem"))));
+    LogSource inactive = SourceType.REKOR_V1.open(log, url, NET.fetcher);
+
+    assertThat(NET.call(inactive::head).size()).isEqualTo(6);
+    assertThat(inactive.successor()).contains("rekor.example - " + info.path("treeID").asText());
+  }
+
   @Test
   void aShardUnderAnotherKeyIsOnlyAClaim() {
     poll(head(NEXT, SigningKey.generate()), head(OURS, key));
 
     assertThat(source.successor()).isEmpty();
     assertThat(source.unverifiedSuccessor()).contains(NEXT);
+  }
+
+  @Test
+  void shardsMayShareAnRsaKey() throws Exception {
+    NoteKey rsa = NoteKey.parse(recorded("rsa.pem"));
+
+    assertThat(SourceType.REKOR_V1.adapt(rsa, OURS).signsOrigin()).isTrue();
+    assertThat(SourceType.RFC6962.adapt(rsa, "ct.example").signsOrigin()).isFalse();
   }
 
   @Test
@@ -79,6 +108,10 @@ class RekorShardsTest {
     }
     answer = info.toString();
     assertThat(NET.call(source::head).log().origin()).isEqualTo(OURS);
+  }
+
+  private String recorded(String name) throws Exception {
+    return Files.readString(Path.of(getClass().getResource("/rekor/" + name).toURI()));
   }
 
   private static String head(String origin, SigningKey signer) {

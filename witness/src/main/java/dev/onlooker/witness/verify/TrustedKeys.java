@@ -29,11 +29,14 @@ public record TrustedKeys(List<NoteKey> logKeys, List<NoteKey> witnesses, Option
 
   /** The keys that may sign for this origin. */
   public List<NoteKey> keysOf(String origin) {
-    // A bare ECDSA key does not say whether it is a CT log's, so it is tried both ways.
+    // A bare ECDSA or RSA key does not say whether it is a CT log's, so it is tried both ways.
     Stream<NoteKey> given =
         logKeys.stream()
             .flatMap(
-                key -> key.name().isPresent() ? Stream.of(key) : Stream.of(key, key.forCt(null)));
+                key ->
+                    key.name().isPresent()
+                        ? Stream.of(key)
+                        : Stream.of(key.forPlainSignatures(), key.forCt(null)));
     return Stream.concat(given, policy.stream().flatMap(known -> known.keysOf(origin).stream()))
         .distinct()
         .toList();
