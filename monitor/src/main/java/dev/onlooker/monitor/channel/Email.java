@@ -5,9 +5,8 @@ import dev.onlooker.monitor.alert.Notice;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.monitor.fetch.TcpRoute;
 import io.vertx.core.Future;
-import io.vertx.core.buffer.Buffer;
-import io.vertx.core.net.PemTrustOptions;
 import io.vertx.ext.mail.LoginOption;
 import io.vertx.ext.mail.MailClient;
 import io.vertx.ext.mail.MailConfig;
@@ -35,8 +34,10 @@ public record Email(
 
   private static final Set<Integer> ABOUT_THE_LOGIN = Set.of(530, 534, 535, 538);
 
-  /** The mail client tells of this by its message alone. */
+  /** The mail client tells these two apart from other failures by their messages alone. */
   private static final String NOBODY_ACCEPTED = "no recipient addresses were accepted";
+
+  private static final String RECIPIENT_REFUSED = "recipient address not accepted";
 
   /** How the connection is protected. STARTTLS is required, never merely tried. */
   public enum Security {
@@ -59,37 +60,34 @@ public record Email(
 
   @Override
   public Future<Integer> send(Notice notice, Outlet outlet) {
-    MailConfig settings = settings(outlet.settings());
     return login
         .flatMap(Login::oauth)
-        .map(
-            client ->
-                client
-                    .token(outlet.http())
-                    .map(token -> settings.setAuthMethods("XOAUTH2").setPassword(token)))
-        .orElse(Future.succeededFuture(settings))
-        .compose(ready -> sendToAll(notice, outlet, ready));
+        .map(client -> client.token(outlet.http()))
+        .orElse(Future.succeededFuture(login.map(Login::password).orElse("")))
+        .compose(credential -> sendToAll(notice, outlet, credential));
   }
 
-  private Future<Integer> sendToAll(Notice notice, Outlet outlet, MailConfig settings) {
+  private Future<Integer> sendToAll(Notice notice, Outlet outlet, String credential) {
     var refused = new LinkedHashMap<String, FetchException>();
-    return mail(notice, to, outlet, settings.setAllowRcptErrors(true))
+    return mail(notice, to, outlet, credential)
         .recover(
             failure ->
                 String.valueOf(failure.getMessage()).startsWith(NOBODY_ACCEPTED)
                     ? Future.succeededFuture(List.of())
-                    : Future.failedFuture(explain(failure)))
+                    : Future.failedFuture(
+                        to.size() == 1 && isAboutARecipient(failure)
+                            ? explain(failure).adding(" for " + to.get(0))
+                            : explain(failure)))
         .compose(
             accepted -> {
               // The client drops the server's reason for passing an address over, so each is tried
               // alone: a full mailbox or greylisting is worth another try, an unknown user is not.
-              settings.setAllowRcptErrors(false);
               Future<?> inTurn = Future.succeededFuture();
               for (String address : to.stream().filter(one -> !accepted.contains(one)).toList()) {
                 inTurn =
                     inTurn.compose(
                         done ->
-                            mail(notice, List.of(address), outlet, settings)
+                            mail(notice, List.of(address), outlet, credential)
                                 .onFailure(failure -> refused.put(address, explain(failure)))
                                 .otherwiseEmpty());
               }
@@ -103,7 +101,7 @@ public record Email(
     }
     String why =
         refused.entrySet().stream()
-            .map(one -> "for " + one.getKey() + ", " + one.getValue().getMessage())
+            .map(one -> one.getValue().getMessage() + " for " + one.getKey())
             .collect(Collectors.joining("; "));
     int mildest = refused.values().stream().mapToInt(FetchException::status).min().orElseThrow();
     if (refused.keySet().containsAll(to)) {
@@ -118,7 +116,7 @@ public record Email(
 
   /** One conversation with the server. Its result is the addresses that the server accepted. */
   private Future<List<String>> mail(
-      Notice notice, List<String> recipients, Outlet outlet, MailConfig settings) {
+      Notice notice, List<String> recipients, Outlet outlet, String credential) {
     var message =
         new MailMessage()
             .setFrom(from)
@@ -127,12 +125,23 @@ public record Email(
             .setText(notice.subject() + "\n\n" + notice.body() + "\n")
             .addHeader("Auto-Submitted", "auto-generated");
     message.addHeader("References", "<" + notice.id() + "@onlooker.invalid>");
-    MailClient client = MailClient.create(outlet.vertx(), settings);
-    // A whole conversation takes several round trips.
-    return client
-        .sendMail(message)
-        .timeout(3 * outlet.settings().timeout().toMillis(), TimeUnit.MILLISECONDS)
-        .onComplete(done -> client.close())
+    return outlet
+        .http()
+        .overTcp(
+            security == Security.TLS ? "smtps" : "smtp",
+            host,
+            port,
+            route -> {
+              MailConfig settings = settings(route, outlet.settings(), credential);
+              MailClient client =
+                  MailClient.create(
+                      outlet.vertx(), settings.setAllowRcptErrors(recipients.size() > 1));
+              // A whole conversation takes several round trips.
+              return client
+                  .sendMail(message)
+                  .timeout(3 * outlet.settings().timeout().toMillis(), TimeUnit.MILLISECONDS)
+                  .onComplete(done -> client.close());
+            })
         .map(MailResult::getRecipients);
   }
 
@@ -151,10 +160,10 @@ public record Email(
                 "Exchange Online is ending SMTP with a password; set \"oauth\" in its place");
   }
 
-  private MailConfig settings(FetchSettings shared) {
+  private MailConfig settings(TcpRoute route, FetchSettings shared, String credential) {
     // The client checks the server's name by default. Setting an algorithm for that turns it off.
     var settings =
-        new MailConfig(host, port)
+        new MailConfig(route.host(), port)
             .setKeepAlive(false)
             // With pipelining, a mail that nobody accepts looks like one whose text is refused.
             .setPipelining(false)
@@ -166,14 +175,14 @@ public record Email(
     settings
         .setIdleTimeoutUnit(TimeUnit.MILLISECONDS)
         .setIdleTimeout(Math.toIntExact(Math.min(shared.timeout().toMillis(), Integer.MAX_VALUE)));
-    login.ifPresent(
-        account -> settings.setUsername(account.username).setPassword(account.password));
-    shared
-        .authorities()
-        .ifPresent(
-            pem ->
-                settings.setTrustOptions(new PemTrustOptions().addCertValue(Buffer.buffer(pem))));
+    login.ifPresent(account -> settings.setUsername(account.username).setPassword(credential));
+    login.flatMap(Login::oauth).ifPresent(client -> settings.setAuthMethods("XOAUTH2"));
+    route.applyTo(settings);
     return settings;
+  }
+
+  private static boolean isAboutARecipient(Throwable failure) {
+    return String.valueOf(failure.getMessage()).startsWith(RECIPIENT_REFUSED);
   }
 
   /** A server's own words may repeat what it was sent. */

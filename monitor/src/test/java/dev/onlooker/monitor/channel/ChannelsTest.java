@@ -24,6 +24,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -35,6 +37,8 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Each service's documented request, about a log whose origin is an attack. */
 class ChannelsTest {
@@ -59,6 +63,7 @@ class ChannelsTest {
   private final List<Request> requests = new CopyOnWriteArrayList<>();
   private volatile int status = 200;
   private volatile String answer = "";
+  private volatile Duration behind = Duration.ZERO;
   private Destination service;
 
   @BeforeEach
@@ -72,6 +77,12 @@ class ChannelsTest {
                         body -> {
                           requests.add(
                               new Request(request.uri(), request.headers(), body.toString()));
+                          request
+                              .response()
+                              .putHeader(
+                                  "Date",
+                                  DateTimeFormatter.RFC_1123_DATE_TIME.format(
+                                      Instant.now().minus(behind).atOffset(ZoneOffset.UTC)));
                           Loopback.reply(request, status, answer + request.uri() + body);
                         }));
     service = new Destination(url.resolve("/" + SECRET), Map.of("Authorization", "Any t0k3n"));
@@ -226,6 +237,59 @@ class ChannelsTest {
         .doesNotHaveDuplicates();
     status = 409;
     assertThat(send(index, FIRED)).isEqualTo(409);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"PT0.25S, 1", "PT3H, 2"})
+  void alertmanagerIsToldOfAnEndThatHasPassedByItsOwnClock(Duration behind, int posts) {
+    this.behind = behind;
+    Notice brief = notice(Alert.State.RESOLVED);
+    brief.json().put("since", Instant.now().toString());
+    Instant theirs = Instant.now().minus(behind);
+
+    send(new Alertmanager(service), brief);
+
+    assertThat(requests).hasSize(posts);
+    JsonNode last = requests.get(posts - 1).json().get(0);
+    assertThat(Instant.parse(last.path("endsAt").asText()))
+        .isBefore(theirs)
+        .isAfterOrEqualTo(Instant.parse(last.path("startsAt").asText()));
+  }
+
+  @Test
+  void eachServiceGetsTheLinksWhereItShowsThem() {
+    String page = "https://w.example/a&b/#/alerts/" + ID;
+    String file = "https://w.example/v1/alerts/" + ID + "/evidence";
+    Notice linked = notice(Alert.State.FIRED);
+    linked.json().putObject("links").put("dashboard", page).put("evidence", file);
+    Map.of(
+            new Alertmanager(service), List.of("/0/generatorURL", "/0/annotations/evidence"),
+            new PagerDuty(service, "rk"), List.of("/client_url", "/links/1/href"),
+            new Opsgenie(service), List.of("/details/Dashboard", "/details/Evidence"),
+            new Teams(service),
+                List.of(
+                    "/attachments/0/content/actions/0/url", "/attachments/0/content/actions/1/url"))
+        .forEach(
+            (channel, places) -> {
+              requests.clear();
+              send(channel, linked);
+              assertThat(places)
+                  .map(place -> requests.get(0).json().at(place).asText())
+                  .containsExactly(page, file);
+            });
+
+    send(new Slack(service), linked);
+    assertThat(requests.get(1).json().at("/blocks/3/elements").findValuesAsText("text"))
+        .containsExactly(
+            "<" + page.replace("&", "&amp;") + "|Dashboard>", "<" + file + "|Evidence>");
+    assertThat(linked.body()).contains("Raised by w", "Dashboard: " + page, "Evidence: " + file);
+  }
+
+  @Test
+  void aServicesReasonIsQuotedIfItIsAKnownOne() {
+    status = 410;
+    answer = "channel_is_archived ";
+    assertFails(new Slack(service), "status 410 (channel_is_archived)");
   }
 
   private void assertFails(Channel channel, String why) {

@@ -87,6 +87,7 @@ class ChannelsTest {
                 + at("teams", "")
                 + at("pagerduty", ", token: rk")
                 + at("opsgenie", ", token: gk")
+                + at("jsm", ", token: jk")
                 + at("splunk", ", token: st, index: audit")
                 + at("elasticsearch", ", token: ak")
                 + "  - { type: script, command: [notify, '$(id); x'], timeout: 5s }\n");
@@ -100,6 +101,7 @@ class ChannelsTest {
             new Teams(to("teams")),
             new PagerDuty(to("pagerduty"), "rk"),
             new Opsgenie(to("opsgenie", "GenieKey gk")),
+            new Opsgenie(to("jsm", "GenieKey jk")),
             new Splunk(to("splunk", "Splunk st"), Optional.of("audit"), "onlooker:alert"),
             new Elasticsearch(to("elasticsearch", "ApiKey ak"), "onlooker-alerts"),
             new Script(List.of("notify", "$(id); x"), temp, Duration.ofSeconds(5)));
@@ -131,6 +133,59 @@ class ChannelsTest {
                 .containsExactly("fired", "acknowledged", "resolved"));
     assertThat(heard.get(0))
         .isEqualTo(((ObjectNode) listed).put("state", "fired").put("witness", "w"));
+  }
+
+  @Test
+  void aNoticeLinksToPublicPagesThatExistAndAPrivateLogsNoticeToNone() throws Exception {
+    List<JsonNode> heard = service.acceptJson();
+    SampleLog hidden = TestNode.sampleLog("hidden", HeadFormat.CHECKPOINT, 5);
+    node = new TestNode(temp, "w");
+    Api api =
+        node.start(
+            "publicUrl: https://w.example/witness/\nlogs:\n"
+                + TestNode.pushing(log)
+                + TestNode.pushing(hidden).replaceFirst("\\}\\s*$", ", private: true }\n")
+                + "alerts:\n"
+                + at("webhook", ""));
+    for (SampleLog forking : List.of(log, hidden)) {
+      int before = heard.size();
+      forking.fork("other", 1, 5);
+      api.push(forking, "", 0, 5).join();
+      api.push(forking, "other", 5, 5).join();
+      Api.eventually(() -> assertThat(heard).hasSize(before + 1));
+    }
+
+    assertThat(heard.get(0).at("/links/dashboard").asText())
+        .isEqualTo("https://w.example/witness/#/alerts/" + heard.get(0).path("id").asText());
+    String evidence = heard.get(0).at("/links/evidence").asText();
+    assertThat(api.get(evidence.replace("https://w.example/witness", "")).text())
+        .contains("onlooker-evidence/");
+    assertThat(heard.get(1).toString()).contains("hidden").doesNotContain("w.example");
+  }
+
+  @Test
+  void aDeadChannelAndARefusedHeartbeatAreToldToOperatorsAloneAndWithNoSecret() throws Exception {
+    List<LogServer.Taken> posts =
+        service.accept(
+            (taken, request) ->
+                LogServer.reply(
+                    request,
+                    taken.uri().startsWith("/webhook") ? 200 : 404,
+                    taken.uri().getBytes(UTF_8)));
+    fork(
+        at("slack", "")
+            + at("webhook", ", kinds: [channel-failing, heartbeat-failing], logs: [other]")
+            + "grace: 1ms\nheartbeat: '%s/ping/%s'\n".formatted(service.url(), SECRET));
+
+    Api.eventually(
+        () ->
+            assertThat(
+                    posts.stream()
+                        .filter(post -> post.uri().startsWith("/webhook"))
+                        .map(post -> post.json().path("kind").asText()))
+                .containsExactlyInAnyOrder("channel-failing", "heartbeat-failing"));
+    assertThat(node.adminApi().alerts().toString()).contains("status 404").doesNotContain(SECRET);
+    assertThat(node.api().alerts()).hasSize(1);
   }
 
   @Test
@@ -196,6 +251,8 @@ class ChannelsTest {
         "type: email, host: mail.example, tls: none, username: u, password: s3cr3t | in the clear",
         "type: email, host: mail.example, from: 'a@b.example, c@d.example', to: e@f.example | one"
             + " bare address",
+        "type: email, host: mail.example, oauth: { tokenUrl: 'http://x.example/s3cr3t' } | use"
+            + " https",
         "type: script, command: './notify --token s3cr3t' | give arguments as a list"
       })
   void aMistakeIsNamedWithoutQuotingASecret(String channel, String message) throws Exception {

@@ -1,5 +1,6 @@
 package dev.onlooker.node.alert;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
@@ -32,10 +33,18 @@ import org.junit.jupiter.api.io.TempDir;
 class RealServicesIT {
   private static final String SMTP_SERVER =
       """
-      import email, email.policy, json, ssl, sys, threading
+      import base64, email, email.policy, json, ssl, sys, threading
       from aiosmtpd.controller import Controller
       from aiosmtpd.smtp import AuthResult
       class Print:
+          async def handle_RCPT(self, server, session, envelope, address, options):
+              if address.startswith("gone"):
+                  return "550 5.1.1 no such user"
+              envelope.rcpt_tos.append(address)
+              return "250 OK"
+          async def auth_XOAUTH2(self, server, arguments):
+              given = base64.b64decode(arguments[1]).split(bytes([1]))
+              return AuthResult(success=given == [b"user=w@example.org", b"auth=Bearer t0k3n", b"", b""], handled=False)
           async def handle_DATA(self, server, session, envelope):
               mail = email.message_from_bytes(envelope.content, policy=email.policy.default)
               print("MAIL", json.dumps({"to": envelope.rcpt_tos, "headers": {k.lower(): str(v) for k, v in mail.items()}, "text": mail.get_content()}), flush=True)
@@ -115,15 +124,54 @@ class RealServicesIT {
     assertThat(node.cli("alerts", "test").code()).isZero();
   }
 
-  @Test
-  void mailGoesOverStartTlsWithALoginAndAnOriginAddsNoHeader() throws Exception {
-    Interop.require();
+  private Processes.Started mailServer(int port) throws Exception {
     // The module belongs to the Python that its own launcher names.
     String python = Files.readAllLines(Processes.find("aiosmtpd")).get(0).substring(2).strip();
     processes.certificate("smtp", "ec");
-    int port = Ports.free();
     Processes.Started server = processes.start(Map.of(), List.of(python, "-c", SMTP_SERVER, port));
     server.awaitOutput("READY");
+    return server;
+  }
+
+  @Test
+  void mailLogsInWithATokenReachesThoseWhoExistAndTheOtherChannelNamesWhoDoesNot()
+      throws Exception {
+    Interop.require();
+    int port = Ports.free();
+    Processes.Started server = mailServer(port);
+    List<LogServer.Taken> posts =
+        hook.accept(
+            (taken, request) ->
+                LogServer.reply(request, 200, "{\"access_token\":\"t0k3n\"}".getBytes(UTF_8)));
+    String channels =
+        """
+        publicUrl: https://w.example
+        http: { caFile: ../smtp.pem }
+        alerts:
+          - { type: webhook, url: '%2$s/hook', severity: critical }
+          - { type: email, host: localhost, port: %1$d, tls: starttls, from: w@example.org,
+              to: 'a@example.org, Old Hand <gone@example.org>, b@example.org',
+              oauth: { tokenUrl: '%2$s/token', clientId: app, clientSecret: 's3cr3t&=' } }
+        """
+            .formatted(port, hook.url());
+    fork(node.start(settings(channels)));
+
+    JsonNode mail = Json.parse(server.awaitOutput("MAIL (.*)\n"));
+    assertThat(mail.path("to").toString()).isEqualTo("[\"a@example.org\",\"b@example.org\"]");
+    assertThat(mail.path("text").asText()).contains("Evidence: https://w.example/v1/alerts/");
+    Api.eventually(
+        () ->
+            assertThat(posts)
+                .extracting(LogServer.Taken::text)
+                .anyMatch(text -> text.contains("client_secret=s3cr3t%26%3D&scope=https%3A"))
+                .anyMatch(text -> text.matches(".*channel-failing.*550 for gone@example.org.*")));
+  }
+
+  @Test
+  void mailGoesOverStartTlsWithALoginAndAnOriginAddsNoHeader() throws Exception {
+    Interop.require();
+    int port = Ports.free();
+    Processes.Started server = mailServer(port);
     String channel =
         "alerts: [{ type: email, host: localhost, port: %d, tls: starttls, username: u, password: s3cr3t, from: w@example.org, to: [a@example.org, b@example.org] }]\n"
             .formatted(port);

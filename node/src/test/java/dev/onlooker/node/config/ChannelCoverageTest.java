@@ -52,6 +52,30 @@ class ChannelCoverageTest {
   }
 
   @Test
+  void aServiceThatIsEndingIsNamedWithItsSuccessor() throws Exception {
+    Path file =
+        Files.writeString(
+            temp.resolve("o.yaml"),
+            """
+            name: w
+            listen: 127.0.0.1:0
+            data: d
+            alerts:
+              - { type: opsgenie, token: t }
+              - { type: jsm, token: t }
+              - { type: teams, url: 'https://acme.webhook.office.com/webhookb2/s3cr3t' }
+              - { type: teams, url: 'https://prod-1.westus.logic.azure.com:443/workflows/s3cr3t' }
+              - { type: email, host: smtp.office365.com, username: u, password: s3cr3t, from: a@b, to: c@d }
+            """);
+
+    assertThat(ChannelCoverage.warnings(Config.read(file, Map.of()).alerts(), LOGS, true))
+        .satisfiesExactly(
+            line -> assertThat(line).contains("type: jsm"),
+            line -> assertThat(line).contains("Workflows").doesNotContain("s3cr3t"),
+            line -> assertThat(line).contains("oauth"));
+  }
+
+  @Test
   void criticalAlertsThatReachNoChannelAreNamed() throws Exception {
     assertThat(warnings(true)).singleElement().asString().endsWith("add one under \"alerts\"");
     assertThat(warnings(true, "severity: critical, kinds: [stale]"))
