@@ -27,13 +27,24 @@ import org.jspecify.annotations.Nullable;
  *
  * @param observed it signs no heads, as an audit trail does not: witnesses compute them, and the
  *     keys are theirs
+ * @param keepsAllSignatures its checkpoints keep the lines of other keys, unverified. That is for
+ *     passing one on: a witness must not store or serve such lines.
  */
-public record Log(String origin, HeadFormat format, List<NoteKey> keys, boolean observed) {
+public record Log(
+    String origin,
+    HeadFormat format,
+    List<NoteKey> keys,
+    boolean observed,
+    boolean keepsAllSignatures) {
   public Log {
     keys = List.copyOf(keys);
     if (origin.isEmpty() || (keys.isEmpty() && !observed)) {
       throw new IllegalArgumentException("a log needs an origin and a key");
     }
+  }
+
+  public Log(String origin, HeadFormat format, List<NoteKey> keys, boolean observed) {
+    this(origin, format, keys, observed, false);
   }
 
   public Log(String origin, HeadFormat format, List<NoteKey> keys) {
@@ -42,6 +53,11 @@ public record Log(String origin, HeadFormat format, List<NoteKey> keys, boolean 
 
   public static Log observed(String origin, List<NoteKey> witnesses) {
     return new Log(origin, HeadFormat.CHECKPOINT, witnesses, true);
+  }
+
+  /** This log, for collecting cosignatures from witnesses that may know it by another key. */
+  public Log keepingAllSignatures() {
+    return new Log(origin, format, keys, observed, true);
   }
 
   /** The head of an observed log, as this node has computed it. Nobody has signed it yet. */
@@ -142,7 +158,7 @@ public record Log(String origin, HeadFormat format, List<NoteKey> keys, boolean 
         this,
         checkpoint.state(),
         timeIn(signers),
-        note.signedBy(signers).bytes(),
+        (keepsAllSignatures ? note : note.signedBy(signers)).bytes(),
         note.text(),
         List.copyOf(signers.keySet()));
   }

@@ -1,5 +1,6 @@
 package dev.onlooker.witness.crypto;
 
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -178,6 +179,7 @@ public final class PublicKey {
    * The same, but ECDSA may also be over the hash that suits its curve. The logs that sign notes
    * with P-384 and P-521 differ in this, and nothing in a note says which they took.
    */
+  @Internal
   public boolean verifyWithEitherHash(byte[] message, byte[] signature) {
     return verifySha256(message, signature)
         || (algorithm.isEcdsa()

@@ -6,6 +6,7 @@ import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
@@ -108,6 +109,7 @@ public final class NoteKey {
    * This key as that of a log which is known not to be a CT log. It matters to a bare RSA key only,
    * which can then serve several origins, as it does for the shards of Rekor v1.
    */
+  @Internal
   public NoteKey forPlainSignatures() {
     // Rekor v1 uses an RSA key just as signed-note uses an ECDSA one.
     return name == null && key.algorithm() == Algorithm.RSA
@@ -176,12 +178,15 @@ public final class NoteKey {
     return Bytes.concat(new byte[] {type.id}, type.isDer() ? key.spki() : key.material());
   }
 
-  boolean isClaimedBy(SignatureLine line) {
+  /** Whether a line bears this key's name and ID. Its signature is not checked. */
+  @Internal
+  public boolean isClaimedBy(SignatureLine line) {
     return (name == null || name.equals(line.name())) && line.keyId() == idUnder(line.name());
   }
 
   /** The same for a line that may be a log's, which Rekor may have written. */
-  boolean isClaimedBy(String text, SignatureLine line) {
+  @Internal
+  public boolean isClaimedBy(String text, SignatureLine line) {
     return isClaimedBy(line) || hasRekorId(text, line);
   }
 
@@ -197,6 +202,7 @@ public final class NoteKey {
   }
 
   /** Whether a line that this key has verified is an RFC 6962 signature, which holds a time. */
+  @Internal
   public boolean isCtSignature(SignatureLine line) {
     return type == Type.RFC6962 && isClaimedBy(line);
   }
