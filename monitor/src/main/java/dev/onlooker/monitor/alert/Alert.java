@@ -120,8 +120,8 @@ public record Alert(
             + " this is not proof of a fork."),
     NEW_SHARD(
         Severity.WARNING,
-        "Add the shard to the configuration's logs, with the origin that the summary gives and the"
-            + " same key and url.");
+        "Add the shard to the configuration's logs, with the origin that the summary gives, its"
+            + " key and the same url.");
 
     private final Severity severity;
     private final String action;

@@ -30,6 +30,7 @@ public final class Warnings {
   private final LongSupplier nanos;
   private final Map<Alerts.Slot, Pending> pending = new ConcurrentHashMap<>();
   private final Map<Alerts.Slot, Wait> waits = new ConcurrentHashMap<>();
+  private volatile BiPredicate<Alert.Kind, String> moot = (kind, origin) -> false;
 
   /** {@code nanos} counts as {@link System#nanoTime} does. */
   public Warnings(Alerts alerts, LongSupplier nanos) {
@@ -127,6 +128,17 @@ public final class Warnings {
         .forEach(alert -> alerts.resolve(alert.kind(), alert.origin()));
   }
 
+  /** The same, now and whenever a check that is still under way would raise one again. */
+  public void keepDismissing(BiPredicate<Alert.Kind, String> isMoot) {
+    moot = isMoot;
+    dismiss(isMoot);
+  }
+
+  /** The time by which grace is counted. */
+  public long nanos() {
+    return nanos.getAsLong();
+  }
+
   /** Fires and resolves what has come due. */
   public void tick() {
     pending.forEach(this::settle);
@@ -136,7 +148,7 @@ public final class Warnings {
     if (!hasCome(next.due)) {
       return;
     }
-    if (next.finding.isPresent()) {
+    if (next.finding.isPresent() && !moot.test(slot.kind(), slot.origin())) {
       alerts.raise(next.finding.get());
     } else if (pending.remove(slot, next)) {
       alerts.resolve(slot.kind(), slot.origin());

@@ -130,6 +130,11 @@ public final class KnownLogs {
         .filter(log -> !log.config().disabled());
   }
 
+  /** A log that is removed, disabled or changed is another object, or none. */
+  public boolean isCurrent(KnownLog log) {
+    return withOrigin(log.origin()).equals(Optional.of(log));
+  }
+
   /** Finds disabled logs too. */
   public Optional<KnownLog> withId(String id) {
     return now().byId.at(id).filter(shown);

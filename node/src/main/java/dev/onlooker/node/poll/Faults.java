@@ -4,37 +4,24 @@ import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.alert.Finding;
 import dev.onlooker.monitor.alert.Warnings;
-import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.monitor.trail.follow.Follower;
 import dev.onlooker.node.logs.KnownLog;
-import dev.onlooker.witness.Head;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.stream.Collectors;
 
-/**
- * Raises and resolves a log's warnings from the outcomes of its polls. For use on one event loop.
- */
+/** Raises and resolves a log's warnings by its {@link Ailment}. For use on one event loop. */
 public final class Faults {
-  static final Set<Alert.Kind> KINDS =
-      Set.of(
-          Alert.Kind.UNREACHABLE,
-          Alert.Kind.BAD_SIGNATURE,
-          Alert.Kind.UNPROVEN,
-          Alert.Kind.ROLLBACK);
-  private static final Set<Alert.Kind> OF_HEADS = Set.of(Alert.Kind.UNPROVEN, Alert.Kind.ROLLBACK);
-
-  /** A size that we had cosigned when the log began to show less. */
-  private record Mark(long size, Instant since) {}
-
   private final Alerts alerts;
   private final Warnings warnings;
   private final ForkDetector detector;
-  private final Map<String, Mark> behind = new HashMap<>();
+  private final Symptoms symptoms = new Symptoms();
+  private final Map<String, Ailment> ailments = new HashMap<>();
 
   public Faults(Alerts alerts, Warnings warnings, ForkDetector detector) {
     this.alerts = alerts;
@@ -42,92 +29,69 @@ public final class Faults {
     this.detector = detector;
   }
 
-  void judge(KnownLog log, Poll.Result result, Instant now) {
+  void judge(KnownLog log, Poll.Result result, Optional<Finding> stale, Instant now) {
     // Polls of a log that has left our branch always fail, which its critical alert explains.
     boolean forked =
         alerts.hasSplitView(log.log())
             || (log.source().orElse(null) instanceof Follower trail && trail.isSuspect());
-    Optional<FetchException> refusal = result.theLogsFault().filter(failure -> !forked);
-    boolean noHead = refusal.isPresent() && result.head().isEmpty();
-    boolean forged = noHead && refusal.get().isBadSignature();
-    Instant failingSince = log.trouble().map(KnownLog.Trouble::since).orElse(now);
-    Duration grace = log.config().grace();
+    Optional<Finding> symptom = forked ? Optional.empty() : symptoms.of(log, result, stale, now);
+    symptom.ifPresentOrElse(seen -> ail(log, seen), () -> recover(log));
 
-    warnings.lasting(
-        Alert.Kind.UNREACHABLE,
-        log.origin(),
-        grace,
-        when(
-            noHead && !forged,
-            log.finding(Alert.Kind.UNREACHABLE, "No poll of the log has worked.", failingSince)));
-    warnings.lasting(
-        Alert.Kind.BAD_SIGNATURE,
-        log.origin(),
-        grace,
-        when(
-            forged,
-            log.finding(
-                Alert.Kind.BAD_SIGNATURE,
-                "The log's head is not signed by any key that is trusted for it.",
-                now)));
+    Ailment ailment = ailments.get(log.origin());
+    if (ailment != null && ailment.hasShown(Alert.Kind.UNPROVEN)) {
+      return;
+    }
     if (forked) {
-      OF_HEADS.forEach(kind -> warnings.absent(kind, log.origin(), grace));
-    } else if (result.head().isEmpty()) {
-      OF_HEADS.forEach(kind -> warnings.drop(kind, log.origin()));
+      warnings.absent(Alert.Kind.UNPROVEN, log.origin(), log.config().grace());
+    } else if (symptom.isPresent() && result.head().isEmpty()) {
+      warnings.drop(Alert.Kind.UNPROVEN, log.origin());
     } else {
-      Head head = result.head().get();
-      // One failure is no ground for a warning, however long the log then asks us to stay away.
-      if (refusal.isPresent() && log.trouble().filter(run -> run.failures() > 1).isPresent()) {
-        warnings.seen(
-            log.finding(
-                Alert.Kind.UNPROVEN,
-                "The log shows size "
-                    + head.size()
-                    + ", and does not prove that it extends the cosigned size "
-                    + result.ours()
-                    + ".",
-                now),
-            grace);
-      } else {
-        warnings.waiting(
-            Alert.Kind.UNPROVEN,
-            log.origin(),
-            grace,
-            detector.oldestUnproven(log.log()).map(seen -> log.unproven(seen, now)));
-      }
+      // A log can be well to us, and still not link a head that it showed to someone else.
       warnings.waiting(
-          Alert.Kind.ROLLBACK, log.origin(), grace, rollback(log, head.size(), result.ours(), now));
+          Alert.Kind.UNPROVEN,
+          log.origin(),
+          log.config().grace(),
+          detector.oldestUnproven(log.log()).map(seen -> log.unproven(seen, now)));
     }
   }
 
-  private static Optional<Finding> when(boolean found, Finding finding) {
-    return found ? Optional.of(finding) : Optional.empty();
+  private void ail(KnownLog log, Finding seen) {
+    String origin = log.origin();
+    long now = warnings.nanos();
+    Ailment ailment = ailments.computeIfAbsent(origin, first -> new Ailment(seen.kind(), now));
+    // Unless the polls themselves fail to link, that warning is about a head that others were
+    // shown.
+    boolean unlinked = seen.kind() == Alert.Kind.UNPROVEN || ailment.hasShown(Alert.Kind.UNPROVEN);
+    List<Alert.Kind> kinds =
+        Ailment.SYMPTOMS.stream().filter(kind -> unlinked || kind != Alert.Kind.UNPROVEN).toList();
+    Ailment.Plan plan =
+        ailment.observe(
+            seen,
+            now,
+            log.config().grace(),
+            kinds.stream()
+                .filter(kind -> alerts.open(kind, origin).isPresent())
+                .collect(Collectors.toSet()));
+    kinds.forEach(kind -> warnings.drop(kind, origin));
+    plan.warning().ifPresent(warning -> warnings.seen(warning, plan.after()));
+    plan.disproved().forEach(kind -> alerts.resolve(kind, origin));
   }
 
-  /** A cache that trails the log's pushes is always behind, but it soon reaches any one size. */
-  private Optional<Finding> rollback(KnownLog log, long shown, long ours, Instant now) {
-    Mark mark =
-        behind.compute(
-            log.origin(),
-            (origin, before) ->
-                before != null && shown < before.size
-                    ? before
-                    : shown < ours ? new Mark(ours, now) : null);
-    return Optional.ofNullable(mark)
-        .map(
-            stuck ->
-                log.finding(
-                    Alert.Kind.ROLLBACK,
-                    "The log had signed size "
-                        + stuck.size
-                        + ", and now shows only size "
-                        + shown
-                        + ".",
-                    stuck.since));
+  private void recover(KnownLog log) {
+    ailments.remove(log.origin());
+    Duration grace = log.config().grace();
+    for (Alert.Kind kind : Ailment.SYMPTOMS) {
+      if (kind != Alert.Kind.UNPROVEN) {
+        // A cache that has caught up once may stick again, which takes a grace period to show.
+        warnings.absent(
+            kind, log.origin(), kind == Alert.Kind.ROLLBACK ? grace.multipliedBy(2) : grace);
+      }
+    }
   }
 
   void forget(String origin) {
-    behind.remove(origin);
-    KINDS.forEach(kind -> warnings.drop(kind, origin));
+    ailments.remove(origin);
+    symptoms.forget(origin);
+    Ailment.SYMPTOMS.forEach(kind -> warnings.drop(kind, origin));
   }
 }

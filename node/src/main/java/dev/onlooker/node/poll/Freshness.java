@@ -3,9 +3,12 @@ package dev.onlooker.node.poll;
 import static java.util.Objects.requireNonNull;
 
 import dev.onlooker.monitor.alert.Alert;
+import dev.onlooker.monitor.alert.Finding;
 import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.monitor.objective.Budget;
 import dev.onlooker.monitor.objective.Uptime;
+import dev.onlooker.monitor.source.LogSource;
+import dev.onlooker.node.config.Life;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.Head;
@@ -69,22 +72,34 @@ public final class Freshness {
     this.clock = clock;
   }
 
-  /** A head is as old as its own time says or, if it has none, as the log's last growth. */
-  void polled(KnownLog log, Poll.Result result) {
-    boolean up = result.theLogsFault().isEmpty();
+  /**
+   * Says whether the polled head is stale. A head is as old as its own time says or, if it has
+   * none, as the log's last growth. Never fails.
+   */
+  Future<Optional<Finding>> polled(KnownLog log, Poll.Result result) {
+    boolean up = result.theLogsFault().isEmpty() || log.life() != Life.USABLE;
     Optional<Instant> signedAt = result.head().flatMap(Head::time);
-    if (signedAt.isEmpty() && result.head().isPresent() && log.config().staleAfter().isPresent()) {
-      summaries(List.of(log))
-          .onSuccess(
-              found ->
-                  look(
-                      log,
-                      up,
-                      Optional.ofNullable(found.get(log.origin()))
-                          .map(SqlHeadStore.Summary::grewAt)));
-    } else {
-      look(log, up, signedAt);
+    if (signedAt.isPresent() || result.head().isEmpty() || limitOf(log).isEmpty()) {
+      return Future.succeededFuture(look(log, up, signedAt));
     }
+    return summaries(List.of(log))
+        .otherwise(Map.of())
+        .map(
+            found ->
+                look(
+                    log,
+                    up,
+                    Optional.ofNullable(found.get(log.origin()))
+                        .map(SqlHeadStore.Summary::grewAt)));
+  }
+
+  /** A shard that has finished, or has handed over to another, has nothing new to sign. */
+  private static Optional<Duration> limitOf(KnownLog log) {
+    return log.config()
+        .staleAfter()
+        .filter(
+            limit ->
+                log.life() == Life.USABLE && log.source().flatMap(LogSource::successor).isEmpty());
   }
 
   /** Looks at some of the logs that only push, and stores some accounts. */
@@ -106,9 +121,8 @@ public final class Freshness {
               found ->
                   pushing.forEach(
                       log ->
-                          look(
+                          pushed(
                               log,
-                              true,
                               Optional.ofNullable(found.get(log.origin()))
                                   .map(SqlHeadStore.Summary::cosignedAt))));
     }
@@ -116,6 +130,15 @@ public final class Freshness {
         .limit(LOGS_PER_TICK)
         .toList()
         .forEach(log -> store(log).onSuccess(budgets -> judge(log, budgets)));
+  }
+
+  /** A log that has never pushed is not known to be well, so an open warning stays. */
+  private void pushed(KnownLog log, Optional<Instant> last) {
+    log.ageTo(clock.instant());
+    Optional<Finding> stale = look(log, true, last);
+    if (last.isPresent() || stale.isPresent() || log.life() != Life.USABLE) {
+      warnings.lasting(Alert.Kind.STALE, log.origin(), log.config().grace(), stale);
+    }
   }
 
   private boolean isStillOurs(KnownLog log, Predicate<String> isOurs) {
@@ -131,7 +154,7 @@ public final class Freshness {
         store.summaries(logs.stream().map(KnownLog::origin).toList()), Vertx.currentContext());
   }
 
-  private void look(KnownLog log, boolean up, Optional<Instant> born) {
+  private Optional<Finding> look(KnownLog log, boolean up, Optional<Instant> born) {
     Instant now = clock.instant();
     Duration grace = log.config().grace();
     Account account =
@@ -146,31 +169,25 @@ public final class Freshness {
     account.lookedAt += TimeUnit.MILLISECONDS.toNanos(passed);
     account.up = up;
     account.born = born.orElse(account.born);
-    Optional<Instant> staleSince =
-        log.config().staleAfter().map(account.born::plus).filter(now::isAfter);
+    Optional<Instant> staleSince = limitOf(log).map(account.born::plus).filter(now::isAfter);
     account.fresh =
         staleSince.isEmpty()
-            && log.trouble().filter(trouble -> trouble.since().plus(grace).isBefore(now)).isEmpty();
+            && (log.life() != Life.USABLE
+                || log.trouble()
+                    .filter(trouble -> trouble.since().plus(grace).isBefore(now))
+                    .isEmpty());
     if (account.tally.watched() > 0 && Uptime.isDue(account.tally, log.config().objectives())) {
       due.put(log.origin(), log);
     }
 
-    if (up && (born.isPresent() || staleSince.isPresent())) {
-      warnings.lasting(
-          Alert.Kind.STALE,
-          log.origin(),
-          grace,
-          staleSince.map(
-              since ->
-                  log.finding(
-                      Alert.Kind.STALE,
-                      "The log has shown no sign of life since "
-                          + account.born.truncatedTo(ChronoUnit.SECONDS)
-                          + ".",
-                      since)));
-    } else {
-      warnings.drop(Alert.Kind.STALE, log.origin());
-    }
+    return staleSince.map(
+        since ->
+            log.finding(
+                Alert.Kind.STALE,
+                "The log has shown no sign of life since "
+                    + account.born.truncatedTo(ChronoUnit.SECONDS)
+                    + ".",
+                since));
   }
 
   private Future<List<Budget>> store(KnownLog log) {

@@ -7,10 +7,10 @@ import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.wire.Failures;
+import io.vertx.core.Future;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Optional;
-import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -24,8 +24,9 @@ public final class PollHealth {
   private final Faults faults;
   final Freshness freshness;
   private final StatementWatch statements;
+  private final ShardWatch shards;
   private final Clock clock;
-  private final Consumer<Poll.Outcome> outcomes;
+  private final Metrics.LogOutcomes<Poll.Outcome> outcomes;
 
   public PollHealth(
       Warnings warnings,
@@ -38,13 +39,16 @@ public final class PollHealth {
     this.faults = faults;
     this.freshness = freshness;
     this.statements = statements;
+    this.shards = new ShardWatch(warnings);
     this.clock = clock;
-    this.outcomes = metrics.outcomes("onlooker.polls", "Polls of logs", Poll.Outcome.class);
+    this.outcomes = metrics.logOutcomes("onlooker.polls", "Polls of logs", Poll.Outcome.class);
   }
 
-  void polled(KnownLog log, Poll.Result result) {
-    outcomes.accept(result.outcome());
+  /** Never fails. {@code logs} are those that the node knows. */
+  Future<?> polled(KnownLog log, Poll.Result result, KnownLogs logs) {
+    outcomes.count(result.outcome(), log.config().isPrivate());
     Instant now = clock.instant();
+    log.ageTo(now);
     if (result.failure().isEmpty()) {
       log.trouble()
           .ifPresent(
@@ -60,9 +64,24 @@ public final class PollHealth {
         LOG.warn("{}: {}", log.origin(), shown.orElse(describe(result.failure().get())));
       }
     }
-    faults.judge(log, result, now);
-    freshness.polled(log, result);
     statements.polled(log, result);
+    shards.polled(log, result, logs, now);
+    return freshness
+        .polled(log, result)
+        .onSuccess(
+            stale -> {
+              // Its settings may have changed while the store was asked.
+              if (logs.isCurrent(log)) {
+                faults.judge(log, result, stale, now);
+              }
+            });
+  }
+
+  /** Another replica polls the log. */
+  void standingBy(KnownLog log) {
+    log.pollSucceeded();
+    log.ageTo(clock.instant());
+    forget(log.origin());
   }
 
   private static String describe(Throwable ours) {
@@ -75,24 +94,30 @@ public final class PollHealth {
     faults.forget(origin);
     freshness.forget(origin);
     statements.forget(origin);
+    shards.forget(origin);
   }
 
   /** Resolves the warnings that the logs' settings no longer give any ground for. */
   void dismissMoot(KnownLogs logs) {
-    warnings.dismiss(
+    warnings.keepDismissing(
         (kind, origin) ->
             kind.isAboutALog()
                 && logs.withOrigin(origin).filter(log -> applies(kind, log)).isEmpty());
   }
 
   private static boolean applies(Alert.Kind kind, KnownLog log) {
+    if (log.config().listing().isRetired()) {
+      // This one says why the witness has stopped, and is not about the log's health.
+      return kind == Alert.Kind.COSIGNATURE_UNPROVEN;
+    }
     return switch (kind) {
       case STALE -> log.config().staleAfter().isPresent();
       case BUDGET_BURN ->
           log.config().isMeasured() && log.config().monitoring().objectives().isPresent();
       case STATEMENT_UNPROVABLE -> !log.config().watch().isEmpty();
-      case UNPROVEN -> true;
-      default -> log.source().isPresent() || !Faults.KINDS.contains(kind);
+      case FINAL_HEAD -> log.source().isPresent() && !log.config().listing().finalHeads().isEmpty();
+      case UNREACHABLE, BAD_SIGNATURE, ROLLBACK, NEW_SHARD -> log.source().isPresent();
+      default -> true;
     };
   }
 }

@@ -8,7 +8,6 @@ import io.vertx.core.VerticleBase;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Predicate;
 
 /** Runs each log's polls one after another, and every log's independently of the others. */
@@ -41,7 +40,9 @@ public final class PollVerticle extends VerticleBase {
             context.runOnContext(
                 none -> {
                   List<KnownLog> polled =
-                      added.stream().filter(log -> log.source().isPresent()).toList();
+                      added.stream()
+                          .filter(log -> log.source().isPresent() && log.config().isPolled())
+                          .toList();
                   polled.forEach(
                       log -> schedule(log, PollSchedule.first(log.config().poll(), polled.size())));
                   added.forEach(log -> health.forget(log.origin()));
@@ -62,8 +63,7 @@ public final class PollVerticle extends VerticleBase {
         wait.toMillis(),
         id -> {
           if (isCurrent(log) && !isOurs.test(log.origin())) {
-            log.pollSucceeded();
-            health.forget(log.origin());
+            health.standingBy(log);
             schedule(
                 log,
                 PollSchedule.next(
@@ -84,10 +84,12 @@ public final class PollVerticle extends VerticleBase {
   }
 
   private void finished(KnownLog log, Poll.Result result, Duration took) {
-    if (!isCurrent(log)) {
-      return;
+    if (isCurrent(log)) {
+      health.polled(log, result, logs).onComplete(judged -> scheduleNext(log, result, took));
     }
-    health.polled(log, result);
+  }
+
+  private void scheduleNext(KnownLog log, Poll.Result result, Duration took) {
     int failures = log.trouble().map(KnownLog.Trouble::failures).orElse(0);
     Duration wait =
         PollSchedule.next(
@@ -100,8 +102,7 @@ public final class PollVerticle extends VerticleBase {
         failures == 0 && log.config().trail().isEmpty() ? PollSchedule.rest(wait, took) : wait);
   }
 
-  /** A log that is removed, disabled or changed is another object, or none. */
   private boolean isCurrent(KnownLog log) {
-    return !stopped && logs.withOrigin(log.origin()).equals(Optional.of(log));
+    return !stopped && logs.isCurrent(log);
   }
 }

@@ -71,6 +71,23 @@ class WarningKindsTest {
         .contains("check the key");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"forged", "old", "stale"})
+  void anErrorAtEveryOtherPollDoesNotMaskAnotherFault(String head) throws Exception {
+    Api api = follow("grace: 10m" + (head.equals("stale") ? ", staleAfter: 1ms" : ""));
+    SampleLog signer =
+        head.equals("forged") ? TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 0) : log;
+    for (int minutes = 0; minutes < 40; minutes += 4) {
+      assertThat(api.alerts()).hasSize(minutes < 10 ? 0 : 1);
+      server.refuseAll(500);
+      pass(2);
+      server.showHead(() -> signer.sign(log.treeOf("").stateAt(head.equals("old") ? 4 : 9)));
+      pass(2);
+    }
+
+    assertThat(api.alerts().get(0).path("state").asText()).isEqualTo("fired");
+  }
+
   @Test
   void aLogThatStaysSmallerIsARollback() throws Exception {
     Api api = follow("grace: 10m");
