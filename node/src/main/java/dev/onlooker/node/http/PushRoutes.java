@@ -8,10 +8,10 @@ import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.Head;
-import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.Verdict;
 import dev.onlooker.witness.agtp.SthRequest;
 import dev.onlooker.witness.crypto.BadSignatureException;
+import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.note.Checkpoint;
 import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.wire.MalformedException;
@@ -20,8 +20,9 @@ import io.vertx.core.Future;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import java.time.Clock;
+import java.util.List;
 import java.util.function.BiConsumer;
-import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** Where logs ask for cosignatures: C2SP tlog-witness, and its twin for AGTP. */
 public final class PushRoutes implements Routes {
@@ -64,16 +65,18 @@ public final class PushRoutes implements Routes {
   private final Intake intake;
   private final int waitingRequests;
   private final Clock clock;
-  private final Consumer<Outcome> outcomes;
+  private final PushQuota quota;
+  private final Metrics.LogOutcomes<Outcome> outcomes;
 
   public PushRoutes(
       KnownLogs logs, Intake intake, int waitingRequests, Clock clock, Metrics metrics) {
     this.waitingRequests = waitingRequests;
     this.clock = clock;
+    this.quota = new PushQuota(clock);
     this.logs = logs;
     this.intake = intake;
     this.outcomes =
-        metrics.outcomes("onlooker.pushes", "Requests for a cosignature", Outcome.class);
+        metrics.logOutcomes("onlooker.pushes", "Requests for a cosignature", Outcome.class);
   }
 
   @Override
@@ -95,39 +98,66 @@ public final class PushRoutes implements Routes {
       RoutingContext call, byte[] body, VerificationQueue admission) throws MalformedException {
     AddCheckpoint request = AddCheckpoint.parse(body);
     KnownLog known = logOf(request.checkpoint(), logs);
-    Opening opening = () -> known.log().open(request.checkpoint());
+    Opening opening =
+        signedBy(
+            call,
+            known,
+            () -> known.log().open(request.checkpoint()),
+            () -> unknown(known.origin()));
     return admission.inTurn(
         call,
         known.origin(),
         body.length,
-        () -> intake.offer(known, signedBy(known, opening), request.oldSize(), request.proof()));
+        () -> offer(known, opening.head(), request.oldSize(), request.proof()));
   }
 
   private Future<Verdict> addSth(RoutingContext call, byte[] body, VerificationQueue admission)
       throws MalformedException {
     SthRequest request = SthRequest.parse(body);
-    KnownLog known = enabled(LogRoutes.requested(call, logs, HeadFormat.AGTP).origin(), logs);
-    Opening opening = () -> known.log().open(request.sth().toArray());
+    KnownLog known = LogRoutes.pushing(call, logs);
+    Opening opening =
+        signedBy(call, known, () -> known.log().open(request.sth().toArray()), LogRoutes::unknown);
     return admission.inTurn(
         call,
         known.origin(),
         body.length,
-        () -> intake.offer(known, signedBy(known, opening), request.oldSize(), request.proof()));
+        () -> offer(known, opening.head(), request.oldSize(), request.proof()));
   }
 
-  /** A private log may push. To anyone without its key, it is as unknown as any other. */
-  private Head signedBy(KnownLog known, Opening opening)
-      throws MalformedException, BadSignatureException {
-    try {
-      return known.requireCurrent(opening.head(), clock.instant());
-    } catch (BadSignatureException e) {
-      if (known.config().isPrivate()) {
-        throw known.log().format() == HeadFormat.AGTP
-            ? LogRoutes.unknown()
-            : unknown(known.origin());
-      }
-      throw e;
+  private Future<Verdict> offer(KnownLog known, Head head, long oldSize, List<Hash> proof) {
+    if (!quota.allows(known, head.size())) {
+      intake.turnedAway(head, oldSize, proof);
+      throw new HttpRefusal(
+          429,
+          "the log has had the "
+              + known.config().listing().pushesPerDay()
+              + " cosignatures a day that its list gives as qpd");
     }
+    return intake
+        .offer(known, head, oldSize, proof)
+        .onSuccess(
+            verdict -> {
+              if (verdict instanceof Verdict.Cosigned) {
+                quota.cosigned(known, head.size());
+              }
+            });
+  }
+
+  /** A private log may push. Until its signature verifies, it is as unknown as any other. */
+  private Opening signedBy(
+      RoutingContext call, KnownLog known, Opening opening, Supplier<HttpRefusal> unknown) {
+    Observer.setPrivate(call, known.config().isPrivate());
+    return () -> {
+      try {
+        return known.requireCurrent(opening.head(), clock.instant());
+      } catch (MalformedException | BadSignatureException e) {
+        if (known.config().isPrivate()) {
+          Observer.setPrivate(call, false);
+          throw unknown.get();
+        }
+        throw e;
+      }
+    };
   }
 
   /** Never a trail: its keys are witnesses', and no other witness may move our head. */
@@ -164,13 +194,12 @@ public final class PushRoutes implements Routes {
             })
         .onComplete(
             verdict ->
-                outcomes.accept(
-                    verdict instanceof Verdict.Cosigned
-                        ? Outcome.COSIGNED
-                        : Outcome.WRONG_OLD_SIZE),
+                outcomes.count(
+                    verdict instanceof Verdict.Cosigned ? Outcome.COSIGNED : Outcome.WRONG_OLD_SIZE,
+                    Observer.isPrivate(call)),
             failure -> {
               HttpRefusal refusal = Responses.refusalFor(failure);
-              outcomes.accept(Outcome.of(refusal.status));
+              outcomes.count(Outcome.of(refusal.status), Observer.isPrivate(call));
               call.fail(refusal);
             });
   }

@@ -105,6 +105,12 @@ public record Intake(
         detector.heardUnlessBusy(head.log(), arrival, oldSize, proof), Vertx.currentContext());
   }
 
+  /** Takes a pushed head that is not offered to the witness, since it may still prove a fork. */
+  public void turnedAway(Head head, long oldSize, List<Hash> proof) {
+    var unused =
+        detector.heardUnlessBusy(head.log(), arrival(head, IncomingStep.PUSHES), oldSize, proof);
+  }
+
   /** Takes a polled head that is not up for cosigning, such as one that is older than ours. */
   public Future<Boolean> notice(Head head) {
     return head.log().observed()
