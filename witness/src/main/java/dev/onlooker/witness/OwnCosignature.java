@@ -37,7 +37,7 @@ public final class OwnCosignature {
   }
 
   /** The witness may have had another name then, so its keys answer for any. */
-  static Optional<OwnCosignature> on(byte[] published, List<NoteKey> named) {
+  public static Optional<OwnCosignature> on(byte[] published, List<NoteKey> named) {
     try {
       var ownKeys = new ArrayList<NoteKey>();
       for (NoteKey key : named) {

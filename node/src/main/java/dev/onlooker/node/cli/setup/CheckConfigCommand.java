@@ -1,6 +1,7 @@
 package dev.onlooker.node.cli.setup;
 
 import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.node.catalog.ListLoader;
 import dev.onlooker.node.catalog.Roster;
 import dev.onlooker.node.cli.client.OutboundHttp;
 import dev.onlooker.node.cli.options.ConfigOption;
@@ -11,17 +12,17 @@ import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.LogList;
 import dev.onlooker.node.http.TlsFiles;
-import dev.onlooker.node.logs.KnownLog;
-import dev.onlooker.witness.Head;
-import io.vertx.core.Future;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ForkJoinPool;
+import java.util.function.UnaryOperator;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -30,7 +31,8 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "check-config", description = "Check a configuration, without starting a node.")
 public final class CheckConfigCommand implements Callable<Integer> {
-  private static final int PROBES_AT_ONCE = 64;
+  /** Chrome itself stops relying on a list of this age. */
+  private static final Duration OLDEST_LIST = Duration.ofDays(70);
 
   @Spec private CommandSpec spec;
   @Mixin private ConfigOption option;
@@ -53,7 +55,8 @@ public final class CheckConfigCommand implements Callable<Integer> {
       config.tls().ifPresent(files -> TlsFiles.read(files).requireMatching(files, http.vertx()));
       Optional<Fetcher> fetcher = probe ? Optional.of(http.fetcher()) : Optional.empty();
       Collection<LogConfig> logs = report(config, fetcher);
-      boolean allAnswer = fetcher.isEmpty() || probe(logs, fetcher.get());
+      boolean allAnswer =
+          fetcher.isEmpty() || LogProbe.print(logs, fetcher.get(), spec.commandLine().getOut());
       if (fetcher.isPresent()) {
         PeerKeyReport.print(config, fetcher.get(), spec.commandLine().getOut());
       }
@@ -64,11 +67,15 @@ public final class CheckConfigCommand implements Callable<Integer> {
   private Collection<LogConfig> report(Config config, Optional<Fetcher> fetcher) {
     var roster = new Roster(config);
     var notes = new ArrayList<String>();
+    var warnings = new ArrayList<String>();
+    boolean complete = true;
     var summary = new TextTable("  name", config.name());
     for (ListConfig source : config.logLists()) {
       Optional<LogList> list = load(source, fetcher);
       list.ifPresent(loaded -> notes.addAll(loaded.notes()));
       list.ifPresent(loaded -> roster.take(source, loaded.logs(), notes::add));
+      list.flatMap(loaded -> warning(source, loaded)).ifPresent(warnings::add);
+      complete &= list.isPresent();
       summary.add(
           "  list",
           source
@@ -86,10 +93,7 @@ public final class CheckConfigCommand implements Callable<Integer> {
                         notes.add(
                             log.origin() + ": there is no " + Path.of(trail.place()) + " yet")));
     summary.add("  listen", config.listen() + (config.tls().isPresent() ? ", with TLS" : ""));
-    summary.add(
-        "  data",
-        config.data()
-            + (Files.isDirectory(config.data()) ? "" : " (not there yet: see \"onlooker init\")"));
+    summary.add("  data", config.data());
     summary.add("  logs", polled + " polled, " + (logs.size() - polled) + " push-only");
     config
         .cluster()
@@ -102,44 +106,32 @@ public final class CheckConfigCommand implements Callable<Integer> {
     config.alerts().forEach(route -> summary.add("  channel", route.name()));
     config.admin().ifPresent(admin -> summary.add("  admin", admin.listen()));
     notes.forEach(note -> summary.add("  note", note));
+    warnings.addAll(ConfigAdvice.warnings(config, logs, complete));
+    warnings.forEach(warning -> summary.add("  warning", warning));
     spec.commandLine().getOut().println(option.file() + " is valid.");
     summary.print(spec.commandLine().getOut());
     return logs;
   }
 
   private static Optional<LogList> load(ListConfig list, Optional<Fetcher> fetcher) {
-    Optional<byte[]> content =
-        list.isFile()
-            ? Optional.of(LogList.readFile(list))
-            : fetcher.map(http -> http.get(LogList.request(list)).await().body());
-    return content.map(bytes -> LogList.parse(list.toString(), bytes));
+    var loader = new ListLoader(list);
+    try {
+      Optional<byte[]> content =
+          loader.isLocal()
+              ? Optional.of(loader.read())
+              : fetcher.map(http -> loader.fetch(http, ForkJoinPool.commonPool()).join());
+      return content.map(bytes -> LogList.parse(list, bytes, UnaryOperator.identity()));
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+    }
   }
 
-  private boolean probe(Collection<LogConfig> logs, Fetcher fetcher) {
-    List<KnownLog> polled =
-        logs.stream()
-            .map(log -> new KnownLog(log, fetcher))
-            .filter(log -> log.source().isPresent())
-            .toList();
-    var table = new TextTable("ORIGIN", "TYPE", "SIZE", "RESULT");
-    boolean allAnswer = true;
-    for (int from = 0; from < polled.size(); from += PROBES_AT_ONCE) {
-      List<KnownLog> some = polled.subList(from, Math.min(polled.size(), from + PROBES_AT_ONCE));
-      List<Future<Head>> heads =
-          some.stream().map(log -> log.fetchHead(Clock.systemUTC())).toList();
-      Future.join(heads).otherwiseEmpty().await();
-      for (int i = 0; i < some.size(); i++) {
-        Future<Head> head = heads.get(i);
-        table.add(
-            some.get(i).origin(),
-            some.get(i).config().type().orElseThrow().id(),
-            head.succeeded() ? head.result().size() : "-",
-            head.succeeded() ? "ok" : String.valueOf(head.cause().getMessage()));
-        allAnswer &= head.succeeded();
-      }
+  private static Optional<String> warning(ListConfig source, LogList list) {
+    if (list.isEmpty()) {
+      return Optional.of(source + ": it names no log, which a node takes for a failed load");
     }
-    spec.commandLine().getOut().println();
-    table.print(spec.commandLine().getOut());
-    return allAnswer;
+    return list.publishedAt()
+        .filter(date -> date.plus(OLDEST_LIST).isBefore(Instant.now()))
+        .map(date -> source + ": it is dated " + date + ", so it may lack newer logs");
   }
 }

@@ -9,9 +9,8 @@ import dev.onlooker.node.config.PeerConfig;
 import dev.onlooker.node.gossip.AdvertisedKeys;
 import dev.onlooker.node.gossip.KeyMatch;
 import dev.onlooker.node.gossip.PeerProbe;
+import dev.onlooker.witness.OwnCosignature;
 import dev.onlooker.witness.StoreException;
-import dev.onlooker.witness.note.Cosignatures;
-import dev.onlooker.witness.note.Note;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.store.DataFolder;
 import dev.onlooker.witness.store.OwnKey;
@@ -23,7 +22,6 @@ import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /**
  * Asks each peer whether it and this witness hold each other's current keys, and what it remembers.
@@ -73,30 +71,16 @@ final class PeerKeyReport {
   }
 
   /** To hold our key is not to follow us: its URL for this witness may be wrong, or missing. */
-  private static String memoryOf(List<Bytes> heads, List<OwnKey> ownKeys) {
-    if (heads.isEmpty()) {
-      return "ok, but it remembers no head of ours; if we have cosigned any, it is not following"
-          + " us";
-    }
-    return "ok; it remembers heads of ours"
-        + heads.stream()
-            .flatMap(head -> timesOfOurs(head, ownKeys))
-            .max(Comparator.naturalOrder())
-            .map(newest -> ", as late as " + newest)
-            .orElse("");
-  }
-
-  private static Stream<Instant> timesOfOurs(Bytes head, List<OwnKey> ownKeys) {
-    try {
-      Note note = Note.parse(head.toArray());
-      var times = Stream.<Instant>builder();
-      for (OwnKey key : ownKeys) {
-        Cosignatures.find(note, NoteKey.unnamed(key.publicKey()).asWitness())
-            .ifPresent(ours -> times.add(Cosignatures.timeOf(ours)));
-      }
-      return times.build();
-    } catch (MalformedException notACheckpoint) {
-      return Stream.empty();
-    }
+  static String memoryOf(List<Bytes> heads, List<OwnKey> ownKeys) {
+    List<NoteKey> keys = ownKeys.stream().map(key -> NoteKey.unnamed(key.publicKey())).toList();
+    // An answer also holds heads that the peer could not verify, which need not be ours.
+    return heads.stream()
+        .flatMap(head -> OwnCosignature.on(head.toArray(), keys).stream())
+        .map(OwnCosignature::time)
+        .max(Comparator.naturalOrder())
+        .map(time -> "ok; it remembers heads of ours, as late as " + time)
+        .orElse(
+            "ok, but it remembers no head of ours; if we have cosigned any, it is not following"
+                + " us");
   }
 }

@@ -1,0 +1,34 @@
+package dev.onlooker.node.cli.setup;
+
+import dev.onlooker.node.config.ChannelCoverage;
+import dev.onlooker.node.config.Config;
+import dev.onlooker.node.config.ContactAdvice;
+import dev.onlooker.node.config.LogConfig;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+
+/** Finds what is valid in a configuration, but unwise. */
+final class ConfigAdvice {
+  private ConfigAdvice() {}
+
+  /** {@code complete} says whether {@code logs} has those of every list. */
+  static List<String> warnings(Config config, Collection<LogConfig> logs, boolean complete) {
+    var warnings = new ArrayList<>(DataFolderCheck.warnings(config));
+    warnings.addAll(
+        ChannelCoverage.warnings(
+            config.alerts(), logs.stream().map(LogConfig::origin).toList(), complete));
+    if (config.peers().isEmpty() && config.cluster().isEmpty()) {
+      warnings.add(
+          "there are no peers, so a log that shows this node one history and others another goes"
+              + " unnoticed; add another witness under \"peers\"");
+    }
+    ContactAdvice.warning(config.about(), logs).ifPresent(warnings::add);
+    if (config.admin().isEmpty() && logs.stream().anyMatch(LogConfig::isPrivate)) {
+      warnings.add(
+          "a log is private, but there is no admin listener to show it and its alerts; set"
+              + " \"admin.listen\"");
+    }
+    return warnings;
+  }
+}
