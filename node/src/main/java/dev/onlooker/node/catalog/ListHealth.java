@@ -23,7 +23,7 @@ public final class ListHealth {
   private final Catalog catalog;
   private final Warnings warnings;
   private final Predicate<String> isOurs;
-  private volatile Optional<Config> judged = Optional.empty();
+  private volatile Optional<List<String>> judged = Optional.empty();
 
   /** {@code isOurs} says whether a list is this replica's to judge. */
   public ListHealth(Catalog catalog, Warnings warnings, Predicate<String> isOurs) {
@@ -34,10 +34,10 @@ public final class ListHealth {
 
   public void check() {
     Config config = catalog.inForce();
-    if (judged.filter(config::equals).isEmpty()) {
-      List<String> names = config.logLists().stream().map(ListConfig::toString).toList();
+    List<String> names = config.logLists().stream().map(ListConfig::toString).toList();
+    if (!judged.equals(Optional.of(names))) {
       warnings.dismiss((kind, name) -> kind == Alert.Kind.LIST_FAILING && !names.contains(name));
-      judged = Optional.of(config);
+      judged = Optional.of(names);
     }
     // Two lists have one name if they differ only in their queries.
     catalog.lists().stream()
