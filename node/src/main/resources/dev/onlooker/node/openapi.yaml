@@ -8,7 +8,7 @@ info:
   license: { name: Apache-2.0, identifier: Apache-2.0 }
 tags:
   - { name: public }
-  - { name: reading, description: On both listeners. Only the admin one shows private logs. }
+  - { name: reading, description: On both listeners. Only the admin one shows what is private. }
   - { name: admin }
 
 paths:
@@ -55,6 +55,22 @@ paths:
                 properties:
                   name: { type: string }
                   keys: &strings { type: array, items: { type: string } }
+  /about:
+    get:
+      operationId: getAboutPage
+      tags: [reading]
+      summary: What a log operator needs to know of this witness, as HTML, JSON or text by Accept
+      responses:
+        "200":
+          description: The page
+          content: { text/plain: {}, text/html: {}, application/json: { schema: { $ref: "#/components/schemas/About" } } }
+  /v1/about:
+    get:
+      operationId: getAbout
+      tags: [reading]
+      summary: The same, always as JSON
+      responses:
+        "200": { description: The witness, content: { application/json: { schema: { $ref: "#/components/schemas/About" } } } }
   /v1/status:
     get:
       operationId: getStatus
@@ -74,6 +90,7 @@ paths:
                   admin: { type: boolean, description: Whether this is the admin listener }
                   publicUrl: { type: string }
                   logs: &counts { type: object, additionalProperties: { type: integer } }
+                  troubledLogs: { description: The logs that have something wrong by severity, type: object, additionalProperties: { type: integer } }
                   openAlerts: *counts
         default: &problem { $ref: "#/components/responses/Problem" }
 
@@ -81,12 +98,18 @@ paths:
     get:
       operationId: listLogs
       tags: [reading]
-      summary: The logs, by origin
+      summary: The logs, by origin or worst first
       parameters:
         - { $ref: "#/components/parameters/Cursor" }
         - { $ref: "#/components/parameters/Limit" }
         - { name: q, in: query, description: Part of the origin in any case, schema: { type: string } }
+        - { name: search, in: query, description: "A status, a severity, or part of the origin, the cause or an open alert's kind", schema: { type: string } }
         - { name: status, in: query, schema: { $ref: "#/components/schemas/LogStatus" } }
+        - { name: severity, in: query, schema: &severity { type: string, enum: [critical, warning] } }
+        - name: order
+          in: query
+          description: In order of severity, a log whose state changes between two pages may be on both or on neither.
+          schema: { type: string, enum: [origin, severity], default: origin }
       responses:
         "200":
           description: A page of logs
@@ -246,9 +269,9 @@ paths:
         - { $ref: "#/components/parameters/Cursor" }
         - { $ref: "#/components/parameters/Limit" }
         - { name: state, in: query, schema: { type: string, enum: [open] } }
-        - { name: severity, in: query, schema: &severity { type: string, enum: [critical, warning] } }
+        - { name: severity, in: query, schema: *severity }
         - { name: kind, in: query, schema: { $ref: "#/components/schemas/AlertKind" } }
-        - &alertSearch { name: q, in: query, description: "Part of the kind, origin, summary or errors, in any case", schema: { type: string } }
+        - &alertSearch { name: q, in: query, description: "A severity, or part of the kind, origin, summary or errors, in any case", schema: { type: string } }
         - { name: order, in: query, schema: { type: string, enum: [oldest, newest], default: oldest } }
       responses:
         "200":
@@ -261,6 +284,39 @@ paths:
                 properties:
                   alerts: { type: array, items: { $ref: "#/components/schemas/Alert" } }
                   next: *maybeString
+        default: *problem
+  /v1/alert-groups:
+    get:
+      operationId: listAlertGroups
+      tags: [reading]
+      summary: The open alerts, critical ones first, with the warnings of one cause in one group
+      description: >-
+        Of each kind, the newest 500 alerts are put into groups, and the 10 largest groups are given.
+        One more group, with no alerts in it, counts the rest.
+      parameters: [*alertSearch]
+      responses:
+        "200":
+          description: The groups
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [groups]
+                properties:
+                  groups:
+                    type: array
+                    items:
+                      type: object
+                      required: [kind, severity, aboutLogs, count, action, alerts]
+                      properties:
+                        kind: { $ref: "#/components/schemas/AlertKind" }
+                        severity: *severity
+                        aboutLogs: { type: boolean, description: Whether each origin is a log's }
+                        count: { type: integer }
+                        action: { type: string }
+                        cause: { type: string, description: Absent if each alert has its own }
+                        since: *time
+                        alerts: { type: array, maxItems: 20, items: { $ref: "#/components/schemas/Alert" } }
         default: *problem
   /v1/alerts/{id}:
     parameters: &alert [{ name: id, in: path, required: true, schema: { type: string } }]
@@ -602,14 +658,36 @@ components:
   schemas:
     LogStatus:
       type: string
-      description: A log is waiting until it is first cosigned, and failing if its last poll failed.
-      enum: [split-view, trail-broken, trail-rewritten, store-behind, halted, failing, waiting, ok, disabled]
+      description: >-
+        A log is waiting until it is first cosigned, and while the node waits in recovery. It is failing
+        if its last poll failed. By its lists, a finished log takes no more entries, and a retired one is
+        no longer polled.
+      enum: [split-view, trail-broken, trail-rewritten, store-behind, halted, failing, waiting, ok, finished, retired, disabled]
     AlertKind:
       type: string
       enum: [split-view, witness-equivocation, trail-broken, trail-rewritten, store-behind, unproven, rollback,
              bad-signature, clock-skew, stale, unreachable, quorum-lost, budget-burn, statement-unprovable,
              recovering, cosignature-unproven, key-mismatch, channel-failing, list-failing, peer-unreachable,
-             final-head, new-shard]
+             final-head, new-shard, heartbeat-failing]
+    About:
+      type: object
+      required: [name, keys, url, addCheckpointUrl, urlConfigured, logLists, contact]
+      properties:
+        name: { type: string }
+        keys: *strings
+        url: *maybeString
+        addCheckpointUrl: *maybeString
+        urlConfigured: { type: boolean, description: False if the URLs are the node's guess }
+        logLists:
+          type: array
+          items:
+            type: object
+            required: [url, refreshSeconds, enforcesQpd]
+            properties:
+              url: { type: [string, "null"], description: Without its query; null for a local file }
+              refreshSeconds: { type: integer }
+              enforcesQpd: { type: boolean }
+        contact: *maybeString
     Tree:
       type: object
       required: [size, root]
@@ -642,7 +720,11 @@ components:
         lastError: { type: string }
         recentErrors: *strings
         alert: { type: string, description: The ID of its split-view alert }
-        openAlerts: { type: array, items: { $ref: "#/components/schemas/AlertKind" } }
+        openAlerts: { type: array, description: Worst first, items: { $ref: "#/components/schemas/AlertKind" } }
+        severity: { type: string, enum: [critical, warning], description: Absent if nothing is wrong }
+        cause: { type: string, description: What is wrong in one line }
+        worstAlert: { type: string, description: The ID of the first of openAlerts }
+        action: { type: string, description: What to do about that alert }
         objectives:
           type: object
           properties:
@@ -686,6 +768,8 @@ components:
         origin: { type: string }
         log: { type: string }
         summary: { type: string }
+        cause: { type: string, description: The summary or else the last error if that says more }
+        aboutLog: { type: boolean, description: "If not, origin names this witness, a peer, a member, a list or a channel" }
         action: { type: string }
         since: *time
         firedAt: *time

@@ -132,7 +132,12 @@ final class AlertTable {
   /** Takes one parameter, a {@link #patternOf pattern}. */
   private static String hasWords(String words, boolean onlyPublic) {
     if (words.isEmpty()) {
-      return " AND 'any' LIKE ?";
+      return " AND '' <> ?";
+    }
+    for (Alert.Severity severity : Alert.Severity.values()) {
+      if (Alert.nameOf(severity).equalsIgnoreCase(words)) {
+        return " AND " + kindIs(kind -> kind.severity() == severity) + " AND '' <> ?";
+      }
     }
     String text = "origin || ' ' || summary || ' ' || errors";
     // A search must not find what the public text of an alert leaves out.

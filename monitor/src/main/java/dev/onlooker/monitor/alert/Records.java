@@ -19,7 +19,7 @@ public final class Records {
   /**
    * Which alerts to list, and from which end.
    *
-   * @param words a part of the kind, origin, summary or errors, in any case; may be empty
+   * @param words a severity, or part of the kind, origin, summary or errors, in any case; or empty
    */
   public record Filter(
       boolean onlyOpen,

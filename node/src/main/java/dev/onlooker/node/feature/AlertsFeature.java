@@ -5,6 +5,7 @@ import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.alert.Records;
 import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.node.config.Config;
+import dev.onlooker.node.http.AlertGroupRoutes;
 import dev.onlooker.node.http.AlertRoutes;
 import dev.onlooker.node.http.PublicRecovery;
 import dev.onlooker.node.telemetry.Metrics;
@@ -65,6 +66,7 @@ public final class AlertsFeature implements Feature {
   @Override
   public void addRoutes(RouteTable routes) {
     routes.onBoth(audience -> new AlertRoutes(visibleTo(audience), audience.isOperators()));
+    routes.onBoth(audience -> new AlertGroupRoutes(visibleTo(audience)));
   }
 
   @Override

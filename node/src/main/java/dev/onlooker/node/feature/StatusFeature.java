@@ -4,6 +4,7 @@ import dev.onlooker.monitor.alert.Records;
 import dev.onlooker.monitor.objective.Uptime;
 import dev.onlooker.node.config.Version;
 import dev.onlooker.node.gossip.Members;
+import dev.onlooker.node.http.AboutRoutes;
 import dev.onlooker.node.http.Assets;
 import dev.onlooker.node.http.NodeRoutes;
 import dev.onlooker.node.http.StatusRoutes;
@@ -14,6 +15,7 @@ import dev.onlooker.node.logs.LogGauges;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.crypto.PublicKey;
 import dev.onlooker.witness.store.Database;
+import io.vertx.core.http.HttpServerRequest;
 import java.time.Clock;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
@@ -100,6 +102,24 @@ public final class StatusFeature implements Feature {
                 audience instanceof Audience.Operators operators
                     ? Optional.of(operators.publicUrl())
                     : Optional.empty()));
+    routes.onBoth(
+        audience ->
+            new AboutRoutes(
+                store.cosigner(),
+                env.config().about(),
+                logs::lists,
+                request -> guessUrl(audience, request),
+                clock));
     routes.onBoth(audience -> new Assets());
+  }
+
+  private Optional<String> guessUrl(Audience audience, HttpServerRequest request) {
+    // A bastion takes its prefix off the path, so a request does not show it.
+    if (env.config().bastion().isPresent()) {
+      return Optional.empty();
+    }
+    return audience instanceof Audience.Operators operators
+        ? Optional.of(operators.publicUrl().toString())
+        : AboutRoutes.asRequested(request);
   }
 }

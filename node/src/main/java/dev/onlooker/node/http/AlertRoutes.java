@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Delivery;
 import dev.onlooker.monitor.alert.Records;
+import dev.onlooker.node.logs.AlertCauses;
 import dev.onlooker.witness.wire.Text;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
@@ -39,11 +40,13 @@ public record AlertRoutes(Records records, boolean forOperators) implements Rout
         found ->
             Responses.json(
                 call,
-                page.render(
-                    "alerts",
-                    found,
-                    forOperators ? Alert::toJson : Alert::toPublicJson,
-                    Alert::id)));
+                page.render("alerts", found, alert -> describe(alert, forOperators), Alert::id)));
+  }
+
+  static ObjectNode describe(Alert alert, boolean forOperators) {
+    return (forOperators ? alert.toJson() : alert.toPublicJson())
+        .put("aboutLog", alert.kind().isAboutALog())
+        .put("cause", AlertCauses.of(alert));
   }
 
   private void one(RoutingContext call) {
@@ -51,7 +54,7 @@ public record AlertRoutes(Records records, boolean forOperators) implements Rout
         call,
         requested(call, records)
             .thenCompose(
-                alert -> forOperators ? inFull(alert) : completedFuture(alert.toPublicJson())),
+                alert -> forOperators ? inFull(alert) : completedFuture(describe(alert, false))),
         json -> Responses.json(call, json));
   }
 
@@ -61,7 +64,7 @@ public record AlertRoutes(Records records, boolean forOperators) implements Rout
         .thenCombine(
             records.deliveries(alert.id()),
             (steps, tries) -> {
-              ObjectNode json = alert.toJson();
+              ObjectNode json = describe(alert, true);
               json.putArray("history").addAll(steps);
               json.putArray("deliveries").addAll(tries.stream().map(Delivery::toJson).toList());
               return json;

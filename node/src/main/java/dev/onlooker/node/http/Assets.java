@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
 import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpServerResponse;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import java.io.IOException;
@@ -54,16 +55,22 @@ public record Assets() implements Routes {
     String tag = '"' + Hash.sha256(content.toArray()).hex().substring(0, 32) + '"';
     call.response()
         .putHeader(HttpHeaders.ETAG, tag)
-        .putHeader(HttpHeaders.CACHE_CONTROL, "no-cache")
-        .putHeader("Content-Security-Policy", POLICY)
-        .putHeader("Cross-Origin-Opener-Policy", "same-origin")
-        .putHeader("Referrer-Policy", "no-referrer");
+        .putHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
+    confine(call.response());
     if (tag.equals(call.request().getHeader(HttpHeaders.IF_NONE_MATCH))) {
       call.response().setStatusCode(304).end();
     } else {
       String type = requireNonNull(TYPES.get(name.substring(name.lastIndexOf('.') + 1)));
       Responses.send(call, 200, type, content.toArray());
     }
+  }
+
+  /** Keeps a page to this node's own files. */
+  static void confine(HttpServerResponse response) {
+    response
+        .putHeader("Content-Security-Policy", POLICY)
+        .putHeader("Cross-Origin-Opener-Policy", "same-origin")
+        .putHeader("Referrer-Policy", "no-referrer");
   }
 
   private static Bytes read(String name) {

@@ -65,7 +65,7 @@ public record NodeRoutes(Cosigner cosigner, Clock clock, BooleanSupplier ready) 
         cosigner.name()
             + " is an Onlooker witness. It cosigns with:\n\n"
             + keys
-            + "\nSee /v1/logs and /v1/alerts.\n");
+            + "\nSee /about, /v1/logs and /v1/alerts.\n");
   }
 
   private void witness(RoutingContext call) {

@@ -10,6 +10,7 @@ import dev.onlooker.monitor.objective.Objectives;
 import dev.onlooker.monitor.objective.Uptime;
 import dev.onlooker.monitor.trail.follow.Follower;
 import dev.onlooker.node.logs.Census;
+import dev.onlooker.node.logs.Concern;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.logs.LogStatus;
@@ -22,8 +23,6 @@ import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
-import java.util.Locale;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -41,37 +40,21 @@ public record StatusRoutes(
 
   private void list(RoutingContext call) {
     PageRequest page = PageRequest.of(call);
-    String after =
-        page.cursor().isEmpty()
-            ? ""
-            : logs.withId(page.cursor())
-                .orElseThrow(
-                    () -> new HttpRefusal(400, "the cursor is not valid; start again without it"))
-                .origin();
-
-    String words = PageRequest.parameter(call, "q", "").strip().toLowerCase(Locale.ROOT);
-    Optional<LogStatus> status =
-        PageRequest.choice(call, "status", List.of(LogStatus.values()), Alert::nameOf);
-    CompletableFuture<List<KnownLog>> wanted =
-        words.isEmpty() && status.isEmpty()
-            ? completedFuture(logs.after(after, page.toFetch()))
-            : census.ask(
-                logs,
-                all ->
-                    all.filter(entry -> status.orElse(entry.status()) == entry.status())
-                        .map(Census.Entry::log)
-                        .dropWhile(log -> log.origin().compareTo(after) <= 0)
-                        .filter(log -> log.origin().toLowerCase(Locale.ROOT).contains(words))
-                        .limit(page.toFetch())
-                        .toList());
+    LogQuery query = LogQuery.of(call, page, logs);
+    CompletableFuture<List<LogQuery.Found>> wanted =
+        query.isPlain() ? completedFuture(query.in(logs)) : census.ask(logs, query::in);
     Responses.when(
         call,
         wanted.thenCompose(
             found ->
-                describer(found)
+                describer(found.stream().map(LogQuery.Found::log).toList())
                     .thenApply(
                         describe ->
-                            page.render("logs", found, describe::apply, log -> log.log().id()))),
+                            page.render(
+                                "logs",
+                                found,
+                                one -> describe.apply(one.log()),
+                                LogQuery.Found::cursor))),
         json -> Responses.json(call, json));
   }
 
@@ -101,16 +84,23 @@ public record StatusRoutes(
   }
 
   private CompletableFuture<Function<KnownLog, ObjectNode>> describer(List<KnownLog> some) {
+    boolean recovering = Census.isRecovering(alerts);
     return store
         .summaries(some.stream().map(KnownLog::origin).toList())
         .thenCombine(
             store.halted(),
             (summaries, halted) ->
-                log -> describe(log, summaries.get(log.origin()), halted.contains(log.origin())));
+                log ->
+                    describe(
+                        log,
+                        summaries.get(log.origin()),
+                        halted.contains(log.origin()),
+                        recovering));
   }
 
   private ObjectNode describe(
-      KnownLog known, SqlHeadStore.@Nullable Summary summary, boolean halted) {
+      KnownLog known, SqlHeadStore.@Nullable Summary summary, boolean halted, boolean recovering) {
+    LogStatus status = LogStatus.of(known, alerts, summary != null, halted);
     TreeState state = summary == null ? TreeState.EMPTY : summary.state();
     ObjectNode json =
         Json.object()
@@ -118,7 +108,7 @@ public record StatusRoutes(
             .put("id", known.log().id())
             .put("size", state.size())
             .put("root", state.root().base64())
-            .put("status", Alert.nameOf(LogStatus.of(known, alerts, summary != null, halted)))
+            .put("status", Alert.nameOf(Census.shownAs(status, recovering)))
             .put("halted", halted);
     ArrayNode keys = json.putArray("keys");
     known.log().keys().forEach(key -> keys.add(key.toString()));
@@ -152,11 +142,31 @@ public record StatusRoutes(
     alerts
         .open(Alert.Kind.SPLIT_VIEW, known.origin())
         .ifPresent(alert -> json.put("alert", alert.id()));
-    ArrayNode open = json.putArray("openAlerts");
-    Stream.of(Alert.Kind.values())
-        .filter(kind -> alerts.open(kind, known.origin()).isPresent())
-        .forEach(kind -> open.add(Alert.nameOf(kind)));
+    if (Census.shownAs(status, recovering) != status) {
+      json.put("cause", "The witness cosigns nothing until its recovery ends.");
+    }
+    addConcern(json, known, status);
     return json;
+  }
+
+  private void addConcern(ObjectNode json, KnownLog known, LogStatus status) {
+    List<Alert> open =
+        Stream.of(Alert.Kind.values())
+            .filter(Alert.Kind::isAboutALog)
+            .flatMap(kind -> alerts.open(kind, known.origin()).stream())
+            .toList();
+    ArrayNode kinds = json.putArray("openAlerts");
+    Concern.of(known, status, open)
+        .ifPresent(
+            concern -> {
+              json.put("severity", Alert.nameOf(concern.severity())).put("cause", concern.cause());
+              concern.alerts().forEach(alert -> kinds.add(Alert.nameOf(alert.kind())));
+              concern.alerts().stream()
+                  .findFirst()
+                  .ifPresent(
+                      worst ->
+                          json.put("worstAlert", worst.id()).put("action", worst.kind().action()));
+            });
   }
 
   /** An imported head may have come without its time. */

@@ -16,8 +16,11 @@ import java.net.URI;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The whole node at a glance.
@@ -41,11 +44,25 @@ public record SummaryRoutes(
   private void status(RoutingContext call) {
     Responses.when(
         call,
-        census.ask(logs, Census::byStatus).thenCombine(alerts.countOpen(), this::describe),
+        census.ask(logs, LogCounts::of).thenCombine(alerts.countOpen(), this::describe),
         json -> Responses.json(call, json));
   }
 
-  private ObjectNode describe(Map<LogStatus, Long> byStatus, Map<Alert.Kind, Long> open) {
+  private record LogCounts(Map<LogStatus, Long> byStatus, Map<String, Long> bySeverity) {
+    static LogCounts of(Stream<Census.Entry> entries) {
+      var bySeverity = new LinkedHashMap<String, Long>();
+      Stream.of(Alert.Severity.values()).forEach(one -> bySeverity.put(Alert.nameOf(one), 0L));
+      List<Census.Entry> all = entries.toList();
+      all.forEach(
+          entry ->
+              entry
+                  .concern()
+                  .ifPresent(it -> bySeverity.merge(Alert.nameOf(it.severity()), 1L, Long::sum)));
+      return new LogCounts(Census.byStatus(all.stream()), bySeverity);
+    }
+  }
+
+  private ObjectNode describe(LogCounts logCounts, Map<Alert.Kind, Long> open) {
     ObjectNode json =
         Json.object()
             .put("version", Version.number())
@@ -53,7 +70,8 @@ public record SummaryRoutes(
             .put("admin", publicUrl.isPresent());
     publicUrl.ifPresent(url -> json.put("publicUrl", url.toString()));
     ObjectNode counts = json.putObject("logs");
-    byStatus.forEach((status, count) -> counts.put(Alert.nameOf(status), count));
+    logCounts.byStatus.forEach((status, count) -> counts.put(Alert.nameOf(status), count));
+    logCounts.bySeverity.forEach(json.putObject("troubledLogs")::put);
     ObjectNode severities = json.putObject("openAlerts");
     for (Alert.Severity severity : Alert.Severity.values()) {
       severities.put(

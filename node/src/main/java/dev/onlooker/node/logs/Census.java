@@ -1,12 +1,15 @@
 package dev.onlooker.node.logs;
 
+import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.SqlHeadStore;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -14,6 +17,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -25,9 +29,34 @@ public final class Census {
   private static final int REST_PER_WORK = 20;
   private static final int ROWS_PER_READ = 2000;
   private static final int MAX_WAITING = 64;
+  private static final int STATUSES = LogStatus.values().length;
 
   /** One log. {@code cosignedAt} is in seconds since 1970, and 0 if that is not known. */
-  public record Entry(KnownLog log, LogStatus status, long size, long cosignedAt) {}
+  public record Entry(
+      KnownLog log, LogStatus status, long size, long cosignedAt, Optional<Concern> concern) {
+    public Entry(KnownLog log, LogStatus status, long size, long cosignedAt) {
+      this(log, status, size, cosignedAt, Optional.empty());
+    }
+
+    /** Lower for a log in a worse state. Of those that are well, the active ones come first. */
+    public int rank() {
+      int level = concern.map(it -> it.severity().ordinal()).orElse(Alert.Severity.values().length);
+      int place =
+          switch (status) {
+            case OK -> LogStatus.WAITING.ordinal();
+            case WAITING -> LogStatus.OK.ordinal();
+            default -> status.ordinal();
+          };
+      return level * STATUSES + place;
+    }
+
+    /** Whether these words, in lower case, are its status or are in its origin or its concern. */
+    public boolean matches(String words) {
+      return log.origin().toLowerCase(Locale.ROOT).contains(words)
+          || (words.length() == status.name().length() && Alert.nameOf(status).equals(words))
+          || concern.filter(it -> it.mentions(words)).isPresent();
+    }
+  }
 
   private final KnownLogs logs;
   private final SqlHeadStore store;
@@ -69,7 +98,23 @@ public final class Census {
     return counts;
   }
 
+  /** Whether the node cosigns nothing, while it waits to learn what its store has missed. */
+  public static boolean isRecovering(Alerts alerts) {
+    return !alerts.open(Alert.Kind.RECOVERING).isEmpty();
+  }
+
+  /** No log is ok at a witness that will not cosign it. */
+  public static LogStatus shownAs(LogStatus status, boolean recovering) {
+    return recovering && status == LogStatus.OK ? LogStatus.WAITING : status;
+  }
+
   private List<Entry> take() {
+    boolean recovering = isRecovering(alerts);
+    Map<String, List<Alert>> open =
+        Stream.of(Alert.Kind.values())
+            .filter(Alert.Kind::isAboutALog)
+            .flatMap(kind -> alerts.open(kind).stream())
+            .collect(Collectors.groupingBy(Alert::origin));
     Set<String> halted = Set.copyOf(Database.await(store.halted()));
     List<KnownLog> all = logs.after("", Integer.MAX_VALUE);
     var entries = new Entry[all.size()];
@@ -82,7 +127,8 @@ public final class Census {
         int at = Collections.binarySearch(origins, row.origin());
         if (at >= 0) {
           LogStatus status = LogStatus.of(all.get(at), alerts, true, halted.contains(row.origin()));
-          entries[at] = new Entry(all.get(at), status, row.size(), row.cosignedAt());
+          entries[at] =
+              entry(all.get(at), shownAs(status, recovering), row.size(), row.cosignedAt(), open);
         }
       }
     }
@@ -90,9 +136,19 @@ public final class Census {
       if (entries[at] == null) {
         KnownLog log = all.get(at);
         entries[at] =
-            new Entry(log, LogStatus.of(log, alerts, false, halted.contains(log.origin())), 0, 0);
+            entry(log, LogStatus.of(log, alerts, false, halted.contains(log.origin())), 0, 0, open);
       }
     }
     return List.of(entries);
+  }
+
+  private static Entry entry(
+      KnownLog log, LogStatus status, long size, long cosignedAt, Map<String, List<Alert>> open) {
+    return new Entry(
+        log,
+        status,
+        size,
+        cosignedAt,
+        Concern.of(log, status, open.getOrDefault(log.origin(), List.of())));
   }
 }

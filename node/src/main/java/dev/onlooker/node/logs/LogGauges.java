@@ -12,6 +12,7 @@ import java.util.stream.Stream;
 
 /** Metrics about logs. Only so many get series of their own: those in the worst state first. */
 public final class LogGauges {
+  private final Metrics.Family known;
   private final Metrics.Family byStatus;
   private final Metrics.Family newest;
   private final Metrics.Family leftOut;
@@ -24,6 +25,7 @@ public final class LogGauges {
   public LogGauges(Metrics metrics, int most, Clock clock) {
     this.most = most;
     this.clock = clock;
+    known = metrics.family("onlooker.logs", "Logs that this node knows");
     byStatus = metrics.family("onlooker.logs.by.status", "Logs in each status", "status");
     newest =
         metrics.family(
@@ -37,16 +39,16 @@ public final class LogGauges {
   }
 
   public void update(List<Census.Entry> all) {
+    known.set(Map.of("", all.size()));
     byStatus.set(
         Census.byStatus(all.stream()).entrySet().stream()
             .collect(Collectors.toMap(count -> Alert.nameOf(count.getKey()), Map.Entry::getValue)));
     long now = clock.instant().getEpochSecond();
     long last = all.stream().mapToLong(Census.Entry::cosignedAt).max().orElse(0);
     newest.set(last == 0 ? Map.of() : Map.of("", Math.max(0, now - last)));
-    List<Census.Entry> enabled =
-        all.stream().filter(entry -> !entry.log().config().disabled()).toList();
+    List<Census.Entry> enabled = all.stream().filter(LogGauges::isExpectedToGrow).toList();
     List<Census.Entry> shown =
-        enabled.stream().sorted(Comparator.comparingInt(LogGauges::rank)).limit(most).toList();
+        enabled.stream().sorted(Comparator.comparingInt(Census.Entry::rank)).limit(most).toList();
     leftOut.set(Map.of("", enabled.size() - shown.size()));
     up.set(byOrigin(shown.stream(), entry -> entry.status() == LogStatus.OK ? 1 : 0));
     size.set(byOrigin(shown.stream(), Census.Entry::size));
@@ -56,14 +58,11 @@ public final class LogGauges {
             entry -> Math.max(0, now - entry.cosignedAt())));
   }
 
-  /** Most logs of a long list may never push, and must not crowd out those that do. */
-  private static int rank(Census.Entry entry) {
-    return switch (entry.status()) {
-      case WAITING -> 3;
-      case OK -> 2;
-      case FAILING -> 1;
-      default -> 0;
-    };
+  /** A series for any other log would be down, and ever older, with nothing wrong. */
+  private static boolean isExpectedToGrow(Census.Entry entry) {
+    return !entry.log().config().disabled()
+        && entry.status() != LogStatus.FINISHED
+        && entry.status() != LogStatus.RETIRED;
   }
 
   private static Map<String, Number> byOrigin(

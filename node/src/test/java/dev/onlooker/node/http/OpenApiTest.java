@@ -107,7 +107,10 @@ class OpenApiTest {
   private JsonNode withoutBodies() {
     JsonNode copy = document.deepCopy();
     copy.findValues("content").stream()
-        .filter(content -> !content.has("type") && !content.has("application/json"))
+        .filter(
+            content ->
+                !content.has("type")
+                    && (!content.has("application/json") || content.has("text/html")))
         .forEach(content -> ((ObjectNode) content).removeAll().putObject("text/plain"));
     return copy;
   }

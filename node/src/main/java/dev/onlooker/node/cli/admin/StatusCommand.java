@@ -1,107 +1,108 @@
 package dev.onlooker.node.cli.admin;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.cli.client.AdminClient;
 import dev.onlooker.node.cli.options.ConfigOption;
-import dev.onlooker.node.cli.terminal.AlertViews;
-import dev.onlooker.node.cli.terminal.TextTable;
-import dev.onlooker.witness.wire.Text;
+import dev.onlooker.witness.wire.Json;
 import java.io.PrintWriter;
+import java.net.URLEncoder;
 import java.util.List;
-import java.util.function.Function;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-@Command(name = "status", description = "Print a running node's logs, peers and channels.")
+@Command(
+    name = "status",
+    description = "Print what is wrong with a running node, then its logs, peers and channels.")
 public final class StatusCommand implements Runnable {
+  /** With more logs than this, those that are well would push the rest off the screen. */
+  private static final int SCREENFUL = 25;
+
+  private static final int MOST_MATCHES = 1000;
+
   @Spec private CommandSpec spec;
   @Mixin private ConfigOption config;
 
+  @Parameters(
+      paramLabel = "FILTER",
+      arity = "0..1",
+      description =
+          "Only the logs and alerts with this in their origin, kind or cause; or a status, such as"
+              + " failing; or critical or warning.")
+  private String filter = "";
+
+  @Option(names = "--all", description = "List every log, however many there are.")
+  private boolean all;
+
+  @Option(names = "--json", description = "Print one JSON object, with every log that matches.")
+  private boolean json;
+
   @Override
   public void run() {
-    AdminClient node = AdminClient.forReading(config);
+    ObjectNode status = gather(AdminClient.forReading(config));
     PrintWriter out = spec.commandLine().getOut();
-    List<JsonNode> logs = node.all("/v1/logs", "logs");
-    out.printf(
-        "%s has %s and %s.%n",
-        node.get("/v1/witness").path("name").asText(),
-        TextTable.count(logs.size(), "log"),
-        TextTable.count(node.all("/v1/alerts?state=open", "alerts").size(), "open alert"));
+    if (json) {
+      out.print(Json.pretty(status));
+      out.flush();
+    } else {
+      new StatusReport(status, out).print();
+    }
+  }
+
+  private ObjectNode gather(AdminClient node) {
+    JsonNode counts = node.get("/v1/status");
     JsonNode recovery = node.getIfThere("/v1/recovery");
+    ObjectNode status =
+        Json.object()
+            .put("name", node.get("/v1/witness").path("name").asText())
+            .put("admin", node.isAdmin());
+    status.set("openAlerts", counts.path("openAlerts"));
+    status.set("logsByStatus", counts.path("logs"));
+    status.set("recovery", recovery);
+    if (!filter.isBlank()) {
+      status.put("filter", filter);
+    }
+    String words = URLEncoder.encode(filter.strip(), UTF_8);
+    status.putArray("alertGroups").addAll(alertGroups(node, words));
+    addLogs(status, node, "/v1/logs?order=severity&search=" + words);
+    // The node says the same once it has raised its alert, which is a moment after it stops.
     if (!recovery.path("state").asText("signing").equals("signing")) {
-      out.println(Text.printable(recovery.path("summary").asText()));
+      for (JsonNode log : status.path("logs")) {
+        if (log.path("status").asText().equals("ok")) {
+          ((ObjectNode) log).put("status", "waiting");
+        }
+      }
     }
-    recovery
-        .path("storeWarnings")
-        .forEach(it -> out.println(Text.printable("Warning: " + it.asText())));
-    print(
-        out,
-        new TextTable("LOG", "STATUS", "SIZE", "LAST COSIGNED", "ALERTS", "LAST ERROR"),
-        logs,
-        log ->
-            List.of(
-                log.path("origin").asText(),
-                log.path("status").asText()
-                    + (log.path("halted").asBoolean() && log.has("alert") ? ", halted" : ""),
-                log.path("size"),
-                AlertViews.time(log, "cosignedAt"),
-                log.path("openAlerts")
-                    .valueStream()
-                    .map(JsonNode::asText)
-                    .reduce((some, next) -> some + "," + next)
-                    .orElse("-"),
-                log.path("lastError").asText("")));
-    print(
-        out,
-        new TextTable("PEER", "NAME", "LAST HEARD", "LAST ERROR"),
-        node.all("/v1/peers", "peers"),
-        peer ->
-            List.of(
-                peer.path("url").asText(),
-                peer.path("name").asText("-"),
-                AlertViews.time(peer, "lastHeard"),
-                peer.path("lastError").asText("")));
-    print(
-        out,
-        new TextTable("REMEMBERED BY", "OUR KEY THERE", "ITS KEY HERE", "NOTE"),
-        recovery.path("parties").valueStream().toList(),
-        party ->
-            List.of(
-                party.path("name").asText(),
-                party.path("itsCopyOfOurKey").asText(),
-                party.path("ourCopyOfItsKey").asText(),
-                noteOn(party)));
+    status.putArray("peers").addAll(node.all("/v1/peers", "peers"));
     if (node.isAdmin()) {
-      print(
-          out,
-          new TextTable("CHANNEL", "WAITING", "LAST ERROR"),
-          node.all("/v1/channels", "channels"),
-          channel ->
-              List.of(
-                  channel.path("name").asText(),
-                  channel.path("waiting"),
-                  channel.path("lastError").asText("")));
+      status.putArray("channels").addAll(node.all("/v1/channels", "channels"));
     }
+    return status;
   }
 
-  private static String noteOn(JsonNode party) {
-    if (party.path("awaited").asBoolean()) {
-      return "awaited: " + party.path("problem").asText("it has not answered yet");
-    }
-    if (party.path("itsCopyOfOurKey").asText().equals("unknown")) {
-      return party.path("problem").asText("it is not known to remember anything of ours");
-    }
-    return party.hasNonNull("mismatch") ? "key mismatch: " + party.path("mismatch").asText() : "";
+  private static List<JsonNode> alertGroups(AdminClient node, String words) {
+    return node.getIfThere("/v1/alert-groups?q=" + words).path("groups").valueStream().toList();
   }
 
-  private static void print(
-      PrintWriter out, TextTable table, List<JsonNode> items, Function<JsonNode, List<?>> row) {
-    if (!items.isEmpty()) {
-      items.forEach(item -> table.add(row.apply(item).toArray()));
-      out.println();
-      table.print(out);
+  private void addLogs(ObjectNode status, AdminClient node, String path) {
+    ArrayNode logs = status.putArray("logs");
+    if (all || json) {
+      logs.addAll(node.all(path, "logs"));
+      return;
     }
+    JsonNode page = node.get(path + "&limit=" + (filter.isBlank() ? SCREENFUL : MOST_MATCHES));
+    boolean more = page.hasNonNull("next");
+    status.put("moreLogs", more);
+    page.path("logs")
+        .valueStream()
+        .filter(log -> !more || !filter.isBlank() || log.has("severity"))
+        .forEach(logs::add);
   }
 }

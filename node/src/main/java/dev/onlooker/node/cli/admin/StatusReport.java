@@ -1,0 +1,166 @@
+package dev.onlooker.node.cli.admin;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.node.cli.terminal.AlertViews;
+import dev.onlooker.node.cli.terminal.TextTable;
+import dev.onlooker.witness.wire.Text;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+/** Prints what {@link StatusCommand} has gathered, for a person, with what is wrong first. */
+record StatusReport(JsonNode status, PrintWriter out) {
+  private static final int NAMED_PER_GROUP = 3;
+
+  void print() {
+    JsonNode open = status.path("openAlerts");
+    long critical = open.path("critical").asLong();
+    long logs = status.path("logsByStatus").valueStream().mapToLong(JsonNode::asLong).sum();
+    line(
+        "%s has %s and %s%s."
+            .formatted(
+                status.path("name").asText(),
+                TextTable.count(logs, "log"),
+                TextTable.count(critical + open.path("warning").asLong(), "open alert"),
+                critical == 0 ? "" : ", " + critical + " critical"));
+    JsonNode recovery = status.path("recovery");
+    if (!recovery.path("state").asText("signing").equals("signing")) {
+      line(recovery.path("summary").asText());
+    }
+    recovery.path("storeWarnings").forEach(warning -> line("Warning: " + warning.asText()));
+    status.path("alertGroups").forEach(this::group);
+    logs(logs);
+    others();
+    if (!status.path("admin").asBoolean()) {
+      out.println();
+      line(
+          "Private logs, and alerts about channels, lists and peers, show only with admin.listen.");
+    }
+  }
+
+  private void group(JsonNode group) {
+    long count = group.path("count").asLong();
+    JsonNode alerts = group.path("alerts");
+    String noun = group.path("aboutLogs").asBoolean() ? "log" : "alert";
+    String heading =
+        (group.path("severity").asText().equals("critical") ? "CRITICAL  " : "warning  ")
+            + group.path("kind").asText()
+            + "  ";
+    out.println();
+    if (alerts.isEmpty()) {
+      line(heading + TextTable.count(count, "more " + noun) + "; see \"onlooker alerts list\"");
+      return;
+    }
+    line(
+        heading
+            + (count == 1 ? alerts.path(0).path("origin").asText() : TextTable.count(count, noun))
+            + ", since "
+            + AlertViews.time(group, "since"));
+    line("  What to do: " + group.path("action").asText());
+    if (group.has("cause")) {
+      line("  Cause: " + group.path("cause").asText());
+    }
+    if (count == 1) {
+      line("  More: onlooker alerts show " + alerts.path(0).path("id").asText());
+    } else {
+      line(
+          "  Of: "
+              + alerts
+                  .valueStream()
+                  .limit(NAMED_PER_GROUP)
+                  .map(alert -> alert.path("origin").asText())
+                  .collect(Collectors.joining(", "))
+              + (count > NAMED_PER_GROUP ? " and " + (count - NAMED_PER_GROUP) + " more" : ""));
+    }
+  }
+
+  private void logs(long total) {
+    JsonNode logs = status.path("logs");
+    table(
+        new TextTable("LOG", "STATUS", "SIZE", "LAST COSIGNED", "ALERTS", "CAUSE"),
+        logs,
+        log ->
+            List.of(
+                log.path("origin").asText(),
+                log.path("status").asText()
+                    + (log.path("halted").asBoolean() && log.has("alert") ? ", halted" : ""),
+                log.path("size"),
+                AlertViews.time(log, "cosignedAt"),
+                log.path("openAlerts")
+                    .valueStream()
+                    .map(JsonNode::asText)
+                    .reduce((some, next) -> some + "," + next)
+                    .orElse("-"),
+                log.path("cause").asText(log.path("lastError").asText(""))));
+    if (status.has("filter") && logs.isEmpty()) {
+      out.println();
+      line("No log matches " + Text.quote(status.path("filter").asText()) + ".");
+    } else if (status.has("filter") && status.path("moreLogs").asBoolean()) {
+      line("More logs match; --all lists them.");
+    } else if (status.path("moreLogs").asBoolean()) {
+      out.println();
+      line(
+          "%s not shown; --all lists them. In all: %s."
+              .formatted(
+                  TextTable.count(total - logs.size(), "log"),
+                  status
+                      .path("logsByStatus")
+                      .propertyStream()
+                      .filter(count -> count.getValue().asLong() > 0)
+                      .map(count -> count.getValue() + " " + count.getKey())
+                      .collect(Collectors.joining(", "))));
+    }
+  }
+
+  private void others() {
+    table(
+        new TextTable("PEER", "NAME", "LAST HEARD", "LAST ERROR"),
+        status.path("peers"),
+        peer ->
+            List.of(
+                peer.path("url").asText(),
+                peer.path("name").asText("-"),
+                AlertViews.time(peer, "lastHeard"),
+                peer.path("lastError").asText("")));
+    table(
+        new TextTable("REMEMBERED BY", "OUR KEY THERE", "ITS KEY HERE", "NOTE"),
+        status.path("recovery").path("parties"),
+        party ->
+            List.of(
+                party.path("name").asText(),
+                party.path("itsCopyOfOurKey").asText(),
+                party.path("ourCopyOfItsKey").asText(),
+                noteOn(party)));
+    table(
+        new TextTable("CHANNEL", "WAITING", "LAST ERROR"),
+        status.path("channels"),
+        channel ->
+            List.of(
+                channel.path("name").asText(),
+                channel.path("waiting"),
+                channel.path("lastError").asText("")));
+  }
+
+  private static String noteOn(JsonNode party) {
+    if (party.path("awaited").asBoolean()) {
+      return "awaited: " + party.path("problem").asText("it has not answered yet");
+    }
+    if (party.path("itsCopyOfOurKey").asText().equals("unknown")) {
+      return party.path("problem").asText("it is not known to remember anything of ours");
+    }
+    return party.hasNonNull("mismatch") ? "key mismatch: " + party.path("mismatch").asText() : "";
+  }
+
+  private void table(TextTable table, JsonNode items, Function<JsonNode, List<?>> row) {
+    if (!items.isEmpty()) {
+      items.forEach(item -> table.add(row.apply(item).toArray()));
+      out.println();
+      table.print(out);
+    }
+  }
+
+  private void line(String text) {
+    out.println(Text.printable(text));
+  }
+}
