@@ -66,7 +66,7 @@ export const alertActions = (alert, visit) => alert.state !== 'resolved' && [
   alert.state !== 'acknowledged' && action(visit, 'Acknowledge', 'Acknowledged', `v1/alerts/${alert.id}/acknowledge`,
     'Says that someone is on it. The alert stays open.'),
   action(visit, 'Silence', 'Silenced', `v1/alerts/${alert.id}/silence`,
-    'Channels hear nothing of this kind of alert for this log. It is still recorded.',
+    `Channels hear nothing of this kind of alert for ${alert.aboutLog ? 'this log' : alert.origin}. It is still recorded.`,
     field('For', h('select', {name: 'for'},
       Object.entries(LENGTHS).map(([value, name]) => h('option', {value}, name))))),
 ];

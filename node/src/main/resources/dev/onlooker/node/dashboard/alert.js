@@ -5,7 +5,7 @@ import {absent, get} from './api.js';
 import {h} from './dom.js';
 import {drawing, meaning} from './fork.js';
 import {ago, shellWord, utc, words} from './format.js';
-import {badge, card, facts, heading, icon, lines, snippet, table} from './parts.js';
+import {badge, card, facts, heading, icon, lines, snippet, table, whatToDo} from './parts.js';
 
 const WITH_EVIDENCE = ['split-view', 'witness-equivocation'];
 
@@ -13,7 +13,7 @@ export async function load({id}) {
   const alert = await get('v1/alerts/' + id);
   const proven = WITH_EVIDENCE.includes(alert.kind);
   const [log, evidence, known] = await Promise.all([
-    get('v1/logs/' + alert.log).catch(absent),
+    alert.aboutLog ? get('v1/logs/' + alert.log).catch(absent) : null,
     proven && get(`v1/alerts/${id}/evidence`),
     proven && get(`v1/logs/${alert.log}/witnesses`).catch(absent),
   ]);
@@ -40,16 +40,16 @@ const deliveries = tries => tries.length > 0 && card('Deliveries', table(['Chann
 export function view({alert, log, evidence, witnesses}, visit) {
   const origin = log ? h('a', {href: '#/logs/' + log.id}, alert.origin) : alert.origin;
   return [
-    heading([words(alert.kind), ' of ', origin],
+    heading([words(alert.kind), alert.aboutLog ? ' of ' : ': ', origin],
       [badge(alert.state === 'resolved' ? 'quiet' : alert.severity, words(alert.state === 'resolved' ? 'resolved' : alert.severity)),
         alert.summary],
       alertActions(alert, visit), logActions(log, visit)),
+    h('div', alert.state !== 'resolved' && whatToDo(alert.severity, alert.action)),
     evidence && [
       card('The two branches', drawing(evidence, witnesses)),
       h('div.columns', card('What this proves', meaning(evidence, log)), verification(alert, log, evidence)),
     ],
     card('The alert', facts([
-      ['What to do', alert.action],
       ['State', [words(alert.state), log?.halted && '; the log is halted']],
       ['First seen', utc(alert.since)],
       ['Fired', [utc(alert.firedAt), ', ', ago(alert.firedAt)]],

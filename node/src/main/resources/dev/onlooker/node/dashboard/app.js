@@ -8,7 +8,7 @@ import * as alerts from './alerts.js';
 import {get, Refusal} from './api.js';
 import * as check from './check.js';
 import {h, patch, printable} from './dom.js';
-import {ago, capital, number, setClock} from './format.js';
+import {ago, capital, count, setClock} from './format.js';
 import * as log from './log.js';
 import * as logs from './logs.js';
 import * as network from './network.js';
@@ -76,6 +76,13 @@ function show(visit, view) {
   shownPath = visit.path;
 }
 
+/** Red, and with the sign of a critical alert, if any is one. */
+function alertCount({critical, warning}) {
+  const title = [critical && count(critical, 'critical alert'), warning && count(warning, 'warning')].filter(Boolean).join(', ');
+  return h(`span.count.${critical ? 'critical' : 'warning'}`, {title, role: 'img', 'aria-label': title},
+    critical > 0 && icon('critical'), critical + warning > 99 ? '99+' : critical + warning);
+}
+
 function frame(visit, failure) {
   const open = node ? node.openAlerts.critical + node.openAlerts.warning : 0;
   document.title = printable((failure ? '(offline) ' : open ? `(${open}) ` : '')
@@ -86,7 +93,7 @@ function frame(visit, failure) {
       h('span', h('strong', 'Onlooker'), h('small', node?.name))),
     h('nav', {'aria-label': 'Main'}, Object.entries(TABS).map(([tab, name]) =>
       h('a', {href: '#/' + tab, 'aria-current': tab === visit.tab && 'page'}, name,
-        tab === 'alerts' && open > 0 && h('span.count', {title: 'Open alerts'}, number(open))))),
+        tab === 'alerts' && open > 0 && alertCount(node.openAlerts)))),
     h('div.tools',
       failure ? badge('critical', 'Offline') : h('span.live', 'Live'),
       node?.admin && admin.lockButton(refresh),
@@ -95,7 +102,7 @@ function frame(visit, failure) {
   main.classList.toggle('stale', Boolean(failure));
   showLoss(failure);
   patch(document.getElementById('foot'), node && `Onlooker ${node.version} · `,
-    h('a', {href: 'openapi.json'}, 'OpenAPI document'));
+    h('a', {href: 'about'}, 'About this witness'), ' · ', h('a', {href: 'openapi.json'}, 'OpenAPI document'));
 }
 
 function showLoss(failure) {

@@ -5,7 +5,7 @@ import {get} from './api.js';
 import {growth} from './chart.js';
 import {h} from './dom.js';
 import {ago, capital, duration, number, percent, utc, words} from './format.js';
-import {badge, banner, card, empty, facts, heading, lines, snippet, statusBadge, table, tile} from './parts.js';
+import {badge, banner, card, empty, facts, heading, lines, logBadge, snippet, table, tile, whatToDo} from './parts.js';
 
 export async function load({id}) {
   const [log, {points}, {witnesses}] =
@@ -13,12 +13,19 @@ export async function load({id}) {
   return {log, points, witnesses};
 }
 
+const QUIET = {
+  finished: 'Its list says that it takes no more entries, so it is not expected to sign new heads.',
+  retired: 'Its lists have retired or dropped it, so it is not polled. Its last head is kept.',
+  disabled: 'An operator has disabled it, so it is neither polled nor cosigned. Its last head is kept.',
+};
+
 function trouble(log) {
-  if (log.openAlerts.length === 0 && !log.halted) return null;
-  const critical = !['ok', 'failing', 'waiting', 'disabled'].includes(log.status);
-  return banner(critical ? 'critical' : 'warning', h('h2', log.openAlerts.map(words).join(', ') || 'Halted'),
+  if (!log.severity) return (log.cause ?? QUIET[log.status]) && banner('quiet', h('p', log.cause ?? QUIET[log.status]));
+  if (!log.worstAlert) return banner(log.severity, h('h2', words(log.status)), h('p', log.cause));
+  return whatToDo(log.severity, log.action,
+    h('p.muted', h('strong', log.openAlerts.map(words).join(', '), ': '), log.cause),
     h('p', log.halted && 'It is not cosigned until an operator resumes it. ',
-      h('a', {href: log.alert ? '#/alerts/' + log.alert : '#/alerts'}, log.alert ? 'See the fork' : 'See the alerts')));
+      h('a', {href: '#/alerts/' + log.worstAlert}, log.alert ? 'See the fork' : 'See the alert')));
 }
 
 function standing({relation, size, agreedUpTo, partedBy}, log) {
@@ -65,7 +72,7 @@ export function view({log, points, witnesses}, visit) {
   const first = log.trustedOnFirstUse;
   const head = `v1/logs/${log.id}/${log.type === 'agtp' ? 'sth' : 'checkpoint'}`;
   return [
-    heading(log.origin, [statusBadge(log.status), log.private && h('span.tag', 'private')], logActions(log, visit)),
+    heading(log.origin, [logBadge(log), log.private && h('span.tag', 'private')], logActions(log, visit)),
     h('div', trouble(log)),
     h('div.tiles',
       tile('Size', number(log.size), 'as last cosigned'),

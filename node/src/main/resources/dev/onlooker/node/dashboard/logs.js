@@ -1,21 +1,21 @@
-// Every log. The node does the searching and the paging.
+// Every log, worst first. The node does the sorting, the searching and the paging.
 
 import {get, query} from './api.js';
 import {h} from './dom.js';
 import {ago, count, number} from './format.js';
-import {card, empty, heading, pager, snippet, statusBadge, statusName, table} from './parts.js';
+import {card, empty, heading, logBadge, pager, searchBox, snippet, statusName, table} from './parts.js';
 
 const PAGE = 50;
-const TYPING = 150;
-
-let typing;
+const CALM = ['waiting', 'ok', 'finished', 'retired', 'disabled'];
 
 export const total = byStatus => Object.values(byStatus).reduce((sum, logs) => sum + logs, 0);
 
-const filterOf = params => ({q: params.get('q'), status: params.get('status')});
+const filterOf = params => ({q: params.get('q'), status: params.get('status'), severity: params.get('severity')});
 
-export const load = ({params}) =>
-  get('v1/logs' + query({...filterOf(params), cursor: params.get('cursor'), limit: PAGE}));
+export function load({params}) {
+  const {q, ...filter} = filterOf(params);
+  return get('v1/logs' + query({...filter, search: q, order: 'severity', cursor: params.get('cursor'), limit: PAGE}));
+}
 
 export const firstLog = () => card('Add the first log',
   h('p', 'Put it in onlooker.yaml. With no type and url, a log pushes its own heads.'),
@@ -28,25 +28,25 @@ export function view({logs, next}, {node, params, refresh}) {
   if (total(node.logs) === 0) return [heading('Logs', 'This witness follows no log yet.'), firstLog()];
   const filter = filterOf(params);
   const href = changes => '#/logs' + query({...filter, ...changes});
-  const oninput = event => {
-    history.replaceState(null, '', href({q: event.target.value}));
-    clearTimeout(typing);
-    typing = setTimeout(refresh, TYPING);
-  };
-  const chip = (status, name, logs) => h('a.chip',
-    {href: href({status}), 'aria-current': status === filter.status && 'true'}, name, h('span', number(logs)));
+  const chosen = filter.severity ?? filter.status;
+  // The severities stand for the statuses that mean trouble.
+  const calm = Object.entries(node.logs).filter(([status]) => CALM.includes(status) || status === chosen);
+  const chips = (field, counts) => counts.filter(([name, logs]) => logs || name === chosen)
+    .map(([name, logs]) => chip({[field]: name}, statusName(name), logs, name === chosen));
+  const chip = (choice, name, logs, current) => h('a.chip',
+    {href: href({status: null, severity: null, ...choice}), 'aria-current': current && 'true'}, name, h('span', number(logs)));
   return [
-    heading('Logs', `This witness knows ${count(total(node.logs), 'log')}.`),
+    heading('Logs', `This witness knows ${count(total(node.logs), 'log')}. The worst come first.`),
     h('div.filters', {role: 'search'},
-      h('input', {type: 'search', value: filter.q, placeholder: 'Search by origin', 'aria-label': 'Search by origin', oninput}),
-      h('nav.chips', {'aria-label': 'Status'}, chip(null, 'All', total(node.logs)),
-        Object.entries(node.logs).filter(([status, logs]) => logs || status === filter.status)
-          .map(([status, logs]) => chip(status, statusName(status), logs)))),
-    h('section.card', logs.length === 0 ? empty('No log matches.') : table(
+      searchBox('Search by origin, alert or cause', filter.q, q => href({q}), refresh),
+      h('nav.chips', {'aria-label': 'Status'}, chip({}, 'All', total(node.logs), !chosen),
+        chips('severity', Object.entries(node.troubledLogs)), chips('status', calm))),
+    h('section.card.logs', logs.length === 0 ? empty('No log matches.') : table(
       ['Origin', 'Status', 'Type', 'Size', 'Cosigned'],
       logs.map(log => [
-        [h('a.origin', {href: '#/logs/' + log.id}, log.origin), log.private && h('span.tag', 'private')],
-        statusBadge(log.status), log.type ?? 'pushes', number(log.size), ago(log.cosignedAt)]))),
+        [h('a.origin', {href: '#/logs/' + log.id}, log.origin), log.private && h('span.tag', 'private'),
+          log.cause && h('p.cause', {title: log.cause}, log.cause)],
+        logBadge(log), log.type ?? 'pushes', number(log.size), ago(log.cosignedAt)]))),
     pager(params.get('cursor'), next, cursor => href({cursor})),
   ];
 }

@@ -1,7 +1,7 @@
 // What several pages are made of. A state is always a shape and a word, as well as a colour.
 
 import {h} from './dom.js';
-import {ago, words} from './format.js';
+import {words} from './format.js';
 
 const RING = 'M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18z';
 const ICONS = {
@@ -20,11 +20,33 @@ export const icon = name =>
 
 export const badge = (tone, text) => h(`span.badge.${tone}`, icon(tone), text);
 
-const TONES = {ok: 'good', failing: 'warning', waiting: 'quiet', disabled: 'quiet'};
+const TONES = {ok: 'good', failing: 'warning', waiting: 'quiet', finished: 'quiet', retired: 'quiet', disabled: 'quiet'};
 
 export const statusName = status => status === 'ok' ? 'OK' : words(status);
 
-export const statusBadge = status => badge(TONES[status] ?? 'critical', statusName(status));
+/** The worst that is known of a log. One with a warning may still have the status ok. */
+export function logBadge({status, severity, openAlerts}) {
+  const tone = TONES[status] ?? 'critical';
+  return severity && tone !== 'critical' && openAlerts.length > 0
+    ? badge(severity, words(openAlerts[0]))
+    : badge(tone, statusName(status));
+}
+
+/** The first thing on a page about something that is wrong. */
+export const whatToDo = (tone, action, ...more) => banner(tone, h('h2', 'What to do'), h('p', action), more);
+
+const TYPING = 150;
+let typing;
+
+/** Keeps what is typed in the page's address, which `href` makes, and has the page ask again. */
+export const searchBox = (label, value, href, refresh) => h('input', {
+  type: 'search', value, placeholder: label, 'aria-label': label,
+  oninput: event => {
+    history.replaceState(null, '', href(event.target.value));
+    clearTimeout(typing);
+    typing = setTimeout(refresh, TYPING);
+  },
+});
 
 export const heading = (title, lead, ...aside) =>
   h('div.heading', h('div', h('h1', title), lead && h('p.lead', lead)), h('div.actions', aside));
@@ -78,13 +100,6 @@ export const snippet = (text, what) => h('div.snippet', h('pre', text.split('\n'
     'aria-label': 'Copy ' + what,
     onclick: event => copy(text, event.currentTarget.previousSibling),
   }, icon('copy')));
-
-export const alertList = alerts => h('ul.alerts', alerts.map(alert => h('li',
-  h('a', {href: '#/alerts/' + alert.id},
-    badge(alert.state === 'resolved' ? 'quiet' : alert.severity, words(alert.kind)),
-    h('div', h('strong', alert.origin), h('p', alert.summary)),
-    h('span.muted', ['acknowledged', 'resolved'].includes(alert.state) && `${words(alert.state)} · `,
-      ago(alert.firedAt))))));
 
 /** Links to the first and the next page. `href` makes one from a cursor. */
 export const pager = (cursor, next, href) => (cursor || next) && h('nav.pager', {'aria-label': 'Pages'},

@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.openqa.selenium.By;
+import org.openqa.selenium.OutputType;
 import org.openqa.selenium.WebElement;
 import org.openqa.selenium.chrome.ChromeDriver;
 import org.openqa.selenium.chrome.ChromeDriverService;
@@ -34,6 +35,7 @@ final class Browser implements AutoCloseable {
             .addArguments(
                 "--headless",
                 "--disable-gpu",
+                "--hide-scrollbars",
                 "--disable-quic",
                 "--disable-dev-shm-usage",
                 "--disable-component-update",
@@ -100,9 +102,23 @@ final class Browser implements AutoCloseable {
   }
 
   void setWidth(int pixels) {
+    setSize(pixels, 900);
+  }
+
+  void setSize(int pixels, int height) {
     driver.executeCdpCommand(
         "Emulation.setDeviceMetricsOverride",
-        Map.of("width", pixels, "height", 900, "deviceScaleFactor", 1, "mobile", false));
+        Map.of("width", pixels, "height", height, "deviceScaleFactor", 1.25, "mobile", false));
+  }
+
+  /** Saves a picture of the page, if {@code -Dscreenshots} names a folder for them. */
+  void photograph(String name) throws IOException {
+    String folder = System.getProperty("screenshots");
+    if (folder != null) {
+      Files.write(
+          Files.createDirectories(Path.of(folder)).resolve(name + ".png"),
+          driver.getScreenshotAs(OutputType.BYTES));
+    }
   }
 
   @Override

@@ -25,6 +25,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -62,6 +63,11 @@ class DashboardIT {
       demo.process().outputWriter().append('\n').flush();
       // The list moves until the demo's last alert is in it, and a click must not land then.
       browser.awaitText("Action is needed", "first 104 entries differ", "Trail rewritten");
+      browser.click("first 104 entries differ");
+      browser.awaitText("What this proves");
+      browser.setSize(1180, 1030);
+      browser.photograph("fork");
+      browser.click("Overview");
       browser.click("a tree of size 307");
       browser.awaitText(
           "The two branches", "Size 303", "Size 307", "Seen by", "witness.example/w3");
@@ -321,6 +327,87 @@ class DashboardIT {
           "Not cosigning", "It is waiting for the peer " + peer.url(), "does not show");
       browser.setWidth(360);
       assertFitsAndShows(node.url() + "/#/network", "Missing");
+      assertThat(browser.console()).isEmpty();
+    }
+  }
+
+  @Test
+  void amongTwoHundredLogsTheForkComesFirstAndADozenWarningsAreTwoRows() throws Exception {
+    List<SampleLog> logs =
+        IntStream.range(100, 300)
+            .mapToObj(
+                i ->
+                    TestNode.sampleLog(
+                        "ct.operator%d.example/shard%d".formatted(i / 10, i),
+                        HeadFormat.CHECKPOINT,
+                        9))
+            .toList();
+    try (var node = new TestNode(temp, "witness.example");
+        var server = new LogServer()) {
+      server.fault =
+          (path, request) ->
+              LogServer.reply(request, request.uri().contains("/gone/") ? 410 : 502, new byte[0]);
+      var settings =
+          new StringBuilder(TestNode.admin() + "grace: 1ms\ncontact: ops@witness.example\n");
+      settings.append("alerts: [{ type: webhook, url: '" + server.url() + "/a/gone/' }]\nlogs:\n");
+      for (int i = 0; i < logs.size(); i++) {
+        settings.append(
+            i / 12 == 7
+                ? server.polled(logs.get(i), i % 4 == 0 ? "gone" : "v")
+                : TestNode.pushing(logs.get(i)));
+      }
+      Api api = node.start(settings.toString());
+      IntStream.range(0, 190)
+          .filter(i -> i / 12 != 7)
+          .mapToObj(i -> api.push(logs.get(i), "", 0, 9))
+          .toList()
+          .forEach(CompletableFuture::join);
+      SampleLog forked = logs.get(160);
+      forked.fork("other", 3, 9);
+      api.push(forked, "other", 9, 9).join();
+      String home = node.adminApi().url() + "/#/";
+      browser.open(home);
+      browser.awaitText(
+          "1 critical alert", "13 warnings", "9 logs", "3 logs", "returned status 502");
+      assertThat(browser.find(".alerts > li").getText()).contains("Split view", "What to do");
+      assertThat(browser.count(".alerts > li")).isEqualTo(4);
+      assertThat(browser.find("nav .count.critical").getText()).isEqualTo("14");
+
+      browser.click("Channel failing");
+      browser.awaitText("Channel failing: webhook", "What to do");
+      String channel = browser.driver.getCurrentUrl();
+      browser.click("Logs");
+      browser.awaitText("The worst come first");
+      assertThat(browser.find("tbody tr").getText()).contains("shard260", "Split view", "size 9");
+      assertThat(browser.find("tbody tr:nth-child(2)").getText()).contains("Unreachable", "410");
+      browser.type("[type=search]", "status 502");
+      Api.eventually(() -> assertThat(browser.count("tbody tr")).isEqualTo(9));
+      browser.open(home + "alerts");
+      browser.awaitText("waits for an operator");
+      browser.type("[type=search]", "status 502");
+      Api.eventually(() -> assertThat(browser.count(".alerts > li")).isEqualTo(1));
+      browser.find("summary").click();
+      browser.awaitText("shard185", "shard195");
+
+      String fork = api.log(forked.log()).path("alert").asText();
+      record Page(String name, String url, String text) {}
+      for (int width : new int[] {1280, 360}) {
+        browser.setSize(width, 1100);
+        for (Page page :
+            List.of(
+                new Page("overview", home, "For log operators"),
+                new Page("logs", home + "logs", "shard260"),
+                new Page("log", home + "logs/" + logs.get(85).log().id(), "What to do"),
+                new Page("alert", home + "alerts/" + fork, "What this proves"),
+                new Page("channel", channel, "Channel failing: webhook"),
+                new Page("about", api.url() + "/about", "ops@witness.example"),
+                new Page("alerts", home + "alerts", "9 logs"))) {
+          assertFitsAndShows(page.url, page.text);
+          browser.photograph(page.name + "-" + width);
+        }
+        browser.find("summary").click();
+        browser.photograph("group-" + width);
+      }
       assertThat(browser.console()).isEmpty();
     }
   }
