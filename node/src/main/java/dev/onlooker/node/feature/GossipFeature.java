@@ -13,6 +13,7 @@ import dev.onlooker.node.gossip.Hearer;
 import dev.onlooker.node.gossip.MemberRecall;
 import dev.onlooker.node.gossip.Members;
 import dev.onlooker.node.gossip.Peer;
+import dev.onlooker.node.gossip.PeerHealth;
 import dev.onlooker.node.gossip.RecallAnswers;
 import dev.onlooker.node.gossip.RecoveryInquiry;
 import dev.onlooker.node.gossip.Shares;
@@ -38,6 +39,7 @@ public final class GossipFeature implements Feature {
   private final Feed feed;
   private final Agenda agenda;
   private final List<Peer> peers;
+  private final PeerHealth peerHealth;
   private final Supplier<AdvertisedKeys> keys;
   private final RecallAnswers answers;
   private final GossipRoutes routes;
@@ -71,6 +73,8 @@ public final class GossipFeature implements Feature {
         config.peers().stream()
             .map(peer -> new Peer(peer, logs.inPublic(), loops.fetcher(), hearer, clock))
             .toList();
+    peerHealth =
+        new PeerHealth(peers, alerting.warnings(), config.monitoring(), clock, shares::owns);
     List<OwnKey> ownKeys = DataFolder.publicKeys(config.data());
     keys = () -> AdvertisedKeys.of(config, ownKeys, clock.instant());
     answers =
@@ -185,6 +189,11 @@ public final class GossipFeature implements Feature {
       var unused = peer.start();
     }
     cluster.ifPresent(member -> joined = member.start(loops.vertx()));
+  }
+
+  @Override
+  public void tick() {
+    peerHealth.check();
   }
 
   /** Completes once the cluster, if any, is joined. */
