@@ -1,7 +1,5 @@
 package dev.onlooker.monitor.fetch;
 
-import io.netty.handler.codec.http.HttpClientCodec;
-import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.util.AttributeKey;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -19,9 +17,6 @@ import java.util.concurrent.TimeUnit;
 final class Connections {
   /** Many logs can share a host, and a small pool would let a slow one hold up the rest. */
   static final int PER_HOST = 1024;
-
-  /** What curl allows. Netty's own limit is 8 KiB, which a few cookies and policies pass. */
-  private static final int MAX_HEAD = 300 << 10;
 
   /** A proxy or a balancer chooses a server for each connection, and must get to choose again. */
   private static final long MAX_AGE = TimeUnit.MINUTES.toNanos(1);
@@ -42,6 +37,8 @@ final class Connections {
     var options =
         new HttpClientOptions()
             .setTrustOptions(roots)
+            .setMaxInitialLineLength(2 * ResponseRepair.MAX_HEAD)
+            .setMaxHeaderSize(2 * ResponseRepair.MAX_HEAD)
             .setConnectTimeout(patience)
             .setSslHandshakeTimeout(patience)
             .setSslHandshakeTimeoutUnit(TimeUnit.MILLISECONDS);
@@ -61,17 +58,9 @@ final class Connections {
   private static void prepare(HttpConnection connection) {
     // The request fails with the cause. Vert.x would log it too, as an error of ours.
     connection.exceptionHandler(failure -> {});
-    // Strictness guards a server against smuggled requests. We pass nothing on, and verify it all.
-    var lenient =
-        new HttpDecoderConfig()
-            .setMaxInitialLineLength(MAX_HEAD)
-            .setMaxHeaderSize(MAX_HEAD)
-            .setValidateHeaders(false)
-            .setAllowDuplicateContentLengths(true)
-            .setStrictLineParsing(false);
     VertxInternals.channelOf(connection)
         .pipeline()
-        .replace(HttpClientCodec.class, "codec", new HttpClientCodec(lenient, false, false));
+        .addBefore("codec", "repair", new ResponseRepair());
   }
 
   /** {@code fresh} asks for a connection that has not been used, and will not be again. */

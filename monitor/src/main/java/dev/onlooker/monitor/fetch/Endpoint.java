@@ -70,7 +70,12 @@ record Endpoint(String scheme, String host, int port) {
         .orElseGet(this::isLocalhost);
   }
 
+  /** A host as a URL has it, which is how Vert.x wants it too. */
+  static String bracketed(String host) {
+    return host.contains(":") ? "[" + host + "]" : host;
+  }
+
   String authority() {
-    return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+    return bracketed(host) + ":" + port;
   }
 }

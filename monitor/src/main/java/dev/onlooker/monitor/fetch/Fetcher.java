@@ -19,6 +19,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Pattern;
@@ -122,23 +123,56 @@ public final class Fetcher {
    */
   public Future<HttpResponse<byte[]>> post(URI url, Map<String, String> headers, byte[] content) {
     return exchange(new Request(url).with(headers), content)
-        .recover(
-            failure ->
-                Future.failedFuture(
-                    new FetchException(
-                        String.valueOf(failure.getMessage())
-                            .replaceAll(
-                                "(?i)\\S*" + Pattern.quote(Endpoint.of(url).name()) + "\\S*",
-                                "its host"))))
+        .recover(failure -> Future.failedFuture(withoutHost(failure, url)))
+        .map(response -> requireSuccess("the POST", response, url, headers));
+  }
+
+  /** A GET that succeeds and fails as {@link #post} does, and follows redirects. */
+  @Internal
+  public Future<HttpResponse<byte[]>> getSecret(URI url, Map<String, String> headers) {
+    return getSecret(new Request(url).with(headers), url, MAX_REDIRECTS);
+  }
+
+  private Future<HttpResponse<byte[]>> getSecret(Request request, URI url, int redirectsLeft) {
+    return send("the GET", request, url, null)
+        .recover(failure -> Future.failedFuture(withoutHost(failure, url)))
         .compose(
             response -> {
-              if (response.statusCode() / 100 == 2) {
-                return Future.succeededFuture(response);
-              }
-              List<String> secrets = secretsIn(headers);
-              secrets.addAll(List.of(Endpoint.of(url).name(), pathAndQuery(url), url.getPath()));
-              throw refusal("the POST", response, secrets);
+              String location = response.getHeader("Location");
+              Optional<URI> next =
+                  REDIRECTS.contains(response.statusCode()) && location != null && redirectsLeft > 0
+                      ? Redirects.target(url, location)
+                      : Optional.empty();
+              return next.isPresent()
+                  ? getSecret(request, next.get(), redirectsLeft - 1)
+                  : Future.succeededFuture(
+                      requireSuccess("the GET", response, request.url, request.headers));
             });
+  }
+
+  private static FetchException withoutHost(Throwable failure, URI url) {
+    String message = String.valueOf(failure.getMessage());
+    return new FetchException(
+        Endpoint.in(url)
+            .map(server -> "(?i)\\S*" + Pattern.quote(server.name()) + "\\S*")
+            .map(host -> message.replaceAll(host, "its host"))
+            .orElse(message));
+  }
+
+  private static HttpResponse<byte[]> requireSuccess(
+      String what, HttpResponse<byte[]> response, URI url, Map<String, String> headers) {
+    if (response.statusCode() / 100 == 2) {
+      return response;
+    }
+    List<String> secrets = secretsIn(headers);
+    secrets.addAll(List.of(Endpoint.of(url).name(), pathAndQuery(url), url.getPath()));
+    throw refusal(what, response, secrets);
+  }
+
+  /** One GET, which gives the answer whatever its status. */
+  @Internal
+  public Future<HttpResponse<byte[]>> exchange(Request request) {
+    return send("the GET", request, request.url, null);
   }
 
   /** Posts {@code content}, and gives the answer whatever its status. */
@@ -157,7 +191,7 @@ public final class Fetcher {
                   new RequestOptions()
                       .setMethod(content == null ? HttpMethod.GET : HttpMethod.POST)
                       .setSsl(server.isTls())
-                      .setHost(server.host())
+                      .setHost(Endpoint.bracketed(server.host()))
                       .setPort(server.port())
                       .setURI(pathAndQuery(url))
                       .putHeader("user-agent", settings.userAgent())
@@ -220,7 +254,7 @@ public final class Fetcher {
         what + " returned status " + response.statusCode(),
         response.statusCode(),
         retryAfter(response),
-        RefusalReason.in(response.body(), secrets));
+        RefusalReason.in(response, secrets));
   }
 
   /** How long an answer asks us to stay away, up to an hour; zero if it does not say. */
@@ -230,7 +264,15 @@ public final class Fetcher {
   }
 
   static URI redirectTarget(URI from, String location) {
-    return Redirects.target(from, location);
+    return Redirects.target(from, location)
+        .orElseThrow(
+            () ->
+                new FetchException(
+                    "GET "
+                        + from
+                        + " redirects to "
+                        + Text.quote(location)
+                        + ", which is not an https URL"));
   }
 
   /** Opens a {@code ws} or {@code wss} URL. */

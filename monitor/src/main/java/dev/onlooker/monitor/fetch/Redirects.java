@@ -2,7 +2,6 @@ package dev.onlooker.monitor.fetch;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import dev.onlooker.witness.wire.Text;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.Optional;
@@ -16,19 +15,19 @@ final class Redirects {
 
   private Redirects() {}
 
-  static URI target(URI from, String location) {
+  /** Empty if it is no URL, or leads from https down to http. */
+  static Optional<URI> target(URI from, String location) {
     try {
       URI to = resolve(from, escape(location.strip().replaceFirst("#.*", "")));
       Optional<String> scheme = Endpoint.in(to).map(Endpoint::scheme);
       if (scheme.equals(Optional.of("https"))
           || (scheme.equals(Optional.of("http")) && !Endpoint.of(from).isTls())) {
-        return to;
+        return Optional.of(to);
       }
     } catch (URISyntaxException e) {
-      // Reported below, like any other target that we do not follow.
+      // It is like any other target that we do not follow.
     }
-    throw new FetchException(
-        "GET " + from + " redirects to " + Text.quote(location) + ", which is not an https URL");
+    return Optional.empty();
   }
 
   /** A header's bytes arrive as one character each. */

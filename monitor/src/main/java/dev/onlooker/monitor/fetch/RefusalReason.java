@@ -6,6 +6,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.vertx.ext.web.client.HttpResponse;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
@@ -41,7 +43,8 @@ final class RefusalReason {
   private RefusalReason() {}
 
   /** Empty if there are none. A server may repeat what it was sent, so {@code secrets} are cut. */
-  static String in(byte[] body, Collection<String> secrets) {
+  static String in(HttpResponse<byte[]> response, Collection<String> secrets) {
+    byte[] body = response.body();
     String text = new String(body, 0, Math.min(body.length, MAX_READ), UTF_8).strip();
     if (text.indexOf('\0') >= 0) {
       return "";
@@ -50,6 +53,14 @@ final class RefusalReason {
       text = inJson(text).orElse(text);
     } else if (text.startsWith("<")) {
       text = inMarkup(text);
+    }
+    String phrase = response.statusMessage();
+    // The usual phrase for a status adds nothing to its number.
+    if (text.isBlank()
+        && phrase.length() > 1
+        && !phrase.equalsIgnoreCase(
+            HttpResponseStatus.valueOf(response.statusCode()).reasonPhrase())) {
+      text = phrase;
     }
     for (String secret : pieces(secrets)) {
       text = text.replace(secret, "...");

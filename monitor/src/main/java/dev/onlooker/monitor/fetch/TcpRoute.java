@@ -2,8 +2,11 @@ package dev.onlooker.monitor.fetch;
 
 import dev.onlooker.witness.wire.Internal;
 import io.netty.util.NetUtil;
+import io.vertx.core.http.HttpConnectOptions;
 import io.vertx.core.net.ClientOptionsBase;
+import io.vertx.core.net.ClientSSLOptions;
 import io.vertx.core.net.ProxyOptions;
+import io.vertx.core.net.SocketAddress;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.util.Optional;
@@ -35,7 +38,7 @@ public final class TcpRoute {
 
   /** The host to give the client. A proxy is told the name, and looks it up itself. */
   public String host() {
-    return proxy.isPresent() ? server.host() : NetUtil.toAddressString(address);
+    return proxy.isPresent() ? server.host() : Endpoint.bracketed(NetUtil.toAddressString(address));
   }
 
   /** Sets the proxy and the roots, and has TLS check the server's name and not {@link #host}. */
@@ -44,6 +47,15 @@ public final class TcpRoute {
     options.setSslEngineOptions(new NamedTls(server.name()));
     options.setConnectTimeout(
         (int) Math.min(Math.max(1, timeout.toMillis() / SHARES), Integer.MAX_VALUE));
+    proxyOptions().ifPresent(options::setProxyOptions);
+  }
+
+  /** For one HTTP connection, whose options already name the server. */
+  public void applyTo(HttpConnectOptions options) {
+    options.setServer(SocketAddress.inetSocketAddress(server.port(), host()));
+    if (server.isTls()) {
+      options.setSslOptions(new ClientSSLOptions().setTrustOptions(roots));
+    }
     proxyOptions().ifPresent(options::setProxyOptions);
   }
 
