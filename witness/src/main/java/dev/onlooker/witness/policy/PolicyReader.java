@@ -1,5 +1,6 @@
 package dev.onlooker.witness.policy;
 
+import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
@@ -12,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -19,24 +21,23 @@ import org.jspecify.annotations.Nullable;
 final class PolicyReader {
   private static final String NONE = "none";
   private static final int MAX_GROUPS = 1000;
+  private static final Pattern BLANKS = Pattern.compile("[ \t]+");
+  private static final Pattern CONTROL = Pattern.compile("[\\p{Cntrl}&&[^\t]]");
 
   private final List<Policy.KnownLog> logs = new ArrayList<>();
   private final List<Policy.KnownWitness> witnesses = new ArrayList<>();
   private final Map<String, Policy.Member> named = new HashMap<>();
   private final Set<String> inAGroup = new HashSet<>();
   private Policy.@Nullable Member quorum;
+  private boolean hasHashNames;
 
   Policy read(String text) throws MalformedException {
     int number = 0;
-    for (String line : text.lines().toList()) {
+    // A file whose lines all end in CR, or in CRLF, can be read in one way only.
+    for (String line : text.split(text.contains("\n") ? "\r?\n" : "\r", -1)) {
       number++;
-      List<String> words =
-          Pattern.compile("[ \t]+")
-              .splitAsStream(line)
-              .filter(word -> !word.isEmpty())
-              .takeWhile(word -> !word.startsWith("#"))
-              .toList();
       try {
+        List<String> words = wordsOf(line);
         if (!words.isEmpty()) {
           define(words.get(0), words.subList(1, words.size()));
         }
@@ -49,6 +50,38 @@ final class PolicyReader {
           "it has no quorum line; add \"quorum NAME\", or \"quorum none\"");
     }
     return new Policy(text, logs, witnesses, quorum);
+  }
+
+  private List<String> wordsOf(String line) throws MalformedException {
+    Matcher control = CONTROL.matcher(line);
+    // An editor may show what follows a CR as a line of its own, while it is part of a comment.
+    if (control.find()) {
+      throw new MalformedException(
+          control.group().equals("\r")
+              ? "it holds a lone carriage return (CR), which programs read differently; remove it"
+              : "it holds the control character U+%04X; remove it"
+                  .formatted((int) line.charAt(control.start())));
+    }
+    var words = new ArrayList<String>();
+    for (String word : BLANKS.splitAsStream(line).filter(any -> !any.isEmpty()).toList()) {
+      if (word.startsWith("#") && !isName(word, words)) {
+        break;
+      }
+      words.add(word);
+    }
+    return words;
+  }
+
+  /** A name may start with "#". Anywhere else, that starts a comment. */
+  private boolean isName(String word, List<String> before) {
+    if (before.size() == 1) {
+      return !before.get(0).equals("log");
+    }
+    // Where such names are in use, a mistyped member must not become a comment and shrink its
+    // group.
+    return before.size() >= 3
+        && before.get(0).equals("group")
+        && (named.containsKey(word) || (hasHashNames && word.length() > 1));
   }
 
   private void define(String keyword, List<String> words) throws MalformedException {
@@ -73,7 +106,7 @@ final class PolicyReader {
   }
 
   private void witness(List<String> words) throws MalformedException {
-    NoteKey key = NoteKey.parse(words.get(1)).asWitness();
+    NoteKey key = witnessKey(NoteKey.parse(words.get(1)));
     // One signer under two names would count twice.
     if (witnesses.stream().anyMatch(witness -> witness.key().publicKey().equals(key.publicKey()))) {
       throw new MalformedException("that key is already a witness's");
@@ -81,6 +114,16 @@ final class PolicyReader {
     var witness = new Policy.KnownWitness(words.get(0), key, url(words, 2));
     name(words.get(0), witness);
     witnesses.add(witness);
+  }
+
+  /**
+   * Tessera takes a plain Ed25519 vkey for the cosigning key of the same name, so policies have
+   * them.
+   */
+  private static NoteKey witnessKey(NoteKey given) throws MalformedException {
+    return given.name().isPresent() && given.publicKey().algorithm() == Algorithm.ED25519
+        ? NoteKey.forWitness(given.name().get(), given.publicKey())
+        : given.asWitness();
   }
 
   private void group(List<String> words) throws MalformedException {
@@ -119,6 +162,7 @@ final class PolicyReader {
     if (name.equals(NONE) || named.putIfAbsent(name, member) != null) {
       throw new MalformedException("the name " + Text.quote(name) + " is taken");
     }
+    hasHashNames |= name.startsWith("#");
   }
 
   private Policy.Member defined(String name) throws MalformedException {

@@ -86,6 +86,36 @@ class PolicyTest {
   }
 
   @Test
+  void aNameMayStartWithAHashAndAnyOtherSuchWordStartsAComment() throws Exception {
+    String named = WITNESSES.replace("witness a", "witness #1");
+    Policy policy = Policy.parse(named + "group #g all b #1 # both\nquorum #g #comment\n");
+
+    assertThat(policy.isMetBy(cosignedBy("ab", policy))).isTrue();
+    assertThat(policy.isMetBy(cosignedBy("b", policy))).isFalse();
+    assertThatThrownBy(() -> Policy.parse(named + "group g all b #l\nquorum g"))
+        .hasMessageContaining("is named \"#l\"");
+    assertThat(Policy.parse(WITNESSES + "group g any a #b\r\nquorum g\r\n").witnesses()).hasSize(5);
+  }
+
+  @Test
+  void aWitnesssPlainKeyStandsForItsCosigningKey() throws Exception {
+    String plain = "witness w " + NoteKey.forLog("a", KEYS.get("a").publicKey()) + "\nquorum w\n";
+    Policy policy = Policy.parse(plain);
+
+    assertThat(policy.isMetBy(cosignedBy("a", policy))).isTrue();
+    assertThatThrownBy(() -> Policy.parse(WITNESSES + plain))
+        .hasMessageContaining("already a witness's");
+  }
+
+  @Test
+  void refusesControlCharactersEvenInAComment() {
+    assertThatThrownBy(() -> Policy.parse(WITNESSES + "# was\rquorum none\n"))
+        .hasMessageStartingWith("line 6: it holds a lone carriage return");
+    assertThatThrownBy(() -> Policy.parse("quorum none # \033[1A\n"))
+        .hasMessageStartingWith("line 1: it holds the control character U+001B");
+  }
+
+  @Test
   void readsSigsumsOwnPolicy() throws Exception {
     Policy policy = Policy.parse(Files.readString(Vectors.path("lists/sigsum-generic.policy")));
 
