@@ -3,6 +3,8 @@ package dev.onlooker.witness.policy;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.Failures;
+import dev.onlooker.witness.wire.Internal;
 import java.net.http.HttpClient;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -32,8 +34,15 @@ public final class Collector {
    *
    * @param head the head with the cosignatures gathered; {@link Attested#published} gives its bytes
    * @param failures the reason of each witness, by name, that had failed by then
+   * @param ahead the size of each of those that claims a larger one than the head's. A witness that
+   *     also polls may be right, so get the log's head again before blaming it.
    */
-  public record Result(Attested head, boolean quorumMet, Map<String, String> failures) {}
+  public record Result(
+      Attested head, boolean quorumMet, Map<String, String> failures, Map<String, Long> ahead) {
+    public Result(Attested head, boolean quorumMet, Map<String, String> failures) {
+      this(head, quorumMet, failures, Map.of());
+    }
+  }
 
   private final Policy policy;
   private final Duration timeout;
@@ -48,6 +57,11 @@ public final class Collector {
 
   /** {@code timeout} is for all the requests to one witness about one head. */
   public Collector(Policy policy, HttpClient http, Duration timeout) {
+    this(policy, new JdkTransport(http), timeout);
+  }
+
+  @Internal
+  public Collector(Policy policy, Transport http, Duration timeout) {
     this.policy = policy;
     this.timeout = timeout;
     policy
@@ -76,6 +90,7 @@ public final class Collector {
   private final class Round {
     final CompletableFuture<Result> result = new CompletableFuture<>();
     private final Map<String, String> failures = new TreeMap<>();
+    private final Map<String, Long> ahead = new TreeMap<>();
     private Attested gathered;
     private int waitingFor = clients.size();
 
@@ -88,6 +103,9 @@ public final class Collector {
         gathered = gathered.merge(attested);
       } else {
         failures.put(name, WitnessClient.describe(failure));
+        if (Failures.unwrap(failure) instanceof WitnessClient.Ahead claim) {
+          ahead.put(name, claim.size);
+        }
       }
       waitingFor--;
       finishIfDone();
@@ -96,7 +114,7 @@ public final class Collector {
     synchronized void finishIfDone() {
       boolean met = policy.isMetBy(gathered);
       if (met || waitingFor == 0) {
-        result.complete(new Result(gathered, met, new TreeMap<>(failures)));
+        result.complete(new Result(gathered, met, new TreeMap<>(failures), new TreeMap<>(ahead)));
       }
     }
   }

@@ -18,36 +18,42 @@ import dev.onlooker.witness.wire.Text;
 import dev.onlooker.witness.wire.UrlPrefix;
 import java.net.ConnectException;
 import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
 /** Asks one witness for cosignatures, and remembers the size that it was last at for each log. */
 final class WitnessClient {
   private static final int MAX_TRIES = 5;
-  private static final Executor AFTER_A_SECOND =
-      CompletableFuture.delayedExecutor(1, TimeUnit.SECONDS);
+  private static final Duration USUAL_REST = Duration.ofSeconds(1);
 
   /** Why a witness gave no cosignature. */
-  static final class Refused extends RuntimeException {
+  static class Refused extends RuntimeException {
     Refused(String why) {
       super(why, null, false, false);
     }
   }
 
-  private final HttpClient http;
+  /** The witness says that it has cosigned a larger head than the one that it was shown. */
+  static final class Ahead extends Refused {
+    final long size;
+
+    Ahead(long size, Head head) {
+      super("it claims size " + size + ", beyond the log's " + head.size());
+      this.size = size;
+    }
+  }
+
+  private final Transport http;
   private final Policy.KnownWitness witness;
   private final Map<String, Long> sizes = new ConcurrentHashMap<>();
 
-  WitnessClient(HttpClient http, Policy.KnownWitness witness) {
+  WitnessClient(Transport http, Policy.KnownWitness witness) {
     this.http = http;
     this.witness = witness;
   }
@@ -69,17 +75,21 @@ final class WitnessClient {
         .thenCompose(proof -> post(head, oldSize, proof, deadline))
         .thenCompose(
             answer -> {
-              int status = answer.statusCode();
+              int status = answer.status();
+              byte[] body = answer.body().toArray();
               if (status == 200) {
-                return completedFuture(cosignatureIn(head, answer.body()));
+                return completedFuture(cosignatureIn(head, body));
               }
               if (status == 409 && triesLeft > 1) {
-                return ask(head, proofs, deadline, sizeIn(head, answer.body()), triesLeft - 1);
+                return ask(head, proofs, deadline, sizeIn(head, body), triesLeft - 1);
               }
-              if (status == 429 && triesLeft > 1) {
+              Duration rest = answer.retryAfter().isZero() ? USUAL_REST : answer.retryAfter();
+              boolean busy = status == 429 || (status == 503 && !answer.retryAfter().isZero());
+              if (busy && triesLeft > 1 && rest.toNanos() < deadline - System.nanoTime()) {
                 return completedFuture(oldSize)
                     .thenComposeAsync(
-                        size -> ask(head, proofs, deadline, size, triesLeft - 1), AFTER_A_SECOND);
+                        size -> ask(head, proofs, deadline, size, triesLeft - 1),
+                        CompletableFuture.delayedExecutor(rest.toNanos(), TimeUnit.NANOSECONDS));
               }
               throw new Refused(
                   status == 409
@@ -87,16 +97,19 @@ final class WitnessClient {
                       : "it answered "
                           + status
                           + ": "
-                          + Text.quote(new String(answer.body(), UTF_8).strip()));
+                          + Text.quote(new String(body, UTF_8).strip()));
             });
   }
 
-  private CompletableFuture<HttpResponse<byte[]>> post(
+  private CompletableFuture<Transport.Answer> post(
       Head head, long oldSize, List<Hash> proof, long deadline) {
     URI prefix =
         witness
             .url()
-            .filter(url -> url.toString().matches("https?://.+"))
+            .map(URI::toString)
+            .filter(url -> url.matches("(?i)https?://.+"))
+            // People give the route's own URL as well as the prefix.
+            .map(url -> URI.create(url.replaceFirst("(?<=[^/])/add-checkpoint/?$", "")))
             .orElseThrow(() -> new Refused("the policy gives no http or https URL for it"));
     boolean agtp = head.log().format() == HeadFormat.AGTP;
     byte[] body =
@@ -105,14 +118,7 @@ final class WitnessClient {
             : AddCheckpoint.encode(oldSize, proof, head.signed());
     URI url =
         UrlPrefix.join(prefix, agtp ? "/v1/logs/" + head.log().id() + "/sth" : "/add-checkpoint");
-    CompletableFuture<HttpResponse<byte[]>> sent =
-        http.sendAsync(
-            HttpRequest.newBuilder(url).POST(HttpRequest.BodyPublishers.ofByteArray(body)).build(),
-            info -> new LimitedBody());
-    // The client's own timeout stops at the headers. Cancelling also ends a body that drips.
-    return sent.copy()
-        .orTimeout(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)
-        .whenComplete((answer, failure) -> sent.cancel(true));
+    return http.post(url, body, Duration.ofNanos(deadline - System.nanoTime()));
   }
 
   private Attested cosignatureIn(Head head, byte[] answer) {
@@ -147,7 +153,7 @@ final class WitnessClient {
       throw new Refused(String.valueOf(e.getMessage()));
     }
     if (size > head.size()) {
-      throw new Refused("it claims size " + size + ", beyond the log's " + head.size());
+      throw new Ahead(size, head);
     }
     return size;
   }

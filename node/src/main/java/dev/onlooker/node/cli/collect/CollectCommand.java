@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.FetchSettings;
-import dev.onlooker.monitor.source.LogSource;
+import dev.onlooker.node.cli.client.HttpOptions;
 import dev.onlooker.node.cli.client.OutboundHttp;
 import dev.onlooker.node.cli.options.OptionValues;
 import dev.onlooker.node.cli.terminal.CommandException;
@@ -13,8 +13,6 @@ import dev.onlooker.node.cli.terminal.Signals;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.PolicyFile;
-import dev.onlooker.node.config.Version;
-import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Attested;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.note.NoteKey;
@@ -26,9 +24,7 @@ import dev.onlooker.witness.wire.Text;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.URI;
-import java.net.http.HttpClient;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -40,6 +36,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -106,9 +103,10 @@ public final class CollectCommand implements Callable<Integer> {
   @Option(
       names = "--timeout",
       paramLabel = "TIME",
-      defaultValue = "10s",
-      description = "How long to give the log, and each witness (default: ${DEFAULT-VALUE}).")
-  private String timeout;
+      description = "How long to give the log, and each witness (default: 10s).")
+  private @Nullable String timeout;
+
+  @Mixin private HttpOptions network;
 
   private @Nullable Attested written;
   private Instant writtenAt = Instant.MIN;
@@ -117,17 +115,16 @@ public final class CollectCommand implements Callable<Integer> {
   public Integer call() {
     Policy policy = PolicyFile.read(policyFile);
     LogConfig config = logIn(policy);
-    Duration patience = OptionValues.duration("--timeout", timeout);
+    FetchSettings settings =
+        network.settings(
+            Optional.ofNullable(timeout).map(given -> OptionValues.duration("--timeout", given)));
     Duration interval = OptionValues.duration("--poll", poll);
-    var collector =
-        new Collector(
-            policy, HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build(), patience);
-    try (var http = new OutboundHttp(new FetchSettings(Version.userAgent(), patience))) {
-      var log = new KnownLog(config, http.fetcher());
+    try (var http = new OutboundHttp(settings)) {
+      var search = new QuorumSearch(policy, config, http.fetcher(), settings.timeout());
       if (watch) {
-        watch(log, collector, interval);
+        watch(search, interval);
       } else {
-        collect(log, collector);
+        collect(search);
       }
       return ExitCode.OK;
     }
@@ -175,12 +172,12 @@ public final class CollectCommand implements Callable<Integer> {
     return LogConfig.fromJson("the log", entry.toString());
   }
 
-  private void watch(KnownLog log, Collector collector, Duration interval) {
+  private void watch(QuorumSearch search, Duration interval) {
     CompletableFuture<Void> stop = Signals.stop();
     String lastError = "";
     while (!stop.isDone()) {
       try {
-        collect(log, collector);
+        collect(search);
         lastError = "";
       } catch (CommandException | FetchException e) {
         if (!lastError.equals(e.getMessage())) {
@@ -192,22 +189,16 @@ public final class CollectCommand implements Callable<Integer> {
     }
   }
 
-  private void collect(KnownLog log, Collector collector) {
-    Head head = log.fetchHead(Clock.systemUTC()).await();
+  private void collect(QuorumSearch search) {
+    Head head = search.fetchHead();
     if (written != null
         && (head.size() < written.head().size()
             || (head.state().equals(written.head().state())
                 && writtenAt.plus(REFRESH).isAfter(Instant.now())))) {
       return;
     }
-    LogSource source = log.source().orElseThrow();
-    Collector.Result result =
-        collector
-            .collect(
-                head,
-                size ->
-                    source.consistencyProof(size, head).toCompletionStage().toCompletableFuture())
-            .join();
+    Collector.Result result = search.collect(head);
+    head = result.head().head();
     List<String> failures =
         result.failures().entrySet().stream()
             .map(failure -> failure.getKey() + ": " + failure.getValue())
