@@ -91,8 +91,7 @@ final class Listeners {
         AdminRoutes.hashOf(SecretFile.readOrCreate(admin.tokenFile(), Listeners::newToken));
     var operators = new Audience.Operators(admin.listen(), token, publicUrl);
     return start(
-        new Listener(
-            vertx, ports.forOperators(admin), withMetrics(routes.ofAdminListener(operators))),
+        new Listener(vertx, ports.forOperators(admin), routes.ofAdminListener(operators)),
         "admin.listen",
         admin.listen(),
         1);

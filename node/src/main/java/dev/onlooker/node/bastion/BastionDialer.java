@@ -1,23 +1,20 @@
 package dev.onlooker.node.bastion;
 
 import dev.onlooker.monitor.fetch.FetchSettings;
+import dev.onlooker.monitor.fetch.TrustedRoots;
 import dev.onlooker.node.config.Address;
-import dev.onlooker.node.config.Certificates;
 import dev.onlooker.witness.crypto.Signer;
 import dev.onlooker.witness.crypto.TlsIdentity;
 import dev.onlooker.witness.merkle.Hash;
-import dev.onlooker.witness.wire.MalformedException;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.security.GeneralSecurityException;
-import java.security.KeyStore;
-import java.security.cert.Certificate;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
-import javax.net.ssl.TrustManagerFactory;
 
 /** Opens TLS 1.3 connections to bastions, as the holder of an Ed25519 key. */
 public record BastionDialer(Signer key, FetchSettings settings) {
@@ -28,11 +25,11 @@ public record BastionDialer(Signer key, FetchSettings settings) {
     return Hash.sha256(key.publicKey().material()).hex();
   }
 
-  /** Connects {@code plain}, and returns it wrapped in TLS. */
-  SSLSocket dial(Socket plain, Address bastion)
-      throws IOException, GeneralSecurityException, MalformedException {
+  /** Connects {@code plain} to one of the bastion's addresses, and returns it wrapped in TLS. */
+  SSLSocket dial(Socket plain, Address bastion, InetAddress address)
+      throws IOException, GeneralSecurityException {
     int timeout = (int) Math.min(settings.timeout().toMillis(), Integer.MAX_VALUE);
-    plain.connect(new InetSocketAddress(bastion.host(), bastion.port()), timeout);
+    plain.connect(new InetSocketAddress(address, bastion.port()), timeout);
     plain.setSoTimeout(timeout);
     plain.setTcpNoDelay(true);
     var socket =
@@ -52,19 +49,12 @@ public record BastionDialer(Signer key, FetchSettings settings) {
   }
 
   /** A new one each time, so that the certificate is fresh and no session is resumed. */
-  private SSLContext context() throws IOException, GeneralSecurityException, MalformedException {
-    KeyStore authorities = null;
-    if (settings.authorities().isPresent()) {
-      authorities = KeyStore.getInstance(KeyStore.getDefaultType());
-      authorities.load(null, null);
-      for (Certificate authority : Certificates.parse(settings.authorities().get())) {
-        authorities.setCertificateEntry("authority " + authorities.size(), authority);
-      }
-    }
-    var trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
-    trust.init(authorities);
+  private SSLContext context() throws IOException, GeneralSecurityException {
     var context = SSLContext.getInstance("TLSv1.3");
-    context.init(new KeyManager[] {new TlsIdentity(key)}, trust.getTrustManagers(), null);
+    context.init(
+        new KeyManager[] {new TlsIdentity(key)},
+        new TrustedRoots(settings).factory().getTrustManagers(),
+        null);
     return context;
   }
 }

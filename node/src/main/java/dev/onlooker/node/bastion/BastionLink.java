@@ -7,12 +7,12 @@ import dev.onlooker.node.http.Listener;
 import dev.onlooker.node.http.Routes;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.crypto.SigningException;
-import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpConnection;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.security.GeneralSecurityException;
@@ -84,7 +84,7 @@ public final class BastionLink implements AutoCloseable {
     while (!closed) {
       try {
         serve();
-      } catch (IOException | GeneralSecurityException | MalformedException | SigningException e) {
+      } catch (IOException | GeneralSecurityException | SigningException e) {
         if (!closed && (connected || failures == 0)) {
           LOG.warn(
               "{} the bastion {}: {}; trying again (this node's key hash is {})",
@@ -105,11 +105,25 @@ public final class BastionLink implements AutoCloseable {
     }
   }
 
-  private void serve() throws IOException, GeneralSecurityException, MalformedException {
+  /** Tries each of the bastion's addresses, until one has served. */
+  private void serve() throws IOException, GeneralSecurityException {
+    InetAddress[] addresses = InetAddress.getAllByName(bastion.host());
+    for (int i = 0; ; i++) {
+      try {
+        serveAt(addresses[i]);
+      } catch (IOException e) {
+        if (connected || closed || i == addresses.length - 1) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  private void serveAt(InetAddress address) throws IOException, GeneralSecurityException {
     current = new Socket();
     try (Socket plain = current;
         var local = new Socket()) {
-      Socket remote = dialer.dial(plain, bastion);
+      Socket remote = dialer.dial(plain, bastion, address);
       // In TLS 1.3 a bastion refuses a key only after the handshake, so its first byte is the
       // proof.
       int first = remote.getInputStream().read();

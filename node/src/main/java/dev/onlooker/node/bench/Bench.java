@@ -2,6 +2,8 @@ package dev.onlooker.node.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.node.config.HttpSettings;
 import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.note.Cosignatures;
@@ -18,6 +20,7 @@ import java.net.URI;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -33,6 +36,7 @@ public final class Bench {
 
   private final Context loop;
   private final HttpClientAgent client;
+  private final Fetcher routes;
   private final URI url;
   private final List<NoteKey> witnessKeys;
   private final List<SignedRequests> scripts;
@@ -40,6 +44,12 @@ public final class Bench {
 
   /** {@code prefix} is the URL that {@code add-checkpoint} comes after. */
   public Bench(Vertx vertx, URI prefix, Fleet fleet, List<NoteKey> witnessKeys) {
+    this(vertx, new Fetcher(vertx, HttpSettings.of(Map.of())), prefix, fleet, witnessKeys);
+  }
+
+  /** It holds its own connections, since it counts them, but makes them as {@code routes} would. */
+  public Bench(Vertx vertx, Fetcher routes, URI prefix, Fleet fleet, List<NoteKey> witnessKeys) {
+    this.routes = routes;
     this.loop = vertx.getOrCreateContext();
     this.client = vertx.createHttpClient();
     this.url = UrlPrefix.join(prefix, "/add-checkpoint");
@@ -111,7 +121,7 @@ public final class Bench {
 
   private TimedRun timed(Load load, String doing) {
     List<WitnessConnection> wires =
-        Stream.generate(() -> new WitnessConnection(client, url))
+        Stream.generate(() -> new WitnessConnection(client, routes, url))
             .limit(load.connections())
             .toList();
     onLoop(() -> Future.join(wires.stream().map(WitnessConnection::open).toList()));

@@ -2,6 +2,8 @@ package dev.onlooker.node.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.onlooker.monitor.fetch.Fetcher;
+import dev.onlooker.monitor.fetch.TcpRoute;
 import dev.onlooker.witness.wire.Bytes;
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
@@ -23,11 +25,13 @@ final class WitnessConnection {
   record Answer(int status, String body) {}
 
   private final HttpClientAgent client;
+  private final Fetcher routes;
   private final HttpConnectOptions address;
   private final RequestOptions request;
   private @Nullable Future<HttpClientConnection> connection;
 
-  WitnessConnection(HttpClientAgent client, URI url) {
+  WitnessConnection(HttpClientAgent client, Fetcher routes, URI url) {
+    this.routes = routes;
     this.client = client;
     request =
         new RequestOptions()
@@ -40,12 +44,22 @@ final class WitnessConnection {
   Future<HttpClientConnection> open() {
     if (connection == null || connection.failed()) {
       connection =
-          client
-              .connect(address)
+          routes
+              .overTcp(
+                  address.isSsl() ? "https" : "http",
+                  address.getHost(),
+                  address.getPort(),
+                  this::connect)
               .onSuccess(
                   made -> made.exceptionHandler(e -> {}).closeHandler(none -> connection = null));
     }
     return connection;
+  }
+
+  private Future<HttpClientConnection> connect(TcpRoute route) {
+    var routed = new HttpConnectOptions(address);
+    route.applyTo(routed);
+    return client.connect(routed);
   }
 
   /** Never fails. */

@@ -33,7 +33,7 @@ public final class Environment {
   public Environment(Inputs inputs) {
     this.inputs = inputs;
     config = inputs.configuration.get();
-    telemetry = new Telemetry(config.name(), System.getenv());
+    telemetry = new Telemetry(config.name(), System.getenv(), config.http());
     toStop.push(telemetry::close);
   }
 

@@ -2,6 +2,7 @@ package dev.onlooker.node.telemetry;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.Version;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -35,11 +36,13 @@ final class OtlpExport implements Tracing {
   private static final long LAST_EXPORT_SECONDS = 3;
 
   private final OpenTelemetrySdk sdk;
+  private final OtlpSenders senders;
   private final Tracer tracer;
   private final boolean exportsMetrics;
   private final ScheduledExecutorService updates = Executors.newSingleThreadScheduledExecutor();
 
-  OtlpExport(String instance, Set<String> signals) {
+  OtlpExport(String instance, Set<String> signals, FetchSettings http) {
+    senders = new OtlpSenders(http);
     SLF4JBridgeHandler.removeHandlersForRootLogger();
     SLF4JBridgeHandler.install();
     var off = new HashMap<String, String>();
@@ -58,10 +61,12 @@ final class OtlpExport implements Tracing {
               .addPropertiesSupplier(() -> Map.of("otel.exporter.otlp.protocol", "http/protobuf"))
               .addPropertiesCustomizer(given -> off)
               .addResourceCustomizer((given, settings) -> ours.merge(lessDefaultName(given)))
+              .setComponentLoader(senders)
               .disableShutdownHook()
               .build()
               .getOpenTelemetrySdk();
     } catch (ConfigurationException e) {
+      senders.close();
       // The headers may hold a secret, and the SDK quotes a value that it cannot read.
       String reason = String.valueOf(e.getMessage()).replaceFirst("(?is)(headers).*", "$1");
       throw new ConfigException("the OTEL_* variables: " + reason);
@@ -145,5 +150,6 @@ final class OtlpExport implements Tracing {
   void close() {
     updates.shutdownNow();
     sdk.shutdown().join(LAST_EXPORT_SECONDS, TimeUnit.SECONDS);
+    senders.close();
   }
 }

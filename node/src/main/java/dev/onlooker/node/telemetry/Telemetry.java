@@ -1,5 +1,7 @@
 package dev.onlooker.node.telemetry;
 
+import dev.onlooker.monitor.fetch.FetchSettings;
+import dev.onlooker.node.config.HttpSettings;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -16,11 +18,16 @@ public final class Telemetry implements AutoCloseable {
 
   /** {@code instance} is the witness's name. */
   public Telemetry(String instance, Map<String, String> environment) {
+    this(instance, environment, HttpSettings.of(environment));
+  }
+
+  public Telemetry(String instance, Map<String, String> environment, FetchSettings http) {
     Set<String> signals =
         Stream.of("traces", "metrics")
             .filter(signal -> isWanted(signal.toUpperCase(Locale.ROOT), environment))
             .collect(Collectors.toSet());
-    otlp = signals.isEmpty() ? Optional.empty() : Optional.of(new OtlpExport(instance, signals));
+    otlp =
+        signals.isEmpty() ? Optional.empty() : Optional.of(new OtlpExport(instance, signals, http));
     metrics = new Metrics(otlp.filter(on -> signals.contains("metrics")).map(on -> on.registry()));
     tracing =
         otlp.<Tracing>map(on -> on).filter(on -> signals.contains("traces")).orElse(Tracing.NONE);

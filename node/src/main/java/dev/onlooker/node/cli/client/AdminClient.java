@@ -1,7 +1,13 @@
 package dev.onlooker.node.cli.client;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.monitor.fetch.FetchException;
+import dev.onlooker.monitor.fetch.FetchSettings;
+import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.node.cli.options.ConfigOption;
+import dev.onlooker.node.cli.options.NoAnswer;
 import dev.onlooker.node.cli.terminal.CommandException;
 import dev.onlooker.node.config.Address;
 import dev.onlooker.node.config.Config;
@@ -9,25 +15,26 @@ import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.SecretFile;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
+import io.vertx.core.Future;
+import io.vertx.ext.web.client.HttpResponse;
 import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.CompletionException;
+import java.util.function.Function;
 
 /** Talks to a running node through the admin listener that its configuration names. */
 public final class AdminClient {
-  private final HttpClient http =
-      HttpClient.newBuilder()
-          .version(HttpClient.Version.HTTP_1_1)
-          .proxy(HttpClient.Builder.NO_PROXY)
-          .build();
+  private static final int MAX_ANSWER = 256 << 20;
+
+  /** A reload waits for every list. */
+  private static final Duration PATIENCE = Duration.ofMinutes(5);
+
+  private final Config config;
   private final Optional<Config.Admin> admin;
   private final Address address;
 
@@ -36,7 +43,7 @@ public final class AdminClient {
   }
 
   private AdminClient(ConfigOption option, boolean onlyReads) {
-    Config config = option.read();
+    config = option.read();
     admin = config.admin();
     if (admin.isEmpty() && !(onlyReads && config.tls().isEmpty())) {
       throw new ConfigException(
@@ -58,7 +65,7 @@ public final class AdminClient {
   }
 
   public JsonNode get(String path) {
-    return send(HttpRequest.newBuilder(URI.create("http://" + address + path)));
+    return send(http -> http.exchange(request(path)));
   }
 
   /** The same for a route that a node of an earlier release lacks. */
@@ -85,31 +92,31 @@ public final class AdminClient {
   public JsonNode post(String path, JsonNode body) {
     Path tokenFile = admin.orElseThrow().tokenFile();
     if (Files.notExists(tokenFile)) {
-      throw new CommandException(
-          "there is no " + tokenFile + " yet; start the node with \"onlooker run\"");
+      throw new CommandException(NoAnswer.explain("there is no " + tokenFile + " yet", config));
     }
-    return send(
-        HttpRequest.newBuilder(URI.create("http://" + address + path))
-            .header("Authorization", "Bearer " + SecretFile.read(tokenFile))
-            .POST(HttpRequest.BodyPublishers.ofString(body.toString())));
+    Fetcher.Request request =
+        request(path).with(Map.of("Authorization", "Bearer " + SecretFile.read(tokenFile)));
+    return send(http -> http.exchange(request, body.toString().getBytes(UTF_8)));
   }
 
-  private JsonNode send(HttpRequest.Builder request) {
-    try {
-      HttpResponse<String> response =
-          http.sendAsync(
-                  request.timeout(Duration.ofMinutes(5)).build(),
-                  HttpResponse.BodyHandlers.ofString())
-              .join();
-      JsonNode json = response.body().isEmpty() ? Json.object() : Json.parse(response.body());
+  private Fetcher.Request request(String path) {
+    return new Fetcher.Request(
+        URI.create("http://" + address + path), Map.of(), MAX_ANSWER, Duration.ZERO);
+  }
+
+  private JsonNode send(Function<Fetcher, Future<HttpResponse<byte[]>>> call) {
+    // Never through a proxy, which would see the token.
+    try (var http = new OutboundHttp(new FetchSettings(config.http().userAgent(), PATIENCE))) {
+      HttpResponse<byte[]> response = call.apply(http.fetcher()).await();
+      String body = new String(response.body(), UTF_8);
+      JsonNode json = body.isEmpty() ? Json.object() : Json.parse(body);
       if (response.statusCode() >= 300) {
         throw new CommandException(
             json.path("detail").asText("the node answered with status " + response.statusCode()));
       }
       return json;
-    } catch (CompletionException | MalformedException e) {
-      throw new CommandException(
-          "no Onlooker answers at " + address + "; start it with \"onlooker run\"");
+    } catch (FetchException | MalformedException e) {
+      throw new CommandException(NoAnswer.explain("no Onlooker answers at " + address, config));
     }
   }
 }

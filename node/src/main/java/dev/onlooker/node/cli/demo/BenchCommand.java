@@ -3,11 +3,11 @@ package dev.onlooker.node.cli.demo;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.fetch.FetchException;
-import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.node.bench.Bench;
 import dev.onlooker.node.bench.Fleet;
 import dev.onlooker.node.bench.Load;
 import dev.onlooker.node.bench.Result;
+import dev.onlooker.node.cli.client.HttpOptions;
 import dev.onlooker.node.cli.client.OutboundHttp;
 import dev.onlooker.node.cli.options.OptionValues;
 import dev.onlooker.node.cli.terminal.CommandException;
@@ -16,7 +16,6 @@ import dev.onlooker.node.cli.terminal.ProgressLine;
 import dev.onlooker.node.cli.terminal.TextTable;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.Urls;
-import dev.onlooker.node.config.Version;
 import dev.onlooker.witness.note.NoteKey;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
@@ -36,6 +35,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -109,6 +109,8 @@ public final class BenchCommand implements Callable<Integer> {
   @Option(names = "--json", description = "Print the result as JSON.")
   private boolean json;
 
+  @Mixin private HttpOptions network;
+
   @Override
   public Integer call() {
     within("--logs", logs, 1, MOST_LOGS);
@@ -157,14 +159,13 @@ public final class BenchCommand implements Callable<Integer> {
   }
 
   private Result measure(URI target, Load warm, Load load) {
-    try (var http =
-        new OutboundHttp(new FetchSettings(Version.userAgent(), Duration.ofSeconds(10)))) {
+    try (var http = new OutboundHttp(network.settings())) {
       List<NoteKey> keys = witnessKeys(http, target);
       var fleet = new Fleet(folder, logs);
       if (Files.notExists(folder.resolve(Fleet.NETWORK_LIST))) {
         fleet.writeLists();
       }
-      var bench = new Bench(http.vertx(), target, fleet, keys);
+      var bench = new Bench(http.vertx(), http.fetcher(), target, fleet, keys);
       var progress = new ProgressLine(bench::progress);
       try (progress) {
         bench.introduce();
