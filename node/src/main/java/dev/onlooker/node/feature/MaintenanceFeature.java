@@ -13,8 +13,11 @@ import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -28,6 +31,8 @@ public final class MaintenanceFeature implements Feature {
   private static final Duration BETWEEN_PRUNINGS = Duration.ofHours(1);
   private static final int MAX_DOUBLINGS = 9;
 
+  private record Due(long at, Runnable work) {}
+
   private final Environment env;
   private final EventLoops loops;
   private final StoreFeature store;
@@ -35,6 +40,7 @@ public final class MaintenanceFeature implements Feature {
   private final Anchors anchors;
   private final Shares shares;
   private final Context context;
+  private final AtomicReference<@Nullable Due> nextPruning = new AtomicReference<>();
   private volatile boolean stopped;
 
   public MaintenanceFeature(
@@ -56,7 +62,8 @@ public final class MaintenanceFeature implements Feature {
   public void start() {
     env.onStop(() -> stopped = true);
     Keeping keeping = env.config().keeping();
-    new Task("dropping old records", BETWEEN_PRUNINGS, () -> prune(keeping)).after(SOON);
+    new Task("dropping old records", BETWEEN_PRUNINGS, this::atATick, () -> prune(keeping))
+        .after(Duration.ZERO);
     keeping
         .authority()
         .ifPresent(
@@ -64,6 +71,7 @@ public final class MaintenanceFeature implements Feature {
                 new Task(
                         "time-stamping",
                         keeping.stampEvery(),
+                        this::onATimer,
                         () -> anchors.stampAll(authority, loops.fetcher(), env.clock()))
                     .after(SOON));
     if (store.cosigner().sealer().blocks()) {
@@ -72,8 +80,31 @@ public final class MaintenanceFeature implements Feature {
             alerts.sealWaiting();
             return true;
           };
-      new Task("signing alerts' steps", SOON, () -> context.executeBlocking(seal, false))
+      new Task(
+              "signing alerts' steps",
+              SOON,
+              this::onATimer,
+              () -> context.executeBlocking(seal, false))
           .after(SOON);
+    }
+  }
+
+  private void onATimer(Duration wait, Runnable work) {
+    loops.vertx().setTimer(wait.toMillis(), id -> work.run());
+  }
+
+  /** Pruning goes by the node's own time, as the ages of the records do. */
+  private void atATick(Duration wait, Runnable work) {
+    nextPruning.set(new Due(env.inputs().nanos().getAsLong() + wait.toNanos(), work));
+  }
+
+  @Override
+  public void tick() {
+    Due due = nextPruning.get();
+    if (due != null
+        && env.inputs().nanos().getAsLong() - due.at >= 0
+        && nextPruning.compareAndSet(due, null)) {
+      context.runOnContext(now -> due.work.run());
     }
   }
 
@@ -108,10 +139,16 @@ public final class MaintenanceFeature implements Feature {
   private final class Task {
     private final String name;
     private final Duration every;
+    private final BiConsumer<Duration, Runnable> scheduler;
     private final Supplier<Future<?>> work;
     private int failures;
 
-    Task(String name, Duration every, Supplier<Future<?>> work) {
+    Task(
+        String name,
+        Duration every,
+        BiConsumer<Duration, Runnable> scheduler,
+        Supplier<Future<?>> work) {
+      this.scheduler = scheduler;
       this.name = name;
       this.every = every;
       this.work = work;
@@ -119,13 +156,11 @@ public final class MaintenanceFeature implements Feature {
 
     void after(Duration wait) {
       if (!stopped) {
-        loops
-            .vertx()
-            .setTimer(
-                wait.toMillis(),
-                id ->
-                    (shares.owns(name) ? work.get() : Future.succeededFuture())
-                        .onComplete(done -> succeeded(), this::failed));
+        scheduler.accept(
+            wait,
+            () ->
+                (shares.owns(name) ? work.get() : Future.succeededFuture())
+                    .onComplete(done -> succeeded(), this::failed));
       }
     }
 
