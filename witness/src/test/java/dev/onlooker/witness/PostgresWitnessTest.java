@@ -15,11 +15,11 @@ import java.sql.Statement;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
-class PostgresWitnessTest extends WitnessContract {
+public class PostgresWitnessTest extends WitnessContract {
   private Postgres database;
 
   /** A schema of its own, which is quicker to make than a database. */
-  private static Postgres empty() throws Exception {
+  public static Postgres empty() throws Exception {
     String server = System.getenv("ONLOOKER_TEST_POSTGRES");
     assumeTrue(server != null, "needs the URL of a PostgreSQL server in ONLOOKER_TEST_POSTGRES");
     String schema = "test" + Long.toHexString(new SecureRandom().nextLong());

@@ -315,7 +315,14 @@ public final class ForkDetector {
    */
   @Internal
   public List<Step> ourStepsFrom(Log log, long size) {
-    return store.ourStepsFrom(log, size);
+    var signed = new ArrayList<Step>();
+    for (Step step : store.ourStepsFrom(log, size)) {
+      (step.isSigned()
+              ? Optional.of(step)
+              : store.ourSignedStep(log, step, step.prefixes().older().size()))
+          .ifPresent(signed::add);
+    }
+    return signed;
   }
 
   /** The steps of all logs that other nodes should hear of. */

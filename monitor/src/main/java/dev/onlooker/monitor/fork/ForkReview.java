@@ -152,8 +152,11 @@ final class ForkReview {
 
   private void account(
       StepPlacement.Conflict conflict, Predicate<Fork.Side> isOld, boolean isEvidence) {
-    List<TreeState> accused =
-        forks.take(describe(conflict.one(), conflict.other()), isOld, isEvidence);
+    long parted = conflict.one().against(conflict.other()).parted().orElseThrow();
+    Fork pair =
+        describe(
+            branch.signedAt(conflict.one(), parted), branch.signedAt(conflict.other(), parted));
+    List<TreeState> accused = forks.take(pair, isOld, isEvidence);
     held.replaceAll(it -> accused.contains(it.head()) ? it.asReported() : it);
   }
 

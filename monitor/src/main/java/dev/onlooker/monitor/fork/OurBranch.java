@@ -22,6 +22,7 @@ final class OurBranch {
   private final Log log;
   private final Optional<Step> head;
   private final NavigableMap<Long, List<Step>> read = new TreeMap<>();
+  private final Map<Long, Optional<Step>> signed = new TreeMap<>();
 
   OurBranch(StepStore store, Log log, Optional<Step> head) {
     this.store = store;
@@ -78,6 +79,13 @@ final class OurBranch {
     }
     read.put(size, steps);
     return steps;
+  }
+
+  /** A step that can be evidence of the root at {@code size}: this one, or a later one of ours. */
+  Step signedAt(Step step, long size) {
+    return step.isSigned()
+        ? step
+        : signed.computeIfAbsent(size, from -> store.ourSignedStep(log, step, from)).orElse(step);
   }
 
   /** The last step whose head is smaller than {@code size}. */

@@ -130,6 +130,7 @@ final class ProofQueries {
   private Optional<ProofQuery> toOurHead(TreeState from, Step theirs) {
     return branch.reaching(from.size()).stream()
         .findFirst()
+        .map(own -> branch.signedAt(own, own.size()))
         .filter(own -> own.size() < branch.size() || !from.equals(theirs.head()))
         .map(own -> new ProofQuery(from, own, true, false));
   }

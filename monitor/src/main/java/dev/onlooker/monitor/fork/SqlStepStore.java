@@ -122,6 +122,12 @@ final class SqlStepStore implements StepStore {
   }
 
   @Override
+  public Optional<Step> ourSignedStep(Log log, Step ours, long from) {
+    return read(sql -> new CosignedSteps(sql, log).signedFrom(ours.prefixes().from(from)))
+        .map(this::ours);
+  }
+
+  @Override
   public CompletableFuture<Optional<Step>> ourStepFrom(Log log, long size) {
     return database.read(
         sql -> new CosignedSteps(sql, log).from(size, 1).stream().map(this::ours).findFirst());

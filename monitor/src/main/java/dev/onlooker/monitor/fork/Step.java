@@ -83,6 +83,11 @@ public final class Step {
     return signed;
   }
 
+  /** Not so for a head of ours that was imported as a root alone, or was too large to keep. */
+  boolean isSigned() {
+    return signed.length() > 0;
+  }
+
   public TreeState head() {
     return prefixes.tree();
   }

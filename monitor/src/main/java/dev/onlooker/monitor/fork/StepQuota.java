@@ -2,6 +2,7 @@ package dev.onlooker.monitor.fork;
 
 import static java.util.stream.Collectors.groupingBy;
 
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -129,10 +130,17 @@ record StepQuota(int laneBytes) {
     List<HeldStep> others = held.stream().filter(step -> !step.lane().ofWitness()).toList();
     Stream.of(
             others.stream().filter(HeldStep::isUnsettled),
-            newest(others, HeldStep::isProven, SETTLED),
+            withinLane(newest(others, HeldStep::isProven, SETTLED)),
             newest(others, HeldStep::reported, SETTLED))
         .forEach(some -> some.forEach(step -> kept.add(step.id())));
     return held.stream().filter(step -> kept.contains(step.id())).toList();
+  }
+
+  /** The first of these, and as many more as a lane has room for. */
+  private Stream<HeldStep> withinLane(Stream<HeldStep> steps) {
+    var kept = new ArrayList<HeldStep>();
+    steps.takeWhile(step -> hasRoom(kept.stream())).forEach(kept::add);
+    return kept.stream();
   }
 
   private static List<HeldStep> largestOf(List<HeldStep> lane) {

@@ -51,6 +51,14 @@ interface StepStore {
   /** The last one with a smaller head. */
   Optional<Step> ourStepBelow(Log log, long size);
 
+  /**
+   * For a step of ours whose signed bytes were not kept: the step from one of its known prefixes to
+   * the next head whose bytes were.
+   */
+  default Optional<Step> ourSignedStep(Log log, Step ours, long from) {
+    return Optional.empty();
+  }
+
   /** Completes once all of the changes would survive a crash. */
   CompletableFuture<?> save(String origin, Changes changes);
 

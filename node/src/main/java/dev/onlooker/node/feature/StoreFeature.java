@@ -13,6 +13,8 @@ import dev.onlooker.witness.vault.Vault;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.NativeLibraries;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,6 +27,7 @@ public final class StoreFeature implements Feature {
   private final Cosigner cosigner;
   private final History history;
   private final SqlHeadStore heads;
+  private final Set<String> overQuota = ConcurrentHashMap.newKeySet();
 
   public StoreFeature(Environment env) {
     Config config = env.config();
@@ -43,13 +46,22 @@ public final class StoreFeature implements Feature {
     } catch (MalformedException e) {
       throw new ConfigException("name: " + e.getMessage());
     }
-    history = new History(data.database());
+    history = new History(data.database(), config.keeping().bytesPerLog(), this::warnOfQuota);
     heads =
         new SqlHeadStore(
             data.database(),
             config.limits().waitingCommits(),
             Optional.of(history).filter(kept -> !config.keeping().heads().isZero()));
     data.database().onCommit(env.metrics()::committed);
+  }
+
+  private void warnOfQuota(String origin) {
+    if (overQuota.add(origin)) {
+      LOG.warn(
+          "{}: its history has reached retention.bytesPerLog, so its oldest heads go before"
+              + " retention.heads is up",
+          origin);
+    }
   }
 
   public Database database() {

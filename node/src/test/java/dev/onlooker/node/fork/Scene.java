@@ -79,8 +79,12 @@ abstract class Scene {
 
   /** A head with 32 KiB of extension lines. What is held is bounded in bytes, so 32 are a flood. */
   byte[] bulkyHead(String viewer, long size) {
+    return paddedHead(viewer, size, 32);
+  }
+
+  byte[] paddedHead(String viewer, long size, int kib) {
     String text = new Checkpoint("log", log.treeOf(viewer).stateAt(size)).text();
-    return Note.sign(text + ("x".repeat(1023) + "\n").repeat(32), "log", logKey).bytes().toArray();
+    return Note.sign(text + ("x".repeat(1023) + "\n").repeat(kib), "log", logKey).bytes().toArray();
   }
 
   byte[] cosigned(Outsider witness, String viewer, long size) {

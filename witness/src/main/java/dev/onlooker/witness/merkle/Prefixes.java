@@ -1,5 +1,6 @@
 package dev.onlooker.witness.merkle;
 
+import dev.onlooker.witness.wire.Internal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -112,6 +113,30 @@ public final class Prefixes {
     return indexOf(size) == ends.length - 1
         ? List.of()
         : LeafRange.consistencyPath(size, tree.size()).stream().map(this::hash).toList();
+  }
+
+  /** The same tree, with the proof from a size that it {@link #knows}. */
+  @Internal
+  public Prefixes from(long size) {
+    return of(at(size), proofFrom(size), tree).orElseThrow();
+  }
+
+  /** Joins two proofs into one. Empty unless {@code next} starts at this tree. */
+  @Internal
+  public Optional<Prefixes> then(Prefixes next) {
+    if (!next.older.equals(tree)) {
+      return Optional.empty();
+    }
+    if (proof.isEmpty() || next.proof.isEmpty()) {
+      return Optional.of(proof.isEmpty() ? next : this);
+    }
+    // A node within this tree is in this proof. Any other holds its last leaf, or lies beside one
+    // that does, and so is made of the nodes of the next.
+    List<Hash> joined =
+        LeafRange.consistencyPath(older.size(), next.tree.size()).stream()
+            .map(node -> node.end() <= tree.size() ? hash(node) : next.hash(node))
+            .toList();
+    return of(older, joined, next.tree);
   }
 
   private int indexOf(long size) {

@@ -21,7 +21,10 @@ import java.util.stream.Stream;
  */
 @Internal
 public final class CosignedSteps {
-  /** {@code published} is the head with its cosignatures; empty if it was imported without. */
+  /**
+   * {@code published} is the head with its cosignatures; empty if it was imported without, or was
+   * too large to keep.
+   */
   public record Entry(Prefixes prefixes, Bytes published, Instant cosignedAt) {}
 
   private static final String FROM =
@@ -73,6 +76,28 @@ public final class CosignedSteps {
   public Optional<Entry> below(long size) throws SQLException {
     Optional<StepRow> row = lastBelow(size);
     return row.isEmpty() ? Optional.empty() : read(row.get());
+  }
+
+  /**
+   * Carries a proof on from a head whose signed bytes are not kept, to the next whose bytes are.
+   * Empty if the steps between them are not all here.
+   */
+  public Optional<Entry> signedFrom(Prefixes known) throws SQLException {
+    Optional<Prefixes> reach = Optional.of(known);
+    // A head that stays whole may be one that was cosigned again, and so is not a step.
+    for (int i = 0; i < 4 * HistoryQuota.WHOLE_EVERY && reach.isPresent(); i++) {
+      Prefixes soFar = reach.get();
+      Optional<Entry> step = from(soFar.tree().size() + 1, 1).stream().findFirst();
+      Optional<Entry> next = step.isPresent() ? step : head(sql, origin);
+      reach = next.flatMap(it -> soFar.then(it.prefixes));
+      if (next.isPresent() && next.get().published.length() > 0) {
+        return reach.map(all -> new Entry(all, next.get().published, next.get().cosignedAt));
+      }
+      if (step.isEmpty()) {
+        break;
+      }
+    }
+    return Optional.empty();
   }
 
   /** Of two rows of one size, the one that has the proof: the other cosigned it again. */

@@ -57,6 +57,11 @@ record StepRow(long size, long cosignedAt, Bytes ends, Bytes proof, Bytes publis
         : Optional.of(new TreeState(size, Hash.at(ends.toArray(), Long.BYTES + Hash.LENGTH)));
   }
 
+  /** Empty for a first head, and in a row that 0.1 wrote. */
+  Optional<Prefixes> prefixes() {
+    return older().flatMap(from -> state().flatMap(to -> between(from, to)));
+  }
+
   Optional<Prefixes> between(TreeState older, TreeState state) {
     return Prefixes.of(older, Hash.split(proof.toArray()), state);
   }

@@ -42,6 +42,19 @@ class PrefixesTest {
   }
 
   @Test
+  void twoProofsJoinIntoTheTreesOwnOnlyWhereTheyMeet() {
+    for (long to = 1; to <= 20; to++) {
+      for (long middle = 1; middle <= to; middle++) {
+        for (long from = 1; from <= middle; from++) {
+          assertThat(step(from, middle).then(step(middle, to)).map(Prefixes::proof))
+              .contains(tree.consistencyProof(from, to));
+        }
+      }
+    }
+    assertThat(step(3, 7).then(step(8, 20))).isEmpty();
+  }
+
+  @Test
   void theLargestTreesDoNotOverflow() {
     var huge = new UniformTree(Hash.leaf(new byte[0]));
     long from = Long.MAX_VALUE - 6;
