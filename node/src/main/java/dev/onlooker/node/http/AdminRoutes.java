@@ -2,18 +2,21 @@ package dev.onlooker.node.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.catalog.Catalog;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.TextFile;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 
@@ -33,7 +36,7 @@ public record AdminRoutes(Hash tokenHash, KnownLogs logs, Catalog catalog) imple
   public void addTo(Router router) {
     requiringToken(tokenHash).addTo(router);
     router.post("/v1/token").handler(call -> call.response().setStatusCode(204).end());
-    router.post("/v1/reload").handler(call -> done(call, catalog.reload(), 400));
+    router.post("/v1/reload").handler(this::reload);
     router.post("/v1/logs").handler(this::add);
     router.post("/v1/logs/:log/disable").handler(call -> setDisabled(call, true));
     router.post("/v1/logs/:log/enable").handler(call -> setDisabled(call, false));
@@ -54,6 +57,22 @@ public record AdminRoutes(Hash tokenHash, KnownLogs logs, Catalog catalog) imple
     call.next();
   }
 
+  private void reload(RoutingContext call) {
+    outcome(catalog.reload(), 400)
+        .onComplete(
+            none -> {
+              List<String> left = catalog.needingRestart();
+              if (left.isEmpty()) {
+                call.response().setStatusCode(204).end();
+              } else {
+                ObjectNode answer = Json.object();
+                left.forEach(answer.putArray("needsRestart")::add);
+                Responses.json(call, answer);
+              }
+            },
+            call::fail);
+  }
+
   private void add(RoutingContext call) {
     RequestBodies.read(call)
         .map(
@@ -72,11 +91,15 @@ public record AdminRoutes(Hash tokenHash, KnownLogs logs, Catalog catalog) imple
   }
 
   private static void done(RoutingContext call, CompletableFuture<Void> change, int ifRefused) {
-    Future.fromCompletionStage(change, Vertx.currentContext())
-        .onComplete(
-            none -> call.response().setStatusCode(204).end(),
+    outcome(change, ifRefused)
+        .onComplete(none -> call.response().setStatusCode(204).end(), call::fail);
+  }
+
+  private static Future<Void> outcome(CompletableFuture<Void> change, int ifRefused) {
+    return Future.fromCompletionStage(change, Vertx.currentContext())
+        .recover(
             failure ->
-                call.fail(
+                Future.failedFuture(
                     failure.getCause() instanceof ConfigException refused
                         ? new HttpRefusal(ifRefused, refused.getMessage())
                         : failure));

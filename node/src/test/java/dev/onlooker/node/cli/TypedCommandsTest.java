@@ -3,6 +3,7 @@ package dev.onlooker.node.cli;
 import static dev.onlooker.node.cli.Cli.run;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.onlooker.node.TestNode;
 import dev.onlooker.node.config.UserPaths;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.note.NoteKey;
@@ -76,6 +77,28 @@ class TypedCommandsTest {
 
     assertThat(run("check-config", "\u2014config=\u201c~/" + fromHome + "\u201d").out())
         .contains("127.0.0.1:7380");
+  }
+
+  @Test
+  void anEmptyCopyOfATrailIsNoComparison() {
+    assertThat(run("verify", "trail", "a.jsonl", "--against", temp).err()).contains("is empty");
+  }
+
+  @Test
+  void saysWhenARunningNodeNeedsARestart() throws Exception {
+    try (var node = new TestNode(temp, "w")) {
+      node.start(TestNode.admin());
+      String atStart = Files.readString(node.config());
+
+      Files.writeString(node.config(), atStart + "peers: { url: 'http://127.0.0.1:1' }\n");
+      assertThat(node.cli("reload").out()).contains("need a restart: peers");
+      Files.writeString(node.config(), atStart + "grace: 1h\n");
+      assertThat(node.cli("reload").out()).isEqualToIgnoringNewLines("Reloaded.");
+      Files.writeString(node.config(), atStart.replaceFirst("admin: .*", TestNode.admin()));
+      assertThat(node.cli("status").err()).contains("has no admin listener at", "restart the node");
+      node.stop();
+      assertThat(node.cli("status").err()).contains("start it with");
+    }
   }
 
   @Test

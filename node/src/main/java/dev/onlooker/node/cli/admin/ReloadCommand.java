@@ -3,6 +3,8 @@ package dev.onlooker.node.cli.admin;
 import dev.onlooker.node.cli.client.AdminClient;
 import dev.onlooker.node.cli.options.ConfigOption;
 import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.Text;
+import java.util.ArrayList;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -17,7 +19,17 @@ public final class ReloadCommand implements Runnable {
 
   @Override
   public void run() {
-    new AdminClient(config).post("/v1/reload", Json.object());
-    spec.commandLine().getOut().println("Reloaded.");
+    var left = new ArrayList<String>();
+    new AdminClient(config)
+        .post("/v1/reload", Json.object())
+        .path("needsRestart")
+        .forEach(key -> left.add(Text.printable(key.asText())));
+    spec.commandLine()
+        .getOut()
+        .println(
+            left.isEmpty()
+                ? "Reloaded."
+                : "Reloaded the logs and lists. These changed settings need a restart: "
+                    + String.join(", ", left));
   }
 }

@@ -21,6 +21,7 @@ import dev.onlooker.witness.verify.UnknownLogException;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
@@ -166,6 +167,7 @@ final class VerifyTrailCommand extends VerifySubcommand {
     if (other != null && isStandardInput(other)) {
       verifier.against(STANDARD_INPUT);
     } else if (other != null) {
+      requireContent(other);
       verifier.against(other);
     }
     var records = new AtomicLong();
@@ -177,6 +179,16 @@ final class VerifyTrailCommand extends VerifySubcommand {
       throw new ConfigException("cannot read " + other + ": " + DurableFiles.reason(e.reason()));
     } catch (IOException e) {
       throw new ConfigException("cannot read " + file + ": " + DurableFiles.reason(e));
+    }
+  }
+
+  /** No conflict with a copy that holds nothing would read as if the two agreed. */
+  private static void requireContent(Path copy) {
+    String[] inFolder = copy.toFile().list();
+    if (inFolder == null
+        ? Files.isRegularFile(copy) && copy.toFile().length() == 0
+        : inFolder.length == 0) {
+      throw new ConfigException("--against: " + copy + " is empty, so there is nothing to compare");
     }
   }
 
