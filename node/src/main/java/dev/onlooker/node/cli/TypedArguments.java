@@ -53,7 +53,8 @@ final class TypedArguments {
             ? failure.getUnmatched()
             : command.getUnmatchedArguments();
     if (unmatched.isEmpty()) {
-      return mistake.getMessage().replaceFirst("is not (an int|a long)$", "is not a whole number")
+      return String.valueOf(mistake.getMessage())
+              .replaceFirst("is not (an int|a long)$", "is not a whole number")
           + help;
     }
     // A misspelt option comes first, since it is also why a required one is missing.

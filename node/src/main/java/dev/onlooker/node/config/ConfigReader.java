@@ -42,6 +42,9 @@ final class ConfigReader {
   }
 
   private Config config() {
+    if (!root.isSet()) {
+      throw root.error("the file has no settings; it needs name, listen and data");
+    }
     root.withKeys(
         "name",
         "listen",

@@ -2,8 +2,8 @@ package dev.onlooker.node.config;
 
 import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Text;
+import java.text.Normalizer;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.Locale;
 import java.util.Optional;
@@ -26,13 +26,11 @@ public final class SpellingSuggestion {
         .or(() -> known.stream().filter(name -> sharesStart(word, letters(name))).min(byDistance));
   }
 
-  static String nearest(String typed, Collection<String> known) {
-    return Collections.min(known, Comparator.comparingInt(name -> distance(typed, name)));
-  }
-
   /** A word without its case, and without the marks and spaces between its parts. */
   static String letters(String word) {
-    return word.toLowerCase(Locale.ROOT).replaceAll("[\\p{Pd}\\p{Z}\\p{Cf}_]", "");
+    return Normalizer.normalize(word, Normalizer.Form.NFKC)
+        .toLowerCase(Locale.ROOT)
+        .replaceAll("[\\p{Pd}\\p{Z}\\p{Cf}_]", "");
   }
 
   private static boolean isClose(String word, String name) {
@@ -47,7 +45,7 @@ public final class SpellingSuggestion {
   }
 
   /** The letters to add, drop, change or swap with a neighbour, to make one word the other. */
-  static int distance(String a, String b) {
+  private static int distance(String a, String b) {
     int[][] cost = new int[a.length() + 1][b.length() + 1];
     for (int i = 0; i <= a.length(); i++) {
       for (int j = 0; j <= b.length(); j++) {

@@ -13,8 +13,6 @@ import java.util.Optional;
 
 /** An entry of {@code logs} with {@code type: trail}. */
 final class TrailReader {
-  private static final int DEFAULT_MEBIBYTES = (int) (Rules.DEFAULT_UNPACKED >> 20);
-
   private TrailReader() {}
 
   static LogConfig read(Setting entry, Path folder) {
@@ -47,7 +45,10 @@ final class TrailReader {
             entry.get("key").items().stream()
                 .map(key -> key.as(text -> KeyArgument.keyring(text, folder)))
                 .reduce(Keyring.EMPTY, Keyring::and),
-            (long) entry.get("maxUnpacked").count(DEFAULT_MEBIBYTES) << 20);
+            entry.get("maxUnpacked").or(Rules.DEFAULT_UNPACKED, Sizes::parse));
+    if (spec.maxUnpacked() == 0) {
+      throw entry.get("maxUnpacked").error("it must be more than 0");
+    }
     if (spec.isLive() && type != TrailType.AGENTVAULT) {
       throw entry.get("url").error("only the format agentvault comes over a WebSocket");
     }

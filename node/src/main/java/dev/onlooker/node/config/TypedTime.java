@@ -30,6 +30,8 @@ public record TypedTime(Instant instant, boolean isDateOnly, boolean hasZone) {
               + "(?: ?(?<half>[AP]M)\\b)? ?(?<zone>.*))?");
   private static final Pattern YEAR_FIRST =
       Pattern.compile("([0-9]{4})([-/.])([0-9]{1,2})\\2([0-9]{1,2})");
+  private static final Pattern YEAR_LAST =
+      Pattern.compile("([0-9]{1,2})([-/.])([0-9]{1,2})\\2([0-9]{4})");
   private static final Pattern DAY_FIRST =
       Pattern.compile("(?<day>[0-9]{1,2})[ -](?<month>[A-Za-z]{3,9})[ -](?<year>[0-9]{4})");
   private static final Pattern MONTH_FIRST =
@@ -75,6 +77,15 @@ public record TypedTime(Instant instant, boolean isDateOnly, boolean hasZone) {
     Matcher numbers = YEAR_FIRST.matcher(text);
     if (numbers.matches()) {
       return date(numbers.group(1), Integer.parseInt(numbers.group(3)), numbers.group(4));
+    }
+    Matcher either = YEAR_LAST.matcher(text);
+    if (either.matches()) {
+      int first = Integer.parseInt(either.group(1));
+      int second = Integer.parseInt(either.group(3));
+      if (first != second && Math.max(first, second) <= 12) {
+        throw new DateTimeException("either number could be the month, so write the year first");
+      }
+      return date(either.group(4), Math.min(first, second), either.group(first > second ? 1 : 3));
     }
     Matcher named =
         Stream.of(DAY_FIRST.matcher(text), MONTH_FIRST.matcher(text))

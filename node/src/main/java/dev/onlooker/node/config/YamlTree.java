@@ -111,6 +111,9 @@ final class YamlTree {
     if (line.contains("\t")) {
       return "; indent with spaces, not tabs";
     }
+    if (line.startsWith("```")) {
+      return "; remove the Markdown fence around the settings";
+    }
     if (line.contains("${")) {
       return "; put ${...} in quotes";
     }

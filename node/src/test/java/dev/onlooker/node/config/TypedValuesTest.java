@@ -73,6 +73,8 @@ class TypedValuesTest {
           2026-07-01 08:00 Europe/Paris   | 2026-07-01T06:00:00Z
           2026-12-24 08:00 America/Lima   | 2026-12-24T13:00:00Z
           2026/1/5                        | 2026-01-05T00:00:00Z
+          31.01.2027                      | 2027-01-31T00:00:00Z
+          1/31/2027                       | 2027-01-31T00:00:00Z
           24 Oct 2026                     | 2026-10-24T00:00:00Z
           August 2, 2026 12:30 am         | 2026-08-02T00:30:00Z
           2026-12-24 8:00 PM              | 2026-12-24T20:00:00Z
@@ -86,13 +88,19 @@ class TypedValuesTest {
       delimiter = '|',
       textBlock =
           """
-          01/02/2026            | write the year, then
+          01/02/2026            | either number could be the month
           2026-02-30            | no such day
           2026-12-24 25:00      | no such time of day
           2026-12-24 08:00 IST  | write the zone
           """)
   void refusesATime(String typed, String cause) {
     assertThatThrownBy(() -> Durations.time(typed)).hasMessageContaining(cause);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"2, 2097152", "2 MiB, 2097152", "8g, 8589934592", "1.5 GB, 1500000000"})
+  void takesASize(String typed, long bytes) throws Exception {
+    assertThat(Sizes.parse(typed)).isEqualTo(bytes);
   }
 
   @Test

@@ -3,6 +3,9 @@ package dev.onlooker.node.cli.setup;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.onlooker.node.config.Config;
+import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.SecretFile;
+import dev.onlooker.node.config.VaultConfig;
 import dev.onlooker.witness.StoreException;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.store.DataFolder;
@@ -19,8 +22,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Finds what in the data folder would keep a node from starting. It opens no connection, takes no
- * lock and changes nothing, so the node may be running.
+ * Finds what in the data folder and the files of secrets would keep a node from starting. It opens
+ * no connection, takes no lock and changes nothing, so the node may be running.
  */
 final class DataFolderCheck {
   private static final String STORE = "store.db";
@@ -29,6 +32,44 @@ final class DataFolderCheck {
   private DataFolderCheck() {}
 
   static List<String> warnings(Config config) {
+    var warnings = new ArrayList<>(ofFolder(config));
+    config
+        .admin()
+        .flatMap(admin -> ofSecret("admin.tokenFile", admin.tokenFile(), config))
+        .ifPresent(warnings::add);
+    config
+        .bastion()
+        .flatMap(Config.Bastion::keyFile)
+        .flatMap(file -> ofSecret("bastion.key", file, config))
+        .ifPresent(warnings::add);
+    config
+        .signer()
+        .map(
+            vault ->
+                vault instanceof VaultConfig.Agent agent
+                    ? agent.socket()
+                    : ((VaultConfig.Token) vault).module())
+        .filter(Files::notExists)
+        .ifPresent(path -> warnings.add("signer: there is no " + path));
+    return warnings;
+  }
+
+  /** The node makes such a file if it is missing, but not the folder for it. */
+  private static Optional<String> ofSecret(String key, Path file, Config config) {
+    if (Files.notExists(file)) {
+      return Optional.ofNullable(file.getParent())
+          .filter(folder -> !folder.equals(config.data()) && Files.notExists(folder))
+          .map(folder -> key + ": there is no folder " + folder + " to make it in");
+    }
+    try {
+      SecretFile.read(file);
+      return Optional.empty();
+    } catch (ConfigException e) {
+      return Optional.of(key + ": " + e.getMessage());
+    }
+  }
+
+  private static List<String> ofFolder(Config config) {
     Path data = config.data();
     if (Files.notExists(data)) {
       return List.of(

@@ -6,6 +6,7 @@ import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.recovery.RecoveryParties;
 import dev.onlooker.witness.store.Backups;
 import dev.onlooker.witness.store.WaitStore;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.TreeSet;
@@ -53,6 +54,10 @@ public final class RestoreCommand implements Runnable {
       throw new ConfigException(
           "the store is in PostgreSQL; restore it with its own tools, then run this without a"
               + " folder");
+    } else if (!Files.isDirectory(backup)) {
+      throw new ConfigException(
+          (Files.exists(backup) ? backup + " is not a folder" : "there is no folder " + backup)
+              + "; give the one that \"onlooker backup\" wrote");
     } else {
       Backups.restore(backup, config.data());
     }

@@ -2,6 +2,8 @@ package dev.onlooker.node.cli.verify;
 
 import dev.onlooker.node.config.Certificates;
 import dev.onlooker.node.config.ConfigException;
+import dev.onlooker.node.config.Sizes;
+import dev.onlooker.witness.wire.MalformedException;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
 import java.util.List;
@@ -18,18 +20,19 @@ final class ArchiveOptions {
 
   @Option(
       names = "--max-unpacked",
-      paramLabel = "MIB",
-      description = "The most that it may unpack to. The default is 4096.")
-  private int mebibytes = 4096;
+      paramLabel = "SIZE",
+      description = "The most that it may unpack to, in MiB or with a unit. The default is 4GiB.")
+  private String most = "4GiB";
 
   List<X509Certificate> authorities() {
     return authorities == null ? List.of() : Certificates.read("--tsa", authorities);
   }
 
   long mostBytes() {
-    if (mebibytes < 0) {
-      throw new ConfigException("--max-unpacked cannot be negative");
+    try {
+      return Sizes.parse(most);
+    } catch (MalformedException e) {
+      throw new ConfigException("--max-unpacked: " + e.getMessage());
     }
-    return (long) mebibytes << 20;
   }
 }

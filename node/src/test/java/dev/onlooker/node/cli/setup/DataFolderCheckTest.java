@@ -19,6 +19,14 @@ class DataFolderCheckTest {
     Path store = config.data().resolve("store.db");
     assertThat(DataFolderCheck.warnings(config)).isEmpty();
 
+    Files.writeString(
+        temp.resolve("b.yaml"),
+        "{name: w, listen: 0, data: data, admin: {listen: 1, tokenFile: data}}");
+    assertThat(DataFolderCheck.warnings(Config.read(temp.resolve("b.yaml"), Map.of())))
+        .singleElement()
+        .asString()
+        .contains("admin.tokenFile", "it is a folder");
+
     Files.writeString(store, "something else");
     assertThat(DataFolderCheck.warnings(config))
         .singleElement()
