@@ -135,6 +135,7 @@ public final class KnownLog {
                 failure instanceof FetchException wrong
                         && wrong.suggestsWrongRequest()
                         && config.type().isPresent()
+                        && life == Life.USABLE
                     ? hint().compose(more -> Future.failedFuture(wrong.adding(more)))
                     : Future.failedFuture(failure))
         .compose(
