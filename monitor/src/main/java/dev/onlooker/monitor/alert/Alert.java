@@ -98,6 +98,10 @@ public record Alert(
         Severity.WARNING,
         "Give the side that lacks it the other's current key, from /v1/witness, and restart that"
             + " node. A node that lacks this witness's key cannot end its wait after a restore."),
+    SIGNING_FAILING(
+        Severity.CRITICAL,
+        "Bring back the ssh-agent or the token, with the witness's key in it. Until then the node"
+            + " cosigns nothing."),
     CHANNEL_FAILING(
         Severity.WARNING,
         "Check the channel's address and credentials, starting from the recent errors. Until it"
@@ -146,6 +150,7 @@ public record Alert(
             KEY_MISMATCH,
             CHANNEL_FAILING,
             HEARTBEAT_FAILING,
+            SIGNING_FAILING,
             LIST_FAILING,
             PEER_UNREACHABLE ->
             false;

@@ -16,6 +16,7 @@ import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Clock;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
@@ -31,7 +32,18 @@ public record Intake(
     ForkDetector detector,
     Clock clock,
     BiConsumer<KnownLog, Attested> onCosigned,
-    Consumer<String> onNews) {
+    Consumer<String> onNews,
+    Optional<SigningHealth> signing) {
+  public Intake(
+      String name,
+      Witness witness,
+      ForkDetector detector,
+      Clock clock,
+      BiConsumer<KnownLog, Attested> onCosigned,
+      Consumer<String> onNews) {
+    this(name, witness, detector, clock, onCosigned, onNews, Optional.empty());
+  }
+
   /** Asks for a cosignature. Call it on an event loop, to which the verdict comes back. */
   public Future<Verdict> offer(KnownLog log, Head head, long oldSize, List<Hash> proof) {
     return offer(log, head, oldSize, proof, false);
@@ -49,7 +61,11 @@ public record Intake(
     return Future.fromCompletionStage(witness.offer(head, oldSize, proof), Vertx.currentContext())
         .onFailure(
             failure -> {
-              if (Failures.unwrap(failure) instanceof SigningException && !head.log().observed()) {
+              if (!(Failures.unwrap(failure) instanceof SigningException keyIsAway)) {
+                return;
+              }
+              signing.ifPresent(health -> health.failed(keyIsAway));
+              if (!head.log().observed()) {
                 var unused =
                     detector.heardUnlessBusy(
                         head.log(),
@@ -66,6 +82,7 @@ public record Intake(
                     () -> Step.of(cosigned.attested(), name, clock.instant()),
                     oldSize,
                     proof);
+                signing.ifPresent(SigningHealth::worked);
                 onCosigned.accept(log, cosigned.attested());
                 onNews.accept(head.origin());
               } else if (!head.log().observed()) {
