@@ -16,6 +16,7 @@ import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.agtp.SthRequest;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Json;
 import java.net.http.HttpRequest;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -28,7 +29,9 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -114,6 +117,43 @@ class PublicViewTest {
     for (Request request : requests) {
       assertThat(answer(with, request)).as("%s", request).isEqualTo(answer(without, request));
     }
+  }
+
+  @Test
+  void theFeedGivesEachPublicStepOnceHoweverManyPrivateOnesLieBetween() throws Exception {
+    List<SampleLog> logs =
+        IntStream.range(0, 9)
+            .mapToObj(i -> TestNode.sampleLog("log" + i, HeadFormat.CHECKPOINT, 25))
+            .toList();
+    var settings = new StringBuilder("logs:\n");
+    for (int i = 0; i < logs.size(); i++) {
+      settings.append(
+          TestNode.pushing(logs.get(i))
+              .replace(" }", ", private: " + (i % 5 != 0 && i != 8) + " }"));
+    }
+    secretive = node("secretive");
+    Api api = secretive.start(settings.toString());
+    for (SampleLog log : logs) {
+      // With a wrong old size, each head is held until something settles it.
+      IntStream.rangeClosed(2, 25)
+          .mapToObj(size -> api.push(log, "", 1, size))
+          .toList()
+          .forEach(CompletableFuture::join);
+    }
+
+    Api.eventually(
+        () -> {
+          var origins = new ArrayList<String>();
+          JsonNode page = Json.object().put("next", "").put("more", true);
+          while (page.path("more").asBoolean()) {
+            page = api.get("/v1/gossip?wait=0&since=" + page.path("next").asText()).json();
+            origins.addAll(page.path("heads").findValuesAsText("origin"));
+          }
+          assertThat(
+                  origins.stream()
+                      .collect(Collectors.groupingBy(origin -> origin, Collectors.counting())))
+              .isEqualTo(Map.of("log0", 24L, "log5", 24L, "log8", 24L));
+        });
   }
 
   /** Leaves unsettled steps in the store too, which the feed numbers with those of public logs. */

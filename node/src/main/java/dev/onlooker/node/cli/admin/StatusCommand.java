@@ -41,7 +41,9 @@ public final class StatusCommand implements Runnable {
   @Option(names = "--all", description = "List every log, however many there are.")
   private boolean all;
 
-  @Option(names = "--json", description = "Print one JSON object, with every log that matches.")
+  @Option(
+      names = "--json",
+      description = "Print one JSON object, with up to 1000 logs unless --all is given.")
   private boolean json;
 
   @Override
@@ -93,16 +95,18 @@ public final class StatusCommand implements Runnable {
 
   private void addLogs(ObjectNode status, AdminClient node, String path) {
     ArrayNode logs = status.putArray("logs");
-    if (all || json) {
+    if (all) {
       logs.addAll(node.all(path, "logs"));
+      status.put("moreLogs", false);
       return;
     }
-    JsonNode page = node.get(path + "&limit=" + (filter.isBlank() ? SCREENFUL : MOST_MATCHES));
+    boolean isGlance = filter.isBlank() && !json;
+    JsonNode page = node.get(path + "&limit=" + (isGlance ? SCREENFUL : MOST_MATCHES));
     boolean more = page.hasNonNull("next");
     status.put("moreLogs", more);
     page.path("logs")
         .valueStream()
-        .filter(log -> !more || !filter.isBlank() || log.has("severity"))
+        .filter(log -> !more || !isGlance || log.has("severity"))
         .forEach(logs::add);
   }
 }
