@@ -11,6 +11,7 @@ import dev.onlooker.node.LogServer;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.attest.KeyIds;
 import dev.onlooker.node.demo.SampleLog;
+import dev.onlooker.node.interop.Interop;
 import dev.onlooker.witness.AddCheckpoint;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.agtp.SthRequest;
@@ -121,6 +122,7 @@ class PublicViewTest {
 
   @Test
   void theFeedGivesEachPublicStepOnceHoweverManyPrivateOnesLieBetween() throws Exception {
+    Interop.requireForSlowTest();
     List<SampleLog> logs =
         IntStream.range(0, 9)
             .mapToObj(i -> TestNode.sampleLog("log" + i, HeadFormat.CHECKPOINT, 25))
