@@ -154,7 +154,7 @@ public final class ChannelHealth {
 
     private Optional<Fault> fault(Sql sql) throws SQLException {
       String name = courier.name();
-      Map<Alert.Severity, Long> waiting = Outbox.stuck(sql, name);
+      Map<Alert.Severity, Long> waiting = Outbox.stuck(sql, name, alerts.now());
       // What came before the last alert's end is settled, whichever replica found so.
       Instant from =
           AlertTable.newest(sql, name, KIND)
@@ -198,7 +198,7 @@ public final class ChannelHealth {
         summary +=
             critical == 1
                 ? " It has missed a critical alert's notice; \"onlooker alerts\" lists what is"
-                      + " open."
+                    + " open."
                 : " It has missed %d notices of critical alerts; \"onlooker alerts\" lists what is open."
                     .formatted(critical);
       }

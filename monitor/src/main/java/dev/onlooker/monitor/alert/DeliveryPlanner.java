@@ -59,7 +59,7 @@ final class DeliveryPlanner {
         inDigests.computeIfAbsent(entry.digest(), id -> new ArrayList<>()).add(entry);
       } else if (entry.state() != Alert.State.FIRED) {
         plan.jobs.add(single(entry));
-      } else if (batch.silences().stream().anyMatch(silence -> silence.covers(alert))) {
+      } else if (entry.isHeldBy(batch.silences())) {
         if (alert.state() == Alert.State.RESOLVED) {
           plan.dropped.addAll(ofOneAlert);
         }

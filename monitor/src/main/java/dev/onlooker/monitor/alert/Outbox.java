@@ -44,7 +44,14 @@ final class Outbox {
    * @param state the state that it tells of, which the alert may since have left
    * @param digest the ID of the digest that has the alert, or empty
    */
-  record Entry(Alert alert, Alert.State state, String digest, boolean isPrivate) {}
+  record Entry(Alert alert, Alert.State state, String digest, boolean isPrivate) {
+    /** A silence holds back only the news of an alert, and none that is in a digest already. */
+    boolean isHeldBy(List<Silence> silences) {
+      return state == Alert.State.FIRED
+          && digest.isEmpty()
+          && silences.stream().anyMatch(silence -> silence.covers(alert));
+    }
+  }
 
   /** Entries, oldest first, with what decides how they are sent. */
   record Batch(List<Entry> entries, Map<String, AlertDigest> digests, List<Silence> silences) {}
@@ -120,21 +127,27 @@ final class Outbox {
         > 0;
   }
 
-  /** The severity of each waiting entry that the channel has failed to take, with their number. */
-  static Map<Alert.Severity, Long> stuck(Sql sql, String channel) throws SQLException {
-    return sql
-        .all(
-            """
-            SELECT severity, count(*) FROM outbox LEFT JOIN digests USING (alert_id, channel)
-            WHERE channel = ?1 AND EXISTS (
-              SELECT 1 FROM deliveries WHERE notice_id = coalesce(digest, alert_id)
-              AND deliveries.channel = ?1 AND deliveries.state = outbox.state AND error <> ''
-            ) GROUP BY severity\
-            """,
-            row -> Map.entry(Alert.named(Alert.Severity.class, row.getString(1)), row.getLong(2)),
-            channel)
-        .stream()
-        .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+  /**
+   * How many waiting entries of each severity the channel has failed to take. One that a silence
+   * holds is not tried again, so it says nothing of how the channel is now.
+   */
+  static Map<Alert.Severity, Long> stuck(Sql sql, String channel, Instant now) throws SQLException {
+    List<Entry> failed =
+        sql.all(
+            "SELECT outbox.state AS told, "
+                + COLUMNS
+                + " FROM outbox JOIN alerts ON alerts.id = outbox.alert_id LEFT JOIN digests USING"
+                + " (alert_id, channel) WHERE channel = ?1 AND EXISTS (SELECT 1 FROM deliveries AS"
+                + " tried WHERE notice_id = coalesce(digest, alerts.id) AND tried.channel = ?1 AND"
+                + " tried.state = outbox.state AND error <> '') ORDER BY severity LIMIT ?2",
+            Outbox::entryOf,
+            channel,
+            ENTRIES_AT_ONCE);
+    List<Silence> silences = failed.isEmpty() ? List.of() : Silence.inForce(sql, now);
+    return failed.stream()
+        .filter(entry -> !entry.isHeldBy(silences))
+        .collect(
+            Collectors.groupingBy(entry -> entry.alert.kind().severity(), Collectors.counting()));
   }
 
   /** Drops the entries of warnings that were resolved before {@code time}, and says how many. */

@@ -195,6 +195,25 @@ class ChannelHealthTest {
   }
 
   @Test
+  void aNoticeThatWasSilencedAfterItFailedDoesNotCountAgainstAChannelThatWorks() throws Exception {
+    start();
+    chat.answers(503);
+    store.raise(Kind.STALE, "quiet");
+    pass(MOMENT);
+    Instant tomorrow = store.clock.instant().plus(Duration.ofDays(1));
+    store
+        .desk
+        .silence(new Silence(Optional.of("quiet"), Optional.empty(), tomorrow, store.remark("")))
+        .join();
+    chat.answers(200);
+    store.raise(Kind.STALE, "loud");
+    pass(GRACE);
+
+    assertThat(waiting()).isEqualTo(Map.of("chat", 1L));
+    assertThat(failing()).isEmpty();
+  }
+
+  @Test
   void channelsThatRefuseToTellOfEachOtherDoNotKeepTheirAlertsOpen() throws Exception {
     start();
     pager.answer = notice -> status(notice.kind().equals("channel-failing") ? 422 : 200);
