@@ -4,6 +4,8 @@ import dev.onlooker.node.config.ChannelCoverage;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ContactAdvice;
 import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.node.config.PastedText;
+import dev.onlooker.witness.wire.Text;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -28,6 +30,12 @@ final class ConfigAdvice {
       warnings.add(
           "a log is private, but there is no admin listener to show it and its alerts; set"
               + " \"admin.listen\"");
+    }
+    for (LogConfig log : config.logs()) {
+      String why = PastedText.blame("its origin", log.origin());
+      if (!why.isEmpty()) {
+        warnings.add(Text.quote(log.origin()) + " may not be the origin that the log signs" + why);
+      }
     }
     return warnings;
   }
