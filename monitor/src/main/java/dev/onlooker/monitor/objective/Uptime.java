@@ -89,6 +89,11 @@ public final class Uptime {
         });
   }
 
+  /** Drops the figures of a log that will not be measured again, which nothing else would. */
+  public CompletableFuture<Integer> forget(String origin) {
+    return database.write(sql -> sql.update("DELETE FROM uptime WHERE origin = ?", origin));
+  }
+
   /** The budgets for availability and for freshness. */
   public CompletableFuture<List<Budget>> of(String origin, Objectives objectives, Instant now) {
     return database.read(sql -> budgets(sql, origin, objectives, now));

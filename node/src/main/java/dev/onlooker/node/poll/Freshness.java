@@ -237,6 +237,10 @@ public final class Freshness {
             .toList());
   }
 
+  void retired(String origin) {
+    var unused = uptime.forget(origin);
+  }
+
   void forget(String origin) {
     accounts.remove(origin);
     due.remove(origin);

@@ -89,8 +89,15 @@ public final class PollHealth {
     return cause instanceof StoreException ? String.valueOf(cause.getMessage()) : cause.toString();
   }
 
-  /** The log is another replica's to judge, or its settings have changed. */
-  void forget(String origin) {
+  /** The log is new, or its settings have changed. */
+  void changed(KnownLog log) {
+    forget(log.origin());
+    if (log.config().listing().isRetired()) {
+      freshness.retired(log.origin());
+    }
+  }
+
+  private void forget(String origin) {
     faults.forget(origin);
     freshness.forget(origin);
     statements.forget(origin);

@@ -45,7 +45,7 @@ public final class PollVerticle extends VerticleBase {
                           .toList();
                   polled.forEach(
                       log -> schedule(log, PollSchedule.first(log.config().poll(), polled.size())));
-                  added.forEach(log -> health.forget(log.origin()));
+                  added.forEach(health::changed);
                   health.dismissMoot(logs);
                 }));
     vertx.setPeriodic(TICK.toMillis(), id -> health.freshness.tick(logs, isOurs));
