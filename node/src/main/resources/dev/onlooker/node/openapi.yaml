@@ -401,7 +401,14 @@ paths:
       summary: Read the logs, the lists and the top-level settings for logs again
       description: 400 for a mistake in the file, and nothing changes.
       security: *token
-      responses: *done
+      responses:
+        "200":
+          description: Done, but these changed settings need a restart
+          content:
+            application/json:
+              schema: { type: object, required: [needsRestart], properties: { needsRestart: *strings } }
+        "204": { description: Done }
+        default: *problem
   /v1/token:
     post: { operationId: tryToken, tags: [admin], summary: Try the token and change nothing, security: *token, responses: *done }
 
@@ -668,7 +675,7 @@ components:
       enum: [split-view, witness-equivocation, trail-broken, trail-rewritten, store-behind, unproven, rollback,
              bad-signature, clock-skew, stale, unreachable, quorum-lost, budget-burn, statement-unprovable,
              recovering, cosignature-unproven, key-mismatch, channel-failing, list-failing, peer-unreachable,
-             final-head, new-shard, heartbeat-failing]
+             final-head, new-shard, heartbeat-failing, signing-failing]
     About:
       type: object
       required: [name, keys, url, addCheckpointUrl, urlConfigured, logLists, contact]

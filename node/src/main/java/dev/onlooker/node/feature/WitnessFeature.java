@@ -13,11 +13,13 @@ import dev.onlooker.node.http.SubtreeRoutes;
 import dev.onlooker.node.logs.ClockCheck;
 import dev.onlooker.node.logs.Intake;
 import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.node.logs.SigningHealth;
 import dev.onlooker.witness.Recovery;
 import dev.onlooker.witness.Witness;
 import dev.onlooker.witness.store.SqlHeadStore;
 import java.time.Clock;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 
@@ -74,7 +76,9 @@ public final class WitnessFeature implements Feature {
                 env.metrics().publicHeadStored();
               }
             },
-            origin -> newsListeners.forEach(listener -> listener.accept(origin)));
+            origin -> newsListeners.forEach(listener -> listener.accept(origin)),
+            Optional.of(
+                new SigningHealth(config.name(), alerting.alerts(), alerting.warnings(), clock)));
   }
 
   /** The one way to have a head cosigned. */

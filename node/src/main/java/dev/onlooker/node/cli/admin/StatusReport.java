@@ -35,7 +35,8 @@ record StatusReport(JsonNode status, PrintWriter out) {
     if (!status.path("admin").asBoolean()) {
       out.println();
       line(
-          "Private logs, and alerts about channels, lists and peers, show only with admin.listen.");
+          "Private logs, and alerts about this node's key, channels, lists and peers, show only"
+              + " with admin.listen.");
     }
   }
 
