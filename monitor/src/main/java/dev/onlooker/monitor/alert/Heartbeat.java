@@ -10,6 +10,7 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -98,30 +99,18 @@ public final class Heartbeat {
 
   /** A GET, which is the one method that all these services take. */
   private Future<Optional<String>> call() {
-    return http.get(url)
+    return http.getSecret(url, Map.of())
+        .map(answer -> new String(answer.body(), UTF_8))
         .map(
             body ->
                 Optional.of("the service does not know this check, or has paused it")
-                    .filter(error -> UNKNOWN_CHECK.matcher(new String(body, UTF_8)).lookingAt()))
-        .otherwise(this::errorOf);
-  }
-
-  private Optional<String> errorOf(Throwable failure) {
-    int status = failure instanceof FetchException answered ? answered.status() : 0;
-    if (status > 200 && status < 300) {
-      return Optional.empty();
-    }
-    if (status >= 300) {
-      return Optional.of("the GET returned status " + status);
-    }
-    String message = String.valueOf(failure.getMessage());
-    // A redirect's target may hold the token too, in any form.
-    return Optional.of(
-        message.contains(" redirects ")
-            ? "the GET is redirected in a loop, or away from https"
-            : message
-                .replaceFirst("^GET \\S+", "the GET")
-                .replaceAll("(?i)\\S*(://|" + Pattern.quote(url.getHost()) + ")\\S*", "its host"));
+                    .filter(error -> UNKNOWN_CHECK.matcher(body).lookingAt()))
+        .otherwise(
+            failure ->
+                Optional.of(
+                    failure instanceof FetchException
+                        ? String.valueOf(failure.getMessage())
+                        : "it failed with " + failure.getClass().getSimpleName()));
   }
 
   private void answered(Optional<String> error, long started) {

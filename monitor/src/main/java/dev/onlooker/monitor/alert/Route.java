@@ -23,9 +23,7 @@ public record Route(String name, Channel channel, Filter filter, Optional<Pace> 
           || kinds.stream().anyMatch(kind -> kind.severity() == Alert.Severity.CRITICAL);
     }
 
-    /**
-     * An alert that is about no log bears on them all, so {@code origins} does not hold it back.
-     */
+    /** An alert that is about no log bears on them all, so no choice of logs holds it back. */
     public boolean takes(Alert.Kind kind, String origin) {
       return takes(kind) && (origins.isEmpty() || origins.contains(origin) || !kind.isAboutALog());
     }

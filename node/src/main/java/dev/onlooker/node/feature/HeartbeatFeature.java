@@ -64,7 +64,7 @@ public final class HeartbeatFeature implements Feature {
       hasBeenReady = true;
     }
     if (hasBeenReady && !env.isStopping()) {
-      heartbeat.ifPresent(Heartbeat::tick);
+      var unused = heartbeat.map(Heartbeat::tick);
     }
   }
 
