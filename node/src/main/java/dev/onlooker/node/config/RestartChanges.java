@@ -1,5 +1,6 @@
 package dev.onlooker.node.config;
 
+import dev.onlooker.monitor.fetch.FetchSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -61,7 +62,9 @@ final class RestartChanges {
   }
 
   private static Object httpKeys(Config config) {
-    return List.of(config.http().proxy(), config.http().ratePerHost(), config.http().authorities());
+    FetchSettings http = config.http();
+    return List.of(
+        http.proxy(), http.proxyRules(), http.ratePerHost(), http.authorities(), http.extraRoots());
   }
 
   private void compare(String key, Function<Config, Object> value) {

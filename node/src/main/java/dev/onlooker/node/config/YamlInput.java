@@ -5,11 +5,12 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Text on its way to the YAML parser. It mends spacing that nobody can see, and bounds the length
- * of one value on one line, for which the parser needs quadratic time.
+ * Text on its way to the YAML parser. It mends spacing that nobody can see, and bounds the number
+ * of values and the length of one on one line, for which the parser needs quadratic time.
  */
 final class YamlInput extends Reader {
   private static final int LONGEST_VALUE = 1 << 20;
+  private static final int HEAP_PER_VALUE = 160;
 
   /** Quoted text, which stays as it is, or a run of spaces. */
   private static final Pattern SPACES = Pattern.compile("\"[^\"\\n]*+\"|'[^'\\n]*+'|(\\h++)");
@@ -19,6 +20,7 @@ final class YamlInput extends Reader {
   private int position;
   private int valueStart;
   private int line = 1;
+  private long roomForValues = Runtime.getRuntime().maxMemory() / HEAP_PER_VALUE;
 
   YamlInput(String source, String text) {
     this.source = source;
@@ -54,6 +56,10 @@ final class YamlInput extends Reader {
   }
 
   void valueEnded() {
+    if (--roomForValues < 0) {
+      throw new ConfigException(
+          source + ": it has more values than the limit that this Java heap allows (-Xmx)");
+    }
     valueStart = position;
   }
 
