@@ -3,6 +3,7 @@ package dev.onlooker.monitor.fetch;
 import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Limits;
 import dev.onlooker.witness.wire.Text;
+import io.netty.handler.proxy.ProxyConnectException;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpMethod;
@@ -307,6 +308,10 @@ public final class Fetcher {
     String advice = "";
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       message = Objects.requireNonNullElse(cause.getMessage(), message);
+      if (cause instanceof ProxyConnectException) {
+        // Netty's words begin with the protocol, the kind of login and both addresses.
+        message = message.replaceFirst("^.* => \\S+, (status: )?", "the proxy answered: ");
+      }
       if (cause instanceof CertPathBuilderException) {
         advice = "; if a private CA signed its certificate, name that in http.extraCaFile";
       }

@@ -25,6 +25,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.zip.Deflater;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.GZIPOutputStream;
@@ -285,6 +286,19 @@ class SloppyServersTest {
     assertThat(refusal(answer(500, "", "\033[2J" + "x".repeat(999))).reason())
         .startsWith("\\u001b")
         .hasSizeLessThan(220);
+  }
+
+  @Test
+  void saysThatAProxyRefusedAndWhich() {
+    URI proxy = serving("HTTP/1.1 407 Who are you\r\nContent-Length: 0\r\n\r\n");
+    var settings =
+        new FetchSettings(
+            "test", Duration.ofSeconds(60), Optional.empty(), Optional.of(proxy), Optional.empty());
+
+    assertThatThrownBy(
+            () -> new Fetcher(vertx, settings).get(URI.create("https://log.localhost/")).await())
+        .hasMessageEndingWith(
+            "the proxy answered: 407 Who are you (through the proxy " + proxy + ")");
   }
 
   @Test

@@ -12,10 +12,12 @@ import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.demo.SampleLog;
 import dev.onlooker.node.interop.Interop;
 import dev.onlooker.witness.HeadFormat;
+import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import io.opentelemetry.proto.collector.metrics.v1.ExportMetricsServiceRequest;
 import io.opentelemetry.proto.collector.trace.v1.ExportTraceServiceRequest;
 import io.opentelemetry.proto.trace.v1.Span;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,6 +25,8 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -111,9 +115,43 @@ class FitIT {
       assertThat(node.exitCode()).isZero();
       assertThat(node.output().lines())
           .isNotEmpty()
+          // This node has no contact and no channel, and a cold JVM's first export outlasts its 300
+          // ms.
+          .filteredOn(
+              line -> !line.matches(".*(no contact address|no channel takes|Exporter timed out).*"))
           .allSatisfy(
               line ->
                   assertThat(Json.parse(line).path("level").asText()).as(line).isEqualTo("info"));
+    }
+  }
+
+  @Test
+  void exportsThroughTheNodesProxyAndTriesAgain() throws Exception {
+    Interop.requireForSlowTest();
+    try (var proxy = new LogServer()) {
+      var seen = ConcurrentHashMap.<Bytes>newKeySet();
+      List<LogServer.Taken> exports =
+          proxy.accept(
+              (taken, request) ->
+                  LogServer.reply(request, seen.add(taken.content()) ? 503 : 200, new byte[0]));
+      processes.environment.putAll(
+          Map.of(
+              "OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", "http://collector.localhost/v1/traces",
+              "OTEL_EXPORTER_OTLP_COMPRESSION", "gzip",
+              "OTEL_BSP_SCHEDULE_DELAY", "100",
+              "no_proxy", "other.test",
+              "http_proxy", proxy.url()));
+      Home home =
+          Home.create(
+              temp.resolve("w"),
+              "w",
+              "name: w\nlisten: 127.0.0.1:0\ndata: data\nhttp: { proxyLoopback: true }\n");
+      processes.onlooker("run", "--config", home.configFile()).awaitApi().get("/v1/witness");
+
+      Api.eventually(() -> assertThat(exports).hasSizeGreaterThan(seen.size()));
+      assertThat(exports.get(0).uri()).isEqualTo("http://collector.localhost/v1/traces");
+      var packed = new GZIPInputStream(new ByteArrayInputStream(exports.get(0).body()));
+      assertThat(ExportTraceServiceRequest.parseFrom(packed).getResourceSpansList()).isNotEmpty();
     }
   }
 
