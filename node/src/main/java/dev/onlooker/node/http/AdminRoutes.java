@@ -62,12 +62,16 @@ public record AdminRoutes(Hash tokenHash, KnownLogs logs, Catalog catalog) imple
         .onComplete(
             none -> {
               List<String> left = catalog.needingRestart();
-              if (left.isEmpty()) {
-                call.response().setStatusCode(204).end();
-              } else {
+              if (!left.isEmpty()) {
+                call.response().putHeader("Onlooker-Needs-Restart", String.join(", ", left));
+              }
+              // Released clients check for 204, so a body goes only to one that asks.
+              if (call.queryParam("report").contains("true")) {
                 ObjectNode answer = Json.object();
                 left.forEach(answer.putArray("needsRestart")::add);
                 Responses.json(call, answer);
+              } else {
+                call.response().setStatusCode(204).end();
               }
             },
             call::fail);

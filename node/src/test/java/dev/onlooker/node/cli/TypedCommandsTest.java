@@ -8,6 +8,7 @@ import dev.onlooker.node.config.UserPaths;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.note.NoteKey;
 import java.io.RandomAccessFile;
+import java.net.http.HttpRequest;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -92,6 +93,17 @@ class TypedCommandsTest {
 
       Files.writeString(node.config(), atStart + "peers: { url: 'http://127.0.0.1:1' }\n");
       assertThat(node.cli("reload").out()).contains("need a restart: peers");
+      assertThat(
+              node.adminApi()
+                  .send(
+                      "/v1/reload",
+                      request ->
+                          request
+                              .header("Authorization", "Bearer " + node.token())
+                              .POST(HttpRequest.BodyPublishers.noBody()))
+                  .join()
+                  .status())
+          .isEqualTo(204);
       Files.writeString(node.config(), atStart + "grace: 1h\n");
       assertThat(node.cli("reload").out()).isEqualToIgnoringNewLines("Reloaded.");
       Files.writeString(node.config(), atStart.replaceFirst("admin: .*", TestNode.admin()));

@@ -21,7 +21,7 @@ public final class ReloadCommand implements Runnable {
   public void run() {
     var left = new ArrayList<String>();
     new AdminClient(config)
-        .post("/v1/reload", Json.object())
+        .post("/v1/reload?report=true", Json.object())
         .path("needsRestart")
         .forEach(key -> left.add(Text.printable(key.asText())));
     spec.commandLine()
