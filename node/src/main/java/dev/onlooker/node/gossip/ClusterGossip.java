@@ -4,7 +4,6 @@ import com.hazelcast.cluster.Cluster;
 import com.hazelcast.cluster.Member;
 import com.hazelcast.cluster.MembershipEvent;
 import com.hazelcast.cluster.MembershipListener;
-import com.hazelcast.core.Hazelcast;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.core.LifecycleEvent;
 import com.hazelcast.topic.ITopic;
@@ -34,6 +33,12 @@ public final class ClusterGossip implements AutoCloseable {
   /** At most. The wait is random, so that members that collided do not collide again. */
   private static final Duration BEFORE_REJOIN = Duration.ofSeconds(3);
 
+  /** Each try starts a whole member, which is too costly to do without a break. */
+  private static final int MAX_BACK_OFF = 5;
+
+  /** A cluster that is not joined by then is in trouble, and must not hold up a start. */
+  public static final Duration LONGEST_JOIN = Duration.ofSeconds(8);
+
   private enum Outcome {
     SENT,
     FAILED
@@ -42,7 +47,7 @@ public final class ClusterGossip implements AutoCloseable {
   private record Received(GossipMessage message, int bytes, long sentAt) {}
 
   private final Config.Cluster cluster;
-  private final String storeId;
+  private final MemberJoiner joiner;
   private final Shares shares;
   private final Members members;
   private final Consumer<Duration> lag;
@@ -69,7 +74,7 @@ public final class ClusterGossip implements AutoCloseable {
       Members members,
       Metrics metrics) {
     this.members = members;
-    this.storeId = storeId;
+    this.joiner = new MemberJoiner(cluster, storeId, members);
     this.shares = shares;
     this.cluster = cluster;
     this.agenda = agenda;
@@ -83,7 +88,7 @@ public final class ClusterGossip implements AutoCloseable {
         "onlooker.cluster.members", "Members of the cluster, this one included", members::present);
     metrics.gauge(
         "onlooker.cluster.members.expected",
-        "Members that the configuration names",
+        "Members that the configuration's names stand for",
         members::expected);
     lag =
         metrics.histogram(
@@ -100,11 +105,14 @@ public final class ClusterGossip implements AutoCloseable {
 
   /**
    * Completes once the member has joined the others or, finding none, has formed a cluster of one.
+   * If it can do neither, it completes after {@link #LONGEST_JOIN}, and the member goes on trying.
    */
   public CompletableFuture<Void> start(Vertx timers) {
     timers.setPeriodic(
         BETWEEN_SWEEPS.toMillis() / Agenda.NUDGES_PER_ROUND, id -> agenda.nudgeSweep());
-    keepSharing(timers);
+    repeat(timers, BETWEEN_SHARES, () -> member.ifPresentOrElse(shares::refresh, shares::takeAll));
+    repeat(timers, MemberNames.BETWEEN_LOOK_UPS, joiner::lookUp);
+    timers.setTimer(LONGEST_JOIN.toMillis(), id -> firstJoin.complete(null));
     thread.setDaemon(true);
     thread.start();
     hearing.setDaemon(true);
@@ -112,14 +120,12 @@ public final class ClusterGossip implements AutoCloseable {
     return firstJoin;
   }
 
-  private void keepSharing(Vertx timers) {
+  private void repeat(Vertx timers, Duration pause, Runnable blocking) {
     if (!closed) {
       timers
-          .executeBlocking(
-              Executors.callable(() -> member.ifPresentOrElse(shares::refresh, shares::takeAll)),
-              false)
+          .executeBlocking(Executors.callable(blocking), false)
           .onComplete(
-              done -> timers.setTimer(BETWEEN_SHARES.toMillis(), id -> keepSharing(timers)));
+              done -> timers.setTimer(pause.toMillis(), id -> repeat(timers, pause, blocking)));
     }
   }
 
@@ -127,14 +133,25 @@ public final class ClusterGossip implements AutoCloseable {
    * No trouble with the cluster may stop the witness: a fresh member takes a failed one's place.
    */
   private void run() {
+    String lastCause = "";
+    int failures = 0;
     try {
       while (!closed) {
         try {
-          takePart(Hazelcast.newHazelcastInstance(MemberSettings.of(cluster, storeId)));
+          HazelcastInstance joined = joiner.join();
+          lastCause = "";
+          failures = 0;
+          takePart(joined);
         } catch (RuntimeException e) {
-
-          LOG.warn("could not join the cluster, and will try again: {}", e.getMessage());
-          Thread.sleep(ThreadLocalRandom.current().nextLong(BEFORE_REJOIN.toMillis()));
+          String cause = String.valueOf(e.getMessage());
+          if (!cause.equals(lastCause) && !closed) {
+            LOG.warn(
+                "could not join the cluster, and will work alone while it tries again: {}", cause);
+          }
+          lastCause = cause;
+          // The first tries come quickly, since the start is waiting for them.
+          failures = firstJoin.isDone() ? Math.min(failures + 1, MAX_BACK_OFF) : 1;
+          Thread.sleep(ThreadLocalRandom.current().nextLong(failures * BEFORE_REJOIN.toMillis()));
         }
       }
     } catch (InterruptedException closing) {

@@ -7,20 +7,30 @@ import java.net.InetAddress;
 import java.net.NetworkInterface;
 import java.net.SocketException;
 import java.net.UnknownHostException;
+import java.time.Duration;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The configured members, each under one name however it is written. A host name with several
  * addresses stands for a member at each.
  */
 final class MemberNames {
+  /** The JVM keeps answers for a time of its own, so most look-ups cost nothing. */
+  static final Duration BETWEEN_LOOK_UPS = Duration.ofSeconds(2);
+
   private final Config.Cluster cluster;
   private final Map<Address, List<Address>> resolved = new LinkedHashMap<>();
+
+  /** The addresses of the names that have several. */
+  private final Set<Address> discovered = new HashSet<>();
 
   /** Blocks while it looks their names up. */
   MemberNames(Config.Cluster cluster) {
@@ -29,6 +39,7 @@ final class MemberNames {
       List<Address> all = resolve(member);
       if (all.size() > 1) {
         all.forEach(one -> resolved.put(one, List.of(one)));
+        discovered.addAll(all);
       } else {
         resolved.put(member, all);
       }
@@ -40,6 +51,34 @@ final class MemberNames {
     return resolved.keySet().stream()
         .filter(member -> isSelf(member) == self)
         .collect(Collectors.toUnmodifiableSet());
+  }
+
+  /** Where to look for members. Hazelcast itself would try only the first address of a name. */
+  List<Address> addresses() {
+    return resolved.values().stream().flatMap(List::stream).distinct().toList();
+  }
+
+  /** How many members there should be, with this one. */
+  long count() {
+    return 1 + configured(false).stream().map(this::placeOf).distinct().count();
+  }
+
+  private Address placeOf(Address name) {
+    return resolved.getOrDefault(name, List.of()).stream().findFirst().orElse(name);
+  }
+
+  /** Whether a member is known only as one address of a name, which it loses when it stops. */
+  boolean isDiscovered(Address member) {
+    return of(member).stream()
+        .allMatch(name -> discovered.contains(name) && !cluster.members().contains(name));
+  }
+
+  /** A name of this member's own that does not resolve, as a pod's does not until it is ready. */
+  Optional<String> unresolvedOwnName() {
+    return Stream.of(cluster.listen(), cluster.advertise())
+        .filter(own -> resolve(own).isEmpty())
+        .map(Address::host)
+        .findFirst();
   }
 
   /** Every configured name of the member at an address, or the address if it has none. */

@@ -3,6 +3,7 @@ package dev.onlooker.node.gossip;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.hazelcast.cluster.Cluster;
 import com.hazelcast.cluster.Member;
 import com.hazelcast.core.HazelcastInstance;
 import dev.onlooker.node.config.Address;
@@ -15,6 +16,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
@@ -23,6 +25,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,7 +38,7 @@ public final class MemberRecall implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(MemberRecall.class);
   private static final String TOPIC = "onlooker-recall";
   private static final Duration TICK = Duration.ofMillis(200);
-  private static final Duration BETWEEN_LOOK_UPS = Duration.ofSeconds(10);
+  private static final int MAX_NAME = 200;
   private static final int MAX_WAITING = 32;
   private static final int MAX_DOUBLINGS = 5;
 
@@ -43,12 +46,14 @@ public final class MemberRecall implements AutoCloseable {
 
   /** How far one member has got with its answer. */
   private static final class Progress {
+    final Member member;
     final Set<RecoveryInquiry.Party> parties;
     Optional<RecallProtocol.Question> question;
     long due = System.nanoTime();
     int tries;
 
-    Progress(Set<RecoveryInquiry.Party> parties, RecallProtocol.Question first) {
+    Progress(Member member, Set<RecoveryInquiry.Party> parties, RecallProtocol.Question first) {
+      this.member = member;
       this.parties = parties;
       this.question = Optional.of(first);
     }
@@ -130,9 +135,10 @@ public final class MemberRecall implements AutoCloseable {
     long lookedUp = System.nanoTime();
     while (!closed) {
       try {
-        if (System.nanoTime() - lookedUp > BETWEEN_LOOK_UPS.toNanos()) {
+        if (System.nanoTime() - lookedUp > MemberNames.BETWEEN_LOOK_UPS.toNanos()) {
           names = new MemberNames(cluster);
           lookedUp = System.nanoTime();
+          takeUp(names);
         }
         askThePresent(names);
         Heard next = heard.poll(TICK.toMillis(), TimeUnit.MILLISECONDS);
@@ -146,6 +152,34 @@ public final class MemberRecall implements AutoCloseable {
         LockSupport.parkNanos(TICK.toNanos());
       }
     }
+  }
+
+  private void takeUp(MemberNames names) {
+    // A pod's name may resolve only after it has joined. Its answer must count under that name.
+    progress
+        .values()
+        .removeIf(asked -> !asked.parties.equals(partiesAt(names.of(addressOf(asked.member)))));
+    Set<String> discovered =
+        instance.stream()
+            .flatMap(joined -> otherWitnesses(joined.getCluster()))
+            .filter(member -> names.isDiscovered(addressOf(member)))
+            .flatMap(member -> witnessOf(member).stream())
+            .collect(Collectors.toSet());
+    if (!discovered.isEmpty()) {
+      inquiry.discovered(discovered);
+    }
+  }
+
+  /** Replicas share our store, and so have nothing to tell. */
+  private static Stream<Member> otherWitnesses(Cluster joined) {
+    String ourStore = joined.getLocalMember().getAttribute(Shares.IDENTITY);
+    return joined.getMembers().stream()
+        .filter(member -> !Objects.equals(member.getAttribute(Shares.IDENTITY), ourStore));
+  }
+
+  private static Optional<String> witnessOf(Member member) {
+    return Optional.ofNullable(member.getAttribute(MemberJoiner.NAME))
+        .map(name -> Text.printable(Text.clip(name, MAX_NAME)));
   }
 
   private void askThePresent(MemberNames names) {
@@ -162,7 +196,8 @@ public final class MemberRecall implements AutoCloseable {
     present.forEach(
         (id, member) ->
             progress.computeIfAbsent(
-                id, joined -> new Progress(partiesAt(names.of(addressOf(member))), after(""))));
+                id,
+                joined -> new Progress(member, partiesAt(names.of(addressOf(member))), after(""))));
     var all = new HashSet<>(partiesAt(names.configured(false)));
     progress.values().forEach(member -> all.addAll(member.parties));
     others = Set.copyOf(all);
@@ -221,6 +256,7 @@ public final class MemberRecall implements AutoCloseable {
           KeyMatch.ofMember(inquiry.keyring(), answer.keyring())
               .withNamesakes(inquiry.keyring(), answer.namesakes());
       asked.parties.forEach(party -> inquiry.answered(round, party, keys));
+      witnessOf(asked.member).ifPresent(name -> inquiry.answeredAs(round, name, keys));
     }
     asked.question = answer.next().map(this::after);
     asked.due = System.nanoTime();

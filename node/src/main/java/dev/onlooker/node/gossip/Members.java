@@ -35,19 +35,30 @@ public final class Members {
   private final Map<String, Word> lastWords = new LinkedHashMap<>();
   private Set<String> others = Set.of();
   private boolean joined;
+  private volatile long expected;
 
   public Members(String ownName, Optional<Config.Cluster> cluster, Clock clock) {
     this.ownName = ownName;
     this.cluster = cluster;
     this.clock = clock;
+    expected =
+        cluster.stream()
+            .flatMap(ours -> Stream.concat(ours.members().stream(), Stream.of(ours.advertise())))
+            .distinct()
+            .count();
   }
 
-  /** How many the configuration names, with this one; 0 without a cluster. */
+  /** How many the configuration's names stand for, with this one; 0 without a cluster. */
   public long expected() {
-    return cluster.stream()
-        .flatMap(ours -> Stream.concat(ours.members().stream(), Stream.of(ours.advertise())))
-        .distinct()
-        .count();
+    return expected;
+  }
+
+  void lookedUp(MemberNames names) {
+    expected = names.count();
+  }
+
+  String ownName() {
+    return ownName;
   }
 
   /** This node is in the cluster, with the members at these addresses. */

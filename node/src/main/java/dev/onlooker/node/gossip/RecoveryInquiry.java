@@ -5,6 +5,7 @@ import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * A node's asking others what it has cosigned, as its peers and its cluster see it. Nothing that
@@ -53,6 +54,15 @@ public interface RecoveryInquiry {
 
   /** A party has told all that it knows, and that has been recalled. May block. */
   void answered(Round round, Party party, KeyMatch keys);
+
+  /**
+   * Takes the names of witnesses that are members only by an entry in DNS. The entry goes when one
+   * stops, so from now on every wait is for each of them by its name. May block.
+   */
+  void discovered(Set<String> witnesses);
+
+  /** The member that has just {@link #answered} is this witness. May block. */
+  void answeredAs(Round round, String witness, KeyMatch keys);
 
   /** Takes why a party has not answered. */
   void failed(Party party, String why);

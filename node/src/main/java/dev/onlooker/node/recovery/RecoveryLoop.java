@@ -69,6 +69,9 @@ public final class RecoveryLoop implements AutoCloseable {
     this.alerts = alerts;
     this.clock = clock;
     this.patience = patience;
+    if (!parties.hasCluster()) {
+      waits.forgetDiscovered();
+    }
     waits.start(toStore(), clock.instant());
     round = new RecoveryInquiry.Round(facts().openWait().map(StoreWait::id));
     parties.ask(round, party -> true);
@@ -203,7 +206,7 @@ public final class RecoveryLoop implements AutoCloseable {
                             replies.keysOf(party),
                             ours.contains(party)
                                 ? replies.problemOf(party)
-                                : Optional.of("only another replica lists it, and can ask it")))
+                                : Optional.of(RecoveryReplies.whyAwaited(party))))
                 .toList());
     if (facts.openWait().isPresent() && !facts.openWait().equals(before.openWait())) {
       LOG.warn("{}", status.summary());

@@ -1,6 +1,7 @@
 package dev.onlooker.node.recovery;
 
 import dev.onlooker.node.config.Config;
+import dev.onlooker.node.gossip.ClusterGossip;
 import dev.onlooker.node.gossip.MemberRecall;
 import dev.onlooker.node.gossip.Peer;
 import dev.onlooker.node.gossip.RecoveryInquiry;
@@ -16,9 +17,6 @@ import java.util.stream.Collectors;
 
 /** The peers and the cluster members that a node can ask what it has cosigned. */
 public final class RecoveryParties {
-  /** A cluster that is not joined by then is in trouble, and must not hold up a start. */
-  private static final Duration LONGEST_JOIN = Duration.ofSeconds(8);
-
   private final List<Peer> peers;
   private final Optional<MemberRecall> members;
   private final RecoveryInquiry inquiry;
@@ -54,7 +52,7 @@ public final class RecoveryParties {
         .collect(Collectors.toUnmodifiableSet());
   }
 
-  /** The cluster has been joined, or found to be empty. */
+  /** The cluster has been joined, found to be empty, or given up on for this start. */
   public void joined() {
     joinedAt.complete(System.nanoTime());
   }
@@ -64,6 +62,10 @@ public final class RecoveryParties {
     peers.forEach(peer -> all.add(peer.party()));
     members.ifPresent(cluster -> all.addAll(cluster.others()));
     return all;
+  }
+
+  boolean hasCluster() {
+    return members.isPresent();
   }
 
   Set<RecoveryInquiry.Party> ours() {
@@ -77,7 +79,7 @@ public final class RecoveryParties {
     }
     return joinedAt.isDone()
         ? members.get().hasCompany() && System.nanoTime() - joinedAt.join() < patience.toNanos()
-        : System.nanoTime() - created < LONGEST_JOIN.toNanos();
+        : System.nanoTime() - created < ClusterGossip.LONGEST_JOIN.toNanos();
   }
 
   /** A member needs no second asking: its keys change only at a restart, and then it joins anew. */

@@ -25,9 +25,12 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /** What each peer and member has replied, and the warning when its keys and ours do not match. */
 public final class RecoveryReplies implements RecoveryInquiry {
+  private static final String BY_NAME = "the member named ";
+
   /** Has a permit when something has come in that may change whether the store signs. */
   final Semaphore news = new Semaphore(0);
 
@@ -127,6 +130,27 @@ public final class RecoveryReplies implements RecoveryInquiry {
     // A start goes on either way, and asking again would not get it a better answer.
     heardSinceStart.add(party.toString());
     news.release();
+  }
+
+  @Override
+  public void discovered(Set<String> witnesses) {
+    waits.rememberDiscovered(
+        witnesses.stream().map(name -> BY_NAME + name).collect(Collectors.toSet()));
+  }
+
+  @Override
+  public void answeredAs(Round round, String witness, KeyMatch match) {
+    if (match.objection().isEmpty() && !match.isUs()) {
+      round.waitId().ifPresent(id -> waits.answered(id, BY_NAME + witness));
+      news.release();
+    }
+  }
+
+  /** Why a party that this node's configuration does not stand for is waited for. */
+  static String whyAwaited(String party) {
+    return party.startsWith(BY_NAME)
+        ? "it was found through DNS, and has not answered; if it is gone for good, end the wait"
+        : "only another replica lists it, and can ask it";
   }
 
   @Override

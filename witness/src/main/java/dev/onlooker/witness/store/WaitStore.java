@@ -33,6 +33,8 @@ public final class WaitStore {
     }
   }
 
+  private static final int MOST_DISCOVERED = 256;
+
   private record Row(String replica, String party, boolean ours) {}
 
   private final Database database;
@@ -66,6 +68,46 @@ public final class WaitStore {
           "INSERT INTO parties VALUES (?, ?, ?)", replica, row.getKey(), row.getValue() ? 1 : 0);
     }
     return gone;
+  }
+
+  /**
+   * Stores parties that this replica has met, but that its configuration may no longer stand for
+   * when it matters. Every wait is for them too, until the operator ends one.
+   */
+  public void rememberDiscovered(Set<String> parties) {
+    Set<String> known = Database.await(database.read(this::discovered));
+    if (known.size() < MOST_DISCOVERED && !known.containsAll(parties)) {
+      Database.await(
+          database.write(
+              sql -> {
+                for (String party : parties) {
+                  sql.update(
+                      "INSERT INTO parties VALUES (?, ?, 0) ON CONFLICT DO NOTHING",
+                      discoverer(),
+                      party);
+                }
+                return parties;
+              }));
+    }
+  }
+
+  /** For a replica that is no longer in a cluster. */
+  public void forgetDiscovered() {
+    if (!Database.await(database.read(this::discovered)).isEmpty()) {
+      Database.await(
+          database.write(sql -> sql.update("DELETE FROM parties WHERE replica = ?", discoverer())));
+    }
+  }
+
+  private Set<String> discovered(Sql sql) throws SQLException {
+    return Set.copyOf(
+        sql.all(
+            "SELECT party FROM parties WHERE replica = ?", row -> row.getString(1), discoverer()));
+  }
+
+  /** They are stored as another replica's would be: a wait is for them, and a start is not. */
+  private String discoverer() {
+    return replica + " discovered";
   }
 
   /**
