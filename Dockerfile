@@ -8,7 +8,10 @@ RUN jar -xf /src/node/target/onlooker-*.zip && mv onlooker-* onlooker && chmod 7
 
 FROM eclipse-temurin:17-jre
 COPY --from=build /release/onlooker /opt/onlooker
-RUN useradd --system --uid 10001 --no-create-home onlooker \
+# A node that has run out of memory must end, so that it is started again. With a read-only root
+# and no /tmp, native libraries unpack in the home folder.
+RUN echo -XX:+ExitOnOutOfMemoryError >>/opt/onlooker/jvm.options \
+ && useradd --system --uid 10001 --home-dir /data --no-create-home onlooker \
  && install -d -o onlooker -m 700 /data \
  && ln -s /opt/onlooker/bin/onlooker /usr/local/bin/onlooker
 USER 10001
