@@ -29,7 +29,7 @@ import java.util.stream.Collectors;
 
 /** What each peer and member has replied, and the warning when its keys and ours do not match. */
 public final class RecoveryReplies implements RecoveryInquiry {
-  private static final String BY_NAME = "the member named ";
+  private static final String BY_NAME = "the member \"";
 
   /** Has a permit when something has come in that may change whether the store signs. */
   final Semaphore news = new Semaphore(0);
@@ -135,15 +135,20 @@ public final class RecoveryReplies implements RecoveryInquiry {
   @Override
   public void discovered(Set<String> witnesses) {
     waits.rememberDiscovered(
-        witnesses.stream().map(name -> BY_NAME + name).collect(Collectors.toSet()));
+        witnesses.stream().map(RecoveryReplies::byName).collect(Collectors.toSet()));
   }
 
   @Override
   public void answeredAs(Round round, String witness, KeyMatch match) {
     if (match.objection().isEmpty() && !match.isUs()) {
-      round.waitId().ifPresent(id -> waits.answered(id, BY_NAME + witness));
+      round.waitId().ifPresent(id -> waits.answered(id, byName(witness)));
       news.release();
     }
+  }
+
+  /** It reads as a member with an address does, so that the public view leaves it out too. */
+  private static String byName(String witness) {
+    return BY_NAME + witness + '"';
   }
 
   /** Why a party that this node's configuration does not stand for is waited for. */

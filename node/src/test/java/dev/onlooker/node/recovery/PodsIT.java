@@ -162,7 +162,7 @@ class PodsIT extends Accidents {
     Api.eventually(
         () -> assertThat(first.admin.metric("onlooker_cluster_members_expected")).isEqualTo(3));
     hosts.publish(hosts.address(0) + " all", hosts.address(1) + " all");
-    awaitStored("the member named peer");
+    awaitStored("the member \"peer\"");
     forget(first, second);
     second.stop();
     hosts.publish(hosts.address(0) + " all");
@@ -170,7 +170,8 @@ class PodsIT extends Accidents {
     Pod restored = start(node, hosts.address(0), members);
 
     restored.awaitReady();
-    restored.awaitRecovery("waiting", "waiting for the member named peer.");
+    restored.awaitRecovery("waiting", "waiting for the member \\\"peer\\\".");
+    assertThat(restored.api.get("/v1/recovery").text()).doesNotContain("peer");
     assertThat(offer(restored, OTHER, 4, 12)).isEqualTo(503);
     hosts.publish(hosts.address(0) + " all", hosts.address(3) + " all");
     start(peer, hosts.address(3), members);
