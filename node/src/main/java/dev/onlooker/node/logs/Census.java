@@ -4,6 +4,7 @@ import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.SqlHeadStore;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
@@ -29,7 +30,9 @@ public final class Census {
   private static final int REST_PER_WORK = 20;
   private static final int ROWS_PER_READ = 2000;
   private static final int MAX_WAITING = 64;
-  private static final int STATUSES = LogStatus.values().length;
+
+  /** Most logs of a long list may never push, and must not crowd out those that do. */
+  private static final List<LogStatus> WORST_FIRST = okBeforeWaiting();
 
   /** One log. {@code cosignedAt} is in seconds since 1970, and 0 if that is not known. */
   public record Entry(
@@ -38,16 +41,10 @@ public final class Census {
       this(log, status, size, cosignedAt, Optional.empty());
     }
 
-    /** Lower for a log in a worse state. Of those that are well, the active ones come first. */
+    /** Lower for a log in a worse state. */
     public int rank() {
-      int level = concern.map(it -> it.severity().ordinal()).orElse(Alert.Severity.values().length);
-      int place =
-          switch (status) {
-            case OK -> LogStatus.WAITING.ordinal();
-            case WAITING -> LogStatus.OK.ordinal();
-            default -> status.ordinal();
-          };
-      return level * STATUSES + place;
+      int level = concern.map(it -> it.severity() == Alert.Severity.CRITICAL ? 0 : 1).orElse(2);
+      return level * WORST_FIRST.size() + WORST_FIRST.indexOf(status);
     }
 
     /** Whether these words, in lower case, are its status or are in its origin or its concern. */
@@ -78,6 +75,12 @@ public final class Census {
   /** Answers a question about those logs that {@code view} shows, in order of origin. */
   public <T> CompletableFuture<T> ask(KnownLogs view, Function<Stream<Entry>, T> question) {
     return CompletableFuture.supplyAsync(() -> question.apply(of(view)), thread);
+  }
+
+  private static List<LogStatus> okBeforeWaiting() {
+    var all = new ArrayList<>(List.of(LogStatus.values()));
+    Collections.swap(all, all.indexOf(LogStatus.OK), all.indexOf(LogStatus.WAITING));
+    return List.copyOf(all);
   }
 
   /** The same logs. Blocks. */
