@@ -53,7 +53,7 @@ class StatusTest {
                 .isEqualTo("{\"critical\":1,\"warning\":6}"));
     Api.eventually(() -> assertThat(api.alerts()).hasSize(7));
 
-    assertThat(node.cli("status").out())
+    assertThat(node.cli("status", "--brief").out())
         .startsWith("w has 35 logs and 7 open alerts, 1 critical.\n\nCRITICAL  split-view  log40")
         .containsSubsequence(
             "What to do: Check the evidence",

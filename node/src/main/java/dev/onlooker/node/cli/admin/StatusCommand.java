@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.cli.client.AdminClient;
 import dev.onlooker.node.cli.options.ConfigOption;
+import dev.onlooker.node.telemetry.Terminal;
 import dev.onlooker.witness.wire.Json;
 import java.io.PrintWriter;
 import java.net.URLEncoder;
@@ -40,6 +41,11 @@ public final class StatusCommand implements Runnable {
 
   @Option(names = "--all", description = "List every log, however many there are.")
   private boolean all;
+
+  @Option(
+      names = "--brief",
+      description = "Of many logs, list only the worst, as is done on a terminal.")
+  private boolean brief;
 
   @Option(
       names = "--json",
@@ -95,7 +101,8 @@ public final class StatusCommand implements Runnable {
 
   private void addLogs(ObjectNode status, AdminClient node, String path) {
     ArrayNode logs = status.putArray("logs");
-    if (all) {
+    // A script that reads the table expects every log.
+    if (all || !(json || brief || Terminal.showsOutput())) {
       logs.addAll(node.all(path, "logs"));
       status.put("moreLogs", false);
       return;
