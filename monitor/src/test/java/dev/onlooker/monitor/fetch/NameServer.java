@@ -9,6 +9,7 @@ import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -40,16 +41,16 @@ final class NameServer implements AutoCloseable {
       while (true) {
         var packet = new DatagramPacket(new byte[512], 512);
         socket.receive(packet);
-        ByteBuffer answer = answer(ByteBuffer.wrap(packet.getData()));
-        socket.send(
-            new DatagramPacket(answer.array(), answer.position(), packet.getSocketAddress()));
+        byte[] answer = answer(packet.getData());
+        socket.send(new DatagramPacket(answer, answer.length, packet.getSocketAddress()));
       }
     } catch (IOException closed) {
       // The test is over.
     }
   }
 
-  private ByteBuffer answer(ByteBuffer query) {
+  private byte[] answer(byte[] packet) {
+    ByteBuffer query = ByteBuffer.wrap(packet);
     var labels = new ArrayList<String>();
     query.position(HEADER);
     for (int length = query.get(); length > 0; length = query.get()) {
@@ -66,7 +67,7 @@ final class NameServer implements AutoCloseable {
             .map(NetUtil::createByteArrayFromIpAddressString)
             .filter(address -> (address.length == 4) == (type == TYPE_A))
             .toList();
-    ByteBuffer answer = ByteBuffer.allocate(512).put(query.array(), 0, query.position());
+    ByteBuffer answer = ByteBuffer.allocate(512).put(packet, 0, query.position());
     answer.putShort(2, (short) (addresses.containsKey(name) ? 0x8180 : 0x8183));
     answer.putShort(6, (short) found.size()).putInt(8, 0);
     for (byte[] address : found) {
@@ -74,7 +75,7 @@ final class NameServer implements AutoCloseable {
       answer.putShort((short) (0xc000 | HEADER)).putShort(type).putShort((short) 1).putInt(ttl);
       answer.putShort((short) address.length).put(address);
     }
-    return answer;
+    return Arrays.copyOf(answer.array(), answer.position());
   }
 
   @Override

@@ -14,11 +14,13 @@ class ResponseRepairTest {
   @ValueSource(ints = {1, 2, 7, 1000})
   void keepsAnswersApartAndBodiesWholeWhereverPacketsEnd(int packet) {
     byte[] sent =
-        ("HTTP/1.1 103 Hints\nA: b\n\n"
-                + "HTTP/1.1 200\nTransfer-Encoding: chunked\n\n03 \n\n\n0\n0\nA: b\n\n"
-                + "HTTP/1.1 304 Same\r\nContent-Length: 9\r\n\r\n"
-                + "HTTP/1.1 200 OK\nA : b\n c\nContent-Length: 2\n\n\n\n\r\n"
-                + "HTTP/1.0 200 OK\n\nHTTP/1.1 500\n\n")
+        String.join(
+                "",
+                "HTTP/1.1 103 Hints\nA: b\n\n",
+                "HTTP/1.1 200\nTransfer-Encoding: chunked\n\n03 \n\n\n0\n0\nA: b\n\n",
+                "HTTP/1.1 304 Same\r\nContent-Length: 9\r\n\r\n",
+                "HTTP/1.1 200 OK\nA : b\n c\nContent-Length: 2\n\n\n\n\r\n",
+                "HTTP/1.0 200 OK\n\nHTTP/1.1 500\n\n")
             .getBytes(ISO_8859_1);
     var channel = new EmbeddedChannel(new ResponseRepair());
     for (int at = 0; at < sent.length; at += packet) {
@@ -32,9 +34,11 @@ class ResponseRepairTest {
 
     assertThat(passed.toString())
         .isEqualTo(
-            "HTTP/1.1 200 \r\nTransfer-Encoding: chunked\r\n\r\n3\r\n\n\n0\r\n0\r\n\r\n"
-                + "HTTP/1.1 304 Same\r\nContent-Length: 0\r\n\r\n"
-                + "HTTP/1.1 200 OK\r\nA: b c\r\nContent-Length: 2\r\n\r\n\n\n"
-                + "HTTP/1.0 200 OK\r\nConnection: close\r\n\r\nHTTP/1.1 500\n\n");
+            String.join(
+                "",
+                "HTTP/1.1 200 \r\nTransfer-Encoding: chunked\r\n\r\n3\r\n\n\n0\r\n0\r\n\r\n",
+                "HTTP/1.1 304 Same\r\nContent-Length: 0\r\n\r\n",
+                "HTTP/1.1 200 OK\r\nA: b c\r\nContent-Length: 2\r\n\r\n\n\n",
+                "HTTP/1.0 200 OK\r\nConnection: close\r\n\r\nHTTP/1.1 500\n\n"));
   }
 }
