@@ -401,13 +401,15 @@ paths:
       summary: Read the logs, the lists and the top-level settings for logs again
       description: 400 for a mistake in the file, and nothing changes.
       security: *token
+      parameters:
+        - { name: report, in: query, description: Answer 200 with the settings that need a restart, schema: { type: boolean } }
       responses:
         "200":
-          description: Done, but these changed settings need a restart
+          description: Done, with report=true
           content:
             application/json:
               schema: { type: object, required: [needsRestart], properties: { needsRestart: *strings } }
-        "204": { description: Done }
+        "204": { description: Done; the header Onlooker-Needs-Restart names any changed settings that need one }
         default: *problem
   /v1/token:
     post: { operationId: tryToken, tags: [admin], summary: Try the token and change nothing, security: *token, responses: *done }
