@@ -1,10 +1,7 @@
 package dev.onlooker.node.cli.verify;
 
-import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.monitor.verify.ReceiptVerifier;
-import dev.onlooker.node.config.Certificates;
 import dev.onlooker.node.config.TextFile;
-import dev.onlooker.node.config.Version;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.agtp.AgtpProofs;
 import dev.onlooker.witness.crypto.BadSignatureException;
@@ -15,7 +12,6 @@ import dev.onlooker.witness.verify.UnknownLogException;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -66,12 +62,6 @@ final class ReceiptOptions {
       description = "An Onlooker node to show the receipt's head to. May be repeated.")
   List<String> reportTo = new ArrayList<>();
 
-  @Option(
-      names = "--ca-file",
-      paramLabel = "FILE",
-      description = "PEM certificates to trust for https, in place of the JDK's.")
-  private @Nullable Path authorities;
-
   ReceiptVerifier verifier(TrustedKeys trusted) throws MalformedException {
     var verifier = new ReceiptVerifier(trusted);
     if (head != null) {
@@ -108,15 +98,6 @@ final class ReceiptOptions {
     } catch (UnknownLogException e) {
       throw new MalformedException("--head " + file + ": " + VerifySubcommand.flawOf(e, trusted));
     }
-  }
-
-  FetchSettings fetchSettings() {
-    return new FetchSettings(
-        Version.userAgent(),
-        Duration.ofSeconds(10),
-        Optional.empty(),
-        Optional.empty(),
-        Optional.ofNullable(authorities).map(file -> Certificates.pem("--ca-file", file)));
   }
 
   private static byte[] read(Path file) throws MalformedException {

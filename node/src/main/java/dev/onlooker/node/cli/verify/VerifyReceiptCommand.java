@@ -6,6 +6,7 @@ import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.monitor.verify.HeadReporter;
 import dev.onlooker.monitor.verify.ReceiptVerifier;
+import dev.onlooker.node.cli.client.HttpOptions;
 import dev.onlooker.node.cli.client.OutboundHttp;
 import dev.onlooker.node.cli.terminal.CommandException;
 import dev.onlooker.node.config.TextFile;
@@ -32,6 +33,7 @@ import picocli.CommandLine.Mixin;
 final class VerifyReceiptCommand extends VerifySubcommand {
   @Mixin private HeadOptions heads;
   @Mixin private ReceiptOptions options;
+  @Mixin private HttpOptions network;
   private @Nullable OutboundHttp http;
 
   @Override
@@ -107,7 +109,7 @@ final class VerifyReceiptCommand extends VerifySubcommand {
   /** Most audits are offline, and are spared the start of an HTTP client. */
   private Fetcher fetcher() {
     if (http == null) {
-      http = new OutboundHttp(options.fetchSettings());
+      http = new OutboundHttp(network.settings());
     }
     return http.fetcher();
   }
