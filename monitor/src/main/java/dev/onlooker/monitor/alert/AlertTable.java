@@ -47,8 +47,12 @@ final class AlertTable {
 
   private static final String SELECT = "SELECT " + COLUMNS + " FROM alerts ";
 
+  /**
+   * A channel is found to fail when something is sent to it, which may be a private log's alert.
+   */
   private static final String PUBLIC =
-      " AND origin NOT IN (SELECT origin FROM private_logs) AND " + kindIs(Records::mayBePublic);
+      " AND origin NOT IN (SELECT origin FROM private_logs) AND (kind <> 'channel-failing' OR NOT"
+          + " EXISTS (SELECT 1 FROM private_logs))";
 
   private AlertTable() {}
 

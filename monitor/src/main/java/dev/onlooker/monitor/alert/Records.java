@@ -53,7 +53,7 @@ public final class Records {
   }
 
   /**
-   * The alerts that anyone may read: none of a private log, a channel, a list or a silent peer.
+   * The alerts that anyone may read: none of a private log, nor any that one could have caused.
    * Such a view gives alerts, their counts and their evidence, and refuses all else.
    */
   public Records inPublic() {
@@ -63,11 +63,6 @@ public final class Records {
   /** The same, and each alert passes through {@code redaction} on its way out. */
   public Records inPublic(UnaryOperator<Alert> redaction) {
     return new Records(database, true, redaction);
-  }
-
-  /** A kind that is not about a log names the operator's own things, unless it is listed here. */
-  public static boolean mayBePublic(Alert.Kind kind) {
-    return kind.isAboutALog() || kind == Alert.Kind.RECOVERING || kind == Alert.Kind.KEY_MISMATCH;
   }
 
   private Database forOperators() {

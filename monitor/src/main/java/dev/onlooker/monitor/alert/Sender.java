@@ -16,7 +16,7 @@ import java.util.Optional;
 public record Sender(String witness, Optional<URI> publicUrl) {
   Notice notice(Alert alert, boolean isPrivate) {
     ObjectNode json = alert.toJson();
-    if (!Records.mayBePublic(alert.kind())) {
+    if (alert.kind() == Alert.Kind.CHANNEL_FAILING) {
       link(json, "dashboard", "/");
     } else if (!isPrivate) {
       link(json, "dashboard", "/#/alerts/" + alert.id());
@@ -30,7 +30,7 @@ public record Sender(String witness, Optional<URI> publicUrl) {
   Notice notice(AlertDigest digest, Alert.State state) {
     ObjectNode json = digest.toJson(state);
     if (digest.isPublic()) {
-      link(json, "dashboard", Records.mayBePublic(digest.kind()) ? "/#/alerts" : "/");
+      link(json, "dashboard", digest.kind() != Alert.Kind.CHANNEL_FAILING ? "/#/alerts" : "/");
     }
     return notice(digest.id(), digest.kind().severity(), state, json);
   }

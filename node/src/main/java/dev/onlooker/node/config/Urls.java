@@ -174,20 +174,4 @@ public final class Urls {
           "expected an http or https URL" + flawOf(text).orElse(", with no user or password"));
     }
   }
-
-  /** Errors never quote it, since it may hold a password. */
-  static URI proxy(String text) throws MalformedException {
-    try {
-      var url = new URI(text);
-      if (text.matches("(http|socks5)://.*")
-          && url.getHost() != null
-          && url.getPort() > 0
-          && url.getPort() <= 65535) {
-        return url;
-      }
-    } catch (URISyntaxException e) {
-      // Reported below.
-    }
-    throw new MalformedException("expected http://host:port or socks5://host:port");
-  }
 }

@@ -7,7 +7,7 @@ import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.http.AlertGroupRoutes;
 import dev.onlooker.node.http.AlertRoutes;
-import dev.onlooker.node.http.PublicRecovery;
+import dev.onlooker.node.http.PublicAlerts;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.store.Database;
 import java.util.Map;
@@ -34,7 +34,7 @@ public final class AlertsFeature implements Feature {
             env.clock());
     env.onStop(alerts::close);
     warnings = new Warnings(alerts, env.inputs().nanos());
-    inPublic = alerts.records().inPublic(PublicRecovery::of);
+    inPublic = alerts.records().inPublic(PublicAlerts::of);
     for (Alert.Kind kind : Alert.Kind.values()) {
       env.metrics()
           .forOperators()
@@ -47,7 +47,6 @@ public final class AlertsFeature implements Feature {
 
   private static Map<String, Long> byPublicKind(Map<Alert.Kind, Long> counts) {
     return Stream.of(Alert.Kind.values())
-        .filter(Records::mayBePublic)
         .collect(Collectors.toMap(Alert::nameOf, kind -> counts.getOrDefault(kind, 0L)));
   }
 

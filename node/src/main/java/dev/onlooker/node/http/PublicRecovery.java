@@ -1,6 +1,5 @@
 package dev.onlooker.node.http;
 
-import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.node.gossip.RecoveryInquiry;
 import dev.onlooker.node.recovery.RecoveryStatus;
 import dev.onlooker.witness.StoreWait;
@@ -11,7 +10,7 @@ import java.util.regex.Pattern;
  * not, nor is what was noticed of the store, which counts the commits of private logs too.
  */
 public final class PublicRecovery {
-  private static final String A_MEMBER = "a member";
+  static final String A_MEMBER = "a member";
   private static final String MEMBER =
       new RecoveryInquiry.Party(RecoveryInquiry.Party.Kind.MEMBER, "").toString();
   private static final Pattern MEMBER_AND_ADDRESS =
@@ -38,26 +37,11 @@ public final class PublicRecovery {
   }
 
   /** An alert is stored as the text that its channels get, so this works on that. */
-  public static Alert of(Alert alert) {
-    if (alert.kind().isAboutALog()) {
-      return alert;
-    }
-    boolean namesMember =
-        alert.kind() == Alert.Kind.KEY_MISMATCH && !alert.origin().contains("://");
-    return new Alert(
-        alert.id(),
-        alert.kind(),
-        alert.state(),
-        namesMember ? A_MEMBER : alert.origin(),
-        withoutAddresses(DETAIL.matcher(alert.summary()).replaceFirst("")),
-        alert.since(),
-        alert.firedAt(),
-        alert.errors().stream().map(PublicRecovery::withoutAddresses).toList(),
-        alert.acknowledged(),
-        alert.resolvedAt());
+  static String withoutDetail(String text) {
+    return withoutAddresses(DETAIL.matcher(text).replaceFirst(""));
   }
 
-  private static String withoutAddresses(String text) {
+  static String withoutAddresses(String text) {
     return MEMBER_AND_ADDRESS.matcher(text).replaceAll(A_MEMBER);
   }
 }

@@ -132,7 +132,11 @@ class ChannelsTest {
                 .extracting(alert -> alert.path("state").asText())
                 .containsExactly("fired", "acknowledged", "resolved"));
     assertThat(heard.get(0))
-        .isEqualTo(((ObjectNode) listed).put("state", "fired").put("witness", "w"));
+        .isEqualTo(
+            ((ObjectNode) listed)
+                .put("state", "fired")
+                .put("witness", "w")
+                .without(List.of("aboutLog", "cause")));
   }
 
   @Test
@@ -164,7 +168,8 @@ class ChannelsTest {
   }
 
   @Test
-  void aDeadChannelAndARefusedHeartbeatAreToldToOperatorsAloneAndWithNoSecret() throws Exception {
+  void aDeadChannelAndARefusedHeartbeatAreToldWithNoSecretAndInPublicWithNoDetail()
+      throws Exception {
     List<LogServer.Taken> posts =
         service.accept(
             (taken, request) ->
@@ -185,7 +190,9 @@ class ChannelsTest {
                         .map(post -> post.json().path("kind").asText()))
                 .containsExactlyInAnyOrder("channel-failing", "heartbeat-failing"));
     assertThat(node.adminApi().alerts().toString()).contains("status 404").doesNotContain(SECRET);
-    assertThat(node.api().alerts()).hasSize(1);
+    assertThat(node.api().alerts().toString())
+        .contains("channel-failing", "heartbeat-failing")
+        .doesNotContain("status 404", "slack", service.url());
   }
 
   @Test

@@ -155,7 +155,10 @@ class ListsTest {
         .contains("names no log");
     publish(CtLog.list(another).replaceFirst("\\{", dated.formatted("2026-02-01T00:00:00Z")));
     await(origin, "ok", 3);
-    assertThat(node.api().alerts()).as("in public").isEmpty();
+    assertThat(node.api().alerts().toString())
+        .as("in public")
+        .contains("list-failing")
+        .doesNotContain("list.json");
 
     Files.writeString(
         node.config(), Files.readString(node.config()).replaceFirst("logLists.*", ""));

@@ -90,9 +90,15 @@ class StatusTest {
   }
 
   @Test
-  void noLogIsOkWhileTheNodeWaitsAndOnlyOperatorsReadOfAFailingChannel() throws Exception {
+  void noLogIsOkWhileTheNodeWaitsAndAPrivateLogHidesAFailingChannelFromThePublic()
+      throws Exception {
     SampleLog log = TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 5);
-    String logs = TestNode.admin() + "logs:\n" + TestNode.pushing(log);
+    SampleLog hidden = TestNode.sampleLog("hidden", HeadFormat.CHECKPOINT, 0);
+    String logs =
+        TestNode.admin()
+            + "logs:\n"
+            + TestNode.pushing(log)
+            + TestNode.pushing(hidden).replace(" }", ", private: true }");
     server.fault = (path, request) -> LogServer.reply(request, 410, new byte[0]);
     node = new TestNode(temp, "w");
     node.start(logs).push(log, "", 0, 5).join();
@@ -104,7 +110,7 @@ class StatusTest {
                 + "peers: [{ url: '%1$s/a' }]\nalerts: [{ type: webhook, url: '%1$s/b' }]\n"
                     .formatted(server.url()));
 
-    assertThat(node.cli("status").out()).containsSubsequence("cosigns nothing", "log  waiting  5");
+    assertThat(node.cli("status").out()).containsPattern("(?s)cosigns nothing.*log +waiting +5");
     Api.eventually(
         () -> assertThat(node.adminApi().metric("onlooker_log_up{origin=\"log\"}")).isZero());
     assertThat(api.log(log.log()).path("cause").asText()).contains("recovery");

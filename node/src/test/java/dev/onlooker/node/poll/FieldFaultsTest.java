@@ -80,9 +80,10 @@ class FieldFaultsTest {
     try (var otherHost = new LogServer()) {
       Api api = follow(otherHost.polled(other, "w"));
       var turn = new AtomicInteger();
+      // A dropped request is tried once more, so it takes two to fail a poll.
       server.misbehave(
           (path, request) ->
-              turn.incrementAndGet() % 2 == 0
+              turn.incrementAndGet() % 3 != 1
                   ? request.connection().close() != null
                   : LogServer.reply(request, 502, new byte[0]));
       outlastTheGrace();

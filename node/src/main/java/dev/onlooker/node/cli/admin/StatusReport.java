@@ -35,7 +35,7 @@ record StatusReport(JsonNode status, PrintWriter out) {
     if (!status.path("admin").asBoolean()) {
       out.println();
       line(
-          "Private logs, and alerts about this node's key, channels, lists and peers, show only"
+          "Private logs, and the details of alerts about this node itself, show only"
               + " with admin.listen.");
     }
   }
