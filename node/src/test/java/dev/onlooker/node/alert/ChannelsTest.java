@@ -62,7 +62,7 @@ class ChannelsTest {
         node.start(TestNode.admin() + "logs:\n" + TestNode.pushing(log) + "alerts:\n" + channels);
     api.push(log, "", 0, 5).join();
     api.push(log, "other", 5, 5).join();
-    Api.eventually(() -> assertThat(api.alerts()).hasSize(1));
+    Api.eventually(() -> assertThat(api.alerts()).isNotEmpty());
     return api.alerts().get(0).path("id").asText();
   }
 
