@@ -116,8 +116,8 @@ public record Alert(
             + " hear of new, moved or retired logs."),
     PEER_UNREACHABLE(
         Severity.WARNING,
-        "Check the peer's url and this machine's network, then ask its operator. Until it answers,"
-            + " a fork that only it has seen goes unnoticed here."),
+        "Check the peer's address and this machine's network, then ask its operator. Until it"
+            + " answers, a fork that only it has seen goes unnoticed here."),
     FINAL_HEAD(
         Severity.WARNING,
         "Ask the log's operator and the list's keeper. A list does not hold the log's signature, so"

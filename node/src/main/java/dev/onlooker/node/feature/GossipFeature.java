@@ -74,7 +74,8 @@ public final class GossipFeature implements Feature {
             .map(peer -> new Peer(peer, logs.inPublic(), loops.fetcher(), hearer, clock))
             .toList();
     peerHealth =
-        new PeerHealth(peers, alerting.warnings(), config.monitoring(), clock, shares::owns);
+        new PeerHealth(
+            peers, members, alerting.warnings(), config.monitoring(), clock, shares::owns);
     List<OwnKey> ownKeys = DataFolder.publicKeys(config.data());
     keys = () -> AdvertisedKeys.of(config, ownKeys, clock.instant());
     answers =

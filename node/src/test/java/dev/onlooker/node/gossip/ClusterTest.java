@@ -13,6 +13,7 @@ import dev.onlooker.monitor.fork.Sighting;
 import dev.onlooker.node.Api;
 import dev.onlooker.node.Link;
 import dev.onlooker.node.LogServer;
+import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.Ports;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.config.Address;
@@ -25,6 +26,7 @@ import dev.onlooker.witness.wire.Bytes;
 import java.io.ObjectInputStream;
 import java.io.Serializable;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -77,9 +79,12 @@ class ClusterTest {
   }
 
   @Test
-  void aMemberThatHazelcastStopsIsReplaced() throws Exception {
+  void aMemberThatStaysAloneSaysSoAndOneThatHazelcastStopsIsReplaced() throws Exception {
+    a.clock = new MovingClock();
     Api first = a.start(member(0));
     first.awaitMembers(1);
+    a.pass(Duration.ofMinutes(11));
+    first.awaitAlerts("peer-unreachable fired");
     HazelcastInstance stopped =
         Hazelcast.getAllHazelcastInstances().stream()
             .filter(each -> listensOn(each, ports.get(0)))
@@ -90,6 +95,8 @@ class ClusterTest {
 
     b.start(member(1)).awaitMembers(2);
     first.awaitMembers(2);
+    a.pass(Duration.ofMinutes(11));
+    first.awaitAlerts("peer-unreachable resolved");
   }
 
   @Test
