@@ -120,7 +120,7 @@ class JarIT {
 
     running.process().destroy();
     assertThat(running.exitCode()).isZero();
-    assertThat(running.output()).hasLineCount(3).endsWith("stopped\n");
+    assertThat(running.output()).hasLineCount(4).contains("no channel").endsWith("stopped\n");
 
     Files.delete(temp.resolve("w/data/store.db"));
     assertFailsInOneLine(config, 1, "store.db is missing", "put the store back");

@@ -64,7 +64,7 @@ public record Alert(
     BAD_SIGNATURE(
         Severity.WARNING,
         "Ask the operator, by a channel that you trust, whether the key has changed. If so, add the"
-            + " new key to the log's entry."),
+            + " new key to the log's entry, unless it is a CT log: there a new key is a new log."),
     CLOCK_SKEW(
         Severity.WARNING, "Check this machine's clock. If it is right, tell the log's operator."),
     STALE(

@@ -12,10 +12,7 @@ import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.KeyBindings;
 import dev.onlooker.witness.wire.Text;
 import java.time.Clock;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -41,12 +38,12 @@ public final class Catalog implements AutoCloseable {
   private final Config atStart;
   private final Roster roster;
   private final CatalogTable table;
+  private final ListDates dates;
   private final KeyBindings bindings;
   private final KnownLogs logs;
   private final Fetcher fetcher;
   private final ScheduledExecutorService thread =
       Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "onlooker-catalog"));
-  private final Clock clock;
   private volatile List<ListRefresh> refreshes = List.of();
   private volatile Config inForce;
   private volatile List<String> needingRestart = List.of();
@@ -69,12 +66,12 @@ public final class Catalog implements AutoCloseable {
       KnownLogs logs,
       Fetcher fetcher,
       Clock clock) {
-    this.clock = clock;
     this.inForce = config;
     this.configuration = configuration;
     this.atStart = config;
     this.roster = new Roster(config);
     this.table = new CatalogTable(database);
+    this.dates = new ListDates(database, clock);
     this.bindings = new KeyBindings(database);
     this.logs = logs;
     this.fetcher = fetcher;
@@ -211,10 +208,11 @@ public final class Catalog implements AutoCloseable {
     roster.reconfigure(next);
     publish();
     inForce = next;
+    dates.keepOnly(next.logLists());
     refreshes.forEach(ListRefresh::cancel);
     refreshes =
         next.logLists().stream()
-            .map(list -> new ListRefresh(list, fetcher, thread, this::take, clock))
+            .map(list -> new ListRefresh(list, fetcher, thread, this::take, dates))
             .toList();
     refreshes.forEach(ListRefresh::run);
   }
@@ -226,12 +224,15 @@ public final class Catalog implements AutoCloseable {
       throw new ConfigException(list + ": it names no log");
     }
     if (!list.isFile()) {
-      parsed.publishedAt().ifPresent(date -> requireNewest(list, date));
+      dates.take(list, parsed.publishedAt());
     }
     var notes = new ArrayList<>(parsed.notes());
     var refusals = new ArrayList<String>();
-    List<AddedLog> changes = roster.changes(list, parsed.logs(), notes::add, refusals::add);
-    Stream.concat(refusals.stream(), notes.stream()).limit(MAX_NOTES).forEach(LOG::warn);
+    List<AddedLog> changes = roster.changes(list, parsed, notes::add, refusals::add);
+    if (parsed.logs().isEmpty()) {
+      notes.add(list + ": every log that it names is retired or rejected");
+    }
+    notes.stream().limit(MAX_NOTES).forEach(LOG::warn);
     if (!changes.isEmpty()) {
       store(changes);
       List<String> retired =
@@ -249,23 +250,8 @@ public final class Catalog implements AutoCloseable {
           changes.size() - retired.size(),
           parsed.logs().size());
     }
+    refusals.addAll(roster.refusedAliases());
     return refusals;
-  }
-
-  /** An old copy, from a cache or a replay, would retire every log that came after it. */
-  private void requireNewest(ListConfig list, Instant publishedAt) {
-    // One wrong date in the future must not lock out every version until then.
-    Instant date =
-        Collections.min(List.of(publishedAt, clock.instant())).truncatedTo(ChronoUnit.MILLIS);
-    Instant newest = table.newest(ListedLogs.sourceOf(list), date);
-    if (publishedAt.isBefore(newest)) {
-      throw new ConfigException(
-          list
-              + ": it is dated "
-              + publishedAt
-              + ", but this node has had the version of "
-              + newest);
-    }
   }
 
   private void store(List<AddedLog> news) {

@@ -4,7 +4,6 @@ import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.witness.store.Database;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.time.Instant;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -25,8 +24,8 @@ final class CatalogTable {
               "INSERT INTO listed_logs SELECT origin, source, settings FROM added_logs WHERE source"
                   + " <> 'admin'",
               "DELETE FROM added_logs WHERE source <> 'admin'",
-              "CREATE TABLE list_dates (source TEXT PRIMARY KEY, published_at INTEGER NOT NULL)"
-                  + " STRICT"));
+              "CREATE TABLE list_dates (source TEXT PRIMARY KEY, published_at INTEGER NOT NULL,"
+                  + " met_at INTEGER NOT NULL) STRICT"));
 
   private static final String PUT =
       """
@@ -68,24 +67,6 @@ final class CatalogTable {
   private static AddedLog read(ResultSet row) throws SQLException {
     return new AddedLog(
         row.getString(1).intern(), LogConfig.fromJson("the store", row.getString(2)));
-  }
-
-  /** Keeps the date of the newest version of a list that any replica has had, and returns it. */
-  Instant newest(String source, Instant publishedAt) {
-    return Database.await(
-        database.write(
-            sql -> {
-              sql.update(
-                  "INSERT INTO list_dates VALUES (?1, ?2) ON CONFLICT (source) DO UPDATE SET"
-                      + " published_at = ?2 WHERE list_dates.published_at < ?2",
-                  source,
-                  publishedAt.toEpochMilli());
-              return sql.first(
-                      "SELECT published_at FROM list_dates WHERE source = ?",
-                      row -> Instant.ofEpochMilli(row.getLong(1)),
-                      source)
-                  .orElseThrow();
-            }));
   }
 
   List<String> disabled() {

@@ -4,7 +4,6 @@ import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Failures;
-import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
@@ -15,6 +14,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -38,20 +38,24 @@ final class ListRefresh {
   private final Fetcher fetcher;
   private final ScheduledExecutorService thread;
   private final Taker taker;
-  private final Clock clock;
+  private final ListDates dates;
   private Optional<Hash> loaded = Optional.empty();
   private List<String> refusals = List.of();
   private boolean cancelled;
   private volatile Optional<ListStatus> status = Optional.empty();
 
   ListRefresh(
-      ListConfig list, Fetcher fetcher, ScheduledExecutorService thread, Taker taker, Clock clock) {
+      ListConfig list,
+      Fetcher fetcher,
+      ScheduledExecutorService thread,
+      Taker taker,
+      ListDates dates) {
     this.list = list;
     this.loader = new ListLoader(list);
     this.fetcher = fetcher;
     this.thread = thread;
     this.taker = taker;
-    this.clock = clock;
+    this.dates = dates;
   }
 
   /** Empty until its first load has ended. */
@@ -83,7 +87,9 @@ final class ListRefresh {
     Duration wait = list.refresh();
     try {
       apply(content.get());
-      report("The list names logs that this node does not follow as it names them.", refusals);
+      report(
+          "The list loads, but may leave logs uncovered.",
+          Stream.concat(dates.frozen(list).stream(), refusals.stream()).toList());
     } catch (RuntimeException e) {
       // Whatever it was, a list that is never tried again would be lost in silence.
       Throwable cause = Failures.unwrap(e);
@@ -101,16 +107,19 @@ final class ListRefresh {
 
   private void apply(byte[] content) {
     var hash = Optional.of(Hash.sha256(content));
-    if (!hash.equals(loaded)) {
+    // The operator or another list may since have settled what was refused.
+    if (!hash.equals(loaded) || !refusals.isEmpty()) {
       // A load that fails half way has changed some logs, so even the last version is new again.
       loaded = Optional.empty();
+      List<String> before = refusals;
       refusals = taker.take(list, content).stream().limit(ERRORS_SHOWN).toList();
+      refusals.stream().filter(refusal -> !before.contains(refusal)).forEach(LOG::warn);
       loaded = hash;
     }
   }
 
   private void report(String summary, List<String> errors) {
-    Instant since = fault().map(ListStatus.Fault::since).orElseGet(clock::instant);
+    Instant since = fault().map(ListStatus.Fault::since).orElseGet(dates.clock()::instant);
     status =
         Optional.of(
             new ListStatus(

@@ -2,6 +2,7 @@ package dev.onlooker.node.catalog;
 
 import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.node.config.LogList;
 import dev.onlooker.witness.crypto.PublicKey;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -41,10 +42,8 @@ final class ListedLogs {
    * @param otherKey hears of each entry that comes with another key
    */
   List<AddedLog> changes(
-      ListConfig list,
-      List<LogConfig> logs,
-      Predicate<LogConfig> admits,
-      Consumer<LogConfig> otherKey) {
+      ListConfig list, LogList version, Predicate<LogConfig> admits, Consumer<LogConfig> otherKey) {
+    List<LogConfig> logs = version.logs();
     Map<String, LogConfig> before = of(list);
     var polledBefore = new HashMap<PublicKey, LogConfig>();
     before.values().stream()
@@ -78,7 +77,8 @@ final class ListedLogs {
             log ->
                 log.isPolled()
                     && !named.containsKey(log.origin())
-                    && !stillThere.contains(log.origin()))
+                    && !stillThere.contains(log.origin())
+                    && !version.unusable().contains(log.origin()))
         .forEach(log -> changes.add(log.with(log.listing().retire())));
     String source = sourceOf(list);
     return changes.stream().map(log -> new AddedLog(source, log)).toList();

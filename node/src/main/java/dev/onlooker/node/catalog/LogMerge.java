@@ -74,7 +74,11 @@ final class LogMerge {
         entries.stream().mapToLong(entry -> entry.listing().pushesPerDay()).max().orElse(0);
     return lead.named(origin, keys)
         .polledEvery(poll)
-        .with(lifeOf(entries).withPushesPerDay(pushesPerDay));
+        .with(
+            lifeOf(entries)
+                .merged(
+                    pushesPerDay,
+                    Optional.of(lead.origin()).filter(listed -> !listed.equals(origin))));
   }
 
   /** A list of logs that push never lets one go, so it says nothing of their lives. */

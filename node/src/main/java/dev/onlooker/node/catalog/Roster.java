@@ -4,6 +4,7 @@ import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.node.config.Listing;
 import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.node.config.LogList;
 import dev.onlooker.node.config.OriginKeys;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.PublicKey;
@@ -19,6 +20,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -93,7 +96,7 @@ public final class Roster {
 
   /** Takes in a list, for a check that stores nothing. */
   public void take(ListConfig list, List<LogConfig> logs, Consumer<String> notes) {
-    put(changes(list, logs, notes, notes));
+    put(changes(list, new LogList(logs, List.of()), notes, notes));
   }
 
   /**
@@ -103,7 +106,8 @@ public final class Roster {
    * @param refusals hears of each entry that is ignored although the operator has not said so
    */
   List<AddedLog> changes(
-      ListConfig list, List<LogConfig> logs, Consumer<String> notes, Consumer<String> refusals) {
+      ListConfig list, LogList version, Consumer<String> notes, Consumer<String> refusals) {
+    List<LogConfig> logs = version.logs();
     Map<String, LogConfig> own = own();
     Function<LogConfig, String> otherKey =
         log -> list + ": it has another key for " + log.origin() + ", which is ignored";
@@ -113,16 +117,35 @@ public final class Roster {
         notes.accept(otherKey.apply(log));
       }
     }
+    Set<PublicKey> ownKeys =
+        own.values().stream()
+            .flatMap(log -> log.log().publicKeys().stream())
+            .collect(Collectors.toSet());
+    Predicate<String> isUnsettled =
+        origin -> !own.containsKey(origin) && !disabled.contains(origin);
     Consumer<LogConfig> refuse =
         log -> {
-          if (!own.containsKey(log.origin()) && !disabled.contains(log.origin())) {
+          if (isUnsettled.test(log.origin()) && !ownKeys.containsAll(log.log().publicKeys())) {
             refusals.accept(
-                otherKey.apply(log) + "; to take it, give the log an entry under \"logs\"");
+                otherKey.apply(log)
+                    + (log.isPolledCtLog()
+                        ? "; a CT log with a new key is a new log, so give it an entry under"
+                            + " \"logs\" with an origin of its own"
+                        : "; to take it, give the log an entry under \"logs\""));
           }
         };
+    version.unusable().stream()
+        .filter(isUnsettled.and(listed.of(list)::containsKey))
+        .forEach(
+            origin ->
+                refusals.accept(
+                    list
+                        + ": its key for "
+                        + origin
+                        + " is no longer usable, so the last one stays in force"));
     return listed.changes(
         list,
-        logs,
+        version,
         log -> {
           boolean fits =
               config.logLists().stream()
@@ -179,13 +202,16 @@ public final class Roster {
 
   private Map<String, List<LogConfig>> entriesByOrigin(Consumer<String> notes) {
     Map<PublicKey, String> ctOrigins = ctOrigins();
+    Map<String, String> aliases = aliases(ctOrigins);
     var byOrigin = new LinkedHashMap<String, List<LogConfig>>();
     for (ListConfig list : config.logLists()) {
       for (LogConfig entry : listed.of(list).values()) {
         String origin = LogMerge.ctKeyOf(entry).map(ctOrigins::get).orElse(entry.origin());
         List<LogConfig> others = byOrigin.getOrDefault(origin, List.of());
         LogConfig timed = entry.url().isPresent() ? entry.polledEvery(list.poll()) : entry;
-        if (others.isEmpty()) {
+        if (aliases.containsKey(origin)) {
+          notes.accept(aliasRefusal(entry, aliases));
+        } else if (others.isEmpty()) {
           byOrigin.put(origin, List.of(timed));
         } else if (others.stream().allMatch(other -> LogMerge.isSameLog(other, entry))) {
           byOrigin.put(origin, Stream.concat(others.stream(), Stream.of(timed)).toList());
@@ -198,17 +224,57 @@ public final class Roster {
   }
 
   /**
+   * Why each entry that goes by a CT log's second origin is left out, unless the operator has dealt
+   * with it.
+   */
+  List<String> refusedAliases() {
+    Map<String, String> aliases = aliases(ctOrigins());
+    Map<String, LogConfig> own = own();
+    return entries()
+        .filter(entry -> aliases.containsKey(entry.origin()) && LogMerge.ctKeyOf(entry).isEmpty())
+        .filter(
+            entry ->
+                !own.containsKey(entry.origin()) && !disabled.contains(aliases.get(entry.origin())))
+        .map(entry -> aliasRefusal(entry, aliases))
+        .toList();
+  }
+
+  private static String aliasRefusal(LogConfig entry, Map<String, String> aliases) {
+    return entry.origin()
+        + " is left out: it is the CT log "
+        + aliases.get(entry.origin())
+        + " under another origin, which would start its history afresh";
+  }
+
+  /** For each other origin that a list gives a CT log, the one that it goes by. */
+  private Map<String, String> aliases(Map<PublicKey, String> ctOrigins) {
+    var aliases = new HashMap<String, String>();
+    entries()
+        .forEach(
+            entry ->
+                LogMerge.ctKeyOf(entry)
+                    .map(ctOrigins::get)
+                    .ifPresent(origin -> aliases.put(entry.origin(), origin)));
+    aliases.keySet().removeAll(new HashSet<>(ctOrigins.values()));
+    return aliases;
+  }
+
+  private Stream<LogConfig> entries() {
+    return config.logLists().stream().flatMap(list -> listed.of(list).values().stream());
+  }
+
+  /**
    * The one origin of each listed CT key. A log that moves keeps the origin that its history is
    * under, or that the operator disabled it by; any other takes the one that it has now.
    */
   private Map<PublicKey, String> ctOrigins() {
     var byKey = new HashMap<PublicKey, List<LogConfig>>();
-    for (ListConfig list : config.logLists()) {
-      for (LogConfig entry : listed.of(list).values()) {
-        LogMerge.ctKeyOf(entry)
-            .ifPresent(key -> byKey.computeIfAbsent(key, none -> new ArrayList<>()).add(entry));
-      }
-    }
+    entries()
+        .forEach(
+            entry ->
+                LogMerge.ctKeyOf(entry)
+                    .ifPresent(
+                        key -> byKey.computeIfAbsent(key, none -> new ArrayList<>()).add(entry)));
     var origins = new HashMap<PublicKey, String>();
     byKey.forEach(
         (key, entries) ->

@@ -8,13 +8,16 @@ import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.net.URI;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** The Certificate Transparency log list, version 3. */
 final class CtLogList {
   private final List<LogConfig> logs = new ArrayList<>();
   private final List<String> notes = new ArrayList<>();
+  private final Set<String> unusable = new HashSet<>();
   private int retired;
 
   private CtLogList() {}
@@ -35,7 +38,8 @@ final class CtLogList {
         list.logs,
         list.notes,
         list.retired,
-        root.get("log_list_timestamp").ifSet(time -> time.as(Durations::time)));
+        root.get("log_list_timestamp").ifSet(time -> time.as(Durations::time)),
+        list.unusable);
   }
 
   private static Listing listing(Setting log) {
@@ -73,6 +77,7 @@ final class CtLogList {
                   Optional.of(url))
               .with(listing(log)));
     } catch (MalformedException e) {
+      unusable.add(origin);
       // The list serves browsers, which may accept kinds of key that we do not.
       notes.add(log.get("key").error(origin + " is left out: " + e.getMessage()).getMessage());
     }

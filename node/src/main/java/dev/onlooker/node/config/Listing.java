@@ -21,6 +21,7 @@ import java.util.stream.Stream;
  * @param finalHeads the trees at which lists say that it was frozen
  * @param movedFrom the URL that the list gave before this one
  * @param pushesPerDay its {@code qpd}, where that is enforced; otherwise zero
+ * @param listedAs the origin that its list now gives, if its history is under another; never stored
  */
 @Internal
 public record Listing(
@@ -28,9 +29,19 @@ public record Listing(
     Optional<Instant> endsAt,
     List<TreeState> finalHeads,
     Optional<URI> movedFrom,
-    long pushesPerDay) {
+    long pushesPerDay,
+    Optional<String> listedAs) {
   public static final Listing NONE =
       new Listing(Life.USABLE, Optional.empty(), List.of(), Optional.empty(), 0);
+
+  Listing(
+      Life life,
+      Optional<Instant> endsAt,
+      List<TreeState> finalHeads,
+      Optional<URI> movedFrom,
+      long pushesPerDay) {
+    this(life, endsAt, finalHeads, movedFrom, pushesPerDay, Optional.empty());
+  }
 
   static Listing limitedTo(long pushesPerDay) {
     return new Listing(Life.USABLE, Optional.empty(), List.of(), Optional.empty(), pushesPerDay);
@@ -79,8 +90,9 @@ public record Listing(
         pushesPerDay);
   }
 
-  public Listing withPushesPerDay(long limit) {
-    return new Listing(life, endsAt, finalHeads, movedFrom, limit);
+  /** With what only the merging of all lists can tell. */
+  public Listing merged(long limit, Optional<String> newOrigin) {
+    return new Listing(life, endsAt, finalHeads, movedFrom, limit, newOrigin);
   }
 
   /** The form in which it is stored, which {@link #read} reads. */

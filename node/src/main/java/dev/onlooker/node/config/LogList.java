@@ -9,6 +9,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 
 /**
@@ -18,14 +19,22 @@ import java.util.function.UnaryOperator;
  * @param notes the entries that were left out or cut down, and why
  * @param retired how many logs it names as retired or rejected, which are not among {@code logs}
  * @param publishedAt the list's own date, if it has one
+ * @param unusable the origins of live logs that are left out for their keys
  */
 @Internal
 public record LogList(
-    List<LogConfig> logs, List<String> notes, int retired, Optional<Instant> publishedAt) {
+    List<LogConfig> logs,
+    List<String> notes,
+    int retired,
+    Optional<Instant> publishedAt,
+    Set<String> unusable) {
   public static final int MAX_BYTES = 128 << 20;
 
+  /** Chrome itself stops relying on a list of this age. */
+  public static final Duration OLDEST = Duration.ofDays(70);
+
   public LogList(List<LogConfig> logs, List<String> notes) {
-    this(logs, notes, 0, Optional.empty());
+    this(logs, notes, 0, Optional.empty(), Set.of());
   }
 
   /** Whether it speaks of no log at all, as a list does whose generator has failed. */

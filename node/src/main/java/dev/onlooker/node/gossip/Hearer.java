@@ -137,7 +137,7 @@ public final class Hearer {
     var heads = new ArrayList<Map.Entry<String, Outcome>>();
     var stored = new ArrayList<CompletableFuture<?>>();
     for (GossipMessage message : messages) {
-      for (GossipMessage.Item item : message.heads()) {
+      for (GossipMessage.Item item : withAliases(message.heads())) {
         Consumer<KnownLog> keep =
             log ->
                 sourceOf(item, message, channel)
@@ -155,6 +155,22 @@ public final class Hearer {
     messages.forEach(
         message ->
             message.evidence().forEach(item -> count(evidence(item), item.origin(), channel)));
+  }
+
+  /** The sender may know a CT log by another origin. Its cosignatures hold only under that one. */
+  private List<GossipMessage.Item> withAliases(List<GossipMessage.Item> heads) {
+    var all = new ArrayList<>(heads);
+    for (GossipMessage.Item item : heads) {
+      if (logs.withOrigin(item.origin()).isEmpty()) {
+        logs.byCtKey(item.content().toArray())
+            .ifPresent(
+                ours ->
+                    all.add(
+                        new GossipMessage.Item(
+                            ours.log().origin(), ours.signed(), item.step(), "")));
+      }
+    }
+    return all;
   }
 
   /** Under what name to keep the sender's own head; empty if it is not that, or names abound. */

@@ -8,6 +8,7 @@ import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.monitor.fork.Sighting;
 import dev.onlooker.monitor.source.LogSource;
+import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.monitor.trail.follow.Follower;
 import dev.onlooker.monitor.trail.follow.TrailSpec;
 import dev.onlooker.node.config.Life;
@@ -17,6 +18,7 @@ import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.BadSignatureException;
 import dev.onlooker.witness.note.NoteKey;
 import io.vertx.core.Future;
+import java.net.URI;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
@@ -48,12 +50,23 @@ public final class KnownLog {
   private volatile @Nullable Future<String> hint;
 
   public KnownLog(LogConfig config, Fetcher fetcher) {
-    this(
-        config,
-        config.log(),
-        fetcher,
-        () ->
-            config.url().map(url -> config.type().orElseThrow().open(config.log(), url, fetcher)));
+    this(config, config.log(), fetcher, () -> config.url().map(url -> open(config, url, fetcher)));
+  }
+
+  private static LogSource open(LogConfig config, URI url, Fetcher fetcher) {
+    SourceType type = config.type().orElseThrow();
+    LogSource source = type.open(config.log(), url, fetcher);
+    return config
+        .listing()
+        .listedAs()
+        .filter(origin -> type == SourceType.STATIC_CT)
+        .<LogSource>map(
+            origin ->
+                new MovedCtSource(
+                    config.log(),
+                    source,
+                    type.open(config.named(origin, config.log().keys()).log(), url, fetcher)))
+        .orElse(source);
   }
 
   private KnownLog(

@@ -3,6 +3,7 @@ package dev.onlooker.node.logs;
 import static java.util.Objects.requireNonNull;
 
 import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.witness.Log;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -18,12 +19,17 @@ import java.util.function.Predicate;
 
 /** Every log that the node knows now, by origin and by ID. Readers never wait for a change. */
 public final class KnownLogs {
-  private record Snapshot(Map<String, KnownLog> byOrigin, Sorted inOrder, Sorted byId) {
+  private record Snapshot(
+      Map<String, KnownLog> byOrigin, Sorted inOrder, Sorted byId, List<Log> ct) {
     static Snapshot of(Map<String, KnownLog> byOrigin) {
       return new Snapshot(
           byOrigin,
           new Sorted(byOrigin.values(), KnownLog::origin),
-          new Sorted(byOrigin.values(), known -> known.log().id()));
+          new Sorted(byOrigin.values(), known -> known.log().id()),
+          byOrigin.values().stream()
+              .map(KnownLog::log)
+              .filter(log -> log.keys().stream().anyMatch(key -> !key.signsOrigin()))
+              .toList());
     }
   }
 
@@ -133,6 +139,14 @@ public final class KnownLogs {
   /** A log that is removed, disabled or changed is another object, or none. */
   public boolean isCurrent(KnownLog log) {
     return withOrigin(log.origin()).equals(Optional.of(log));
+  }
+
+  /** A head that bears an unknown origin, as the head of the known CT log whose key it claims. */
+  public Optional<CtAliases.Renamed> byCtKey(byte[] signed) {
+    List<Log> ct = now().ct;
+    return ct.isEmpty()
+        ? Optional.empty()
+        : CtAliases.find(signed, ct).filter(head -> withOrigin(head.log().origin()).isPresent());
   }
 
   /** Finds disabled logs too. */

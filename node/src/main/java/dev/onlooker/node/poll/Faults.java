@@ -6,6 +6,7 @@ import dev.onlooker.monitor.alert.Finding;
 import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.monitor.fork.ForkDetector;
 import dev.onlooker.monitor.trail.follow.Follower;
+import dev.onlooker.node.config.Life;
 import dev.onlooker.node.logs.KnownLog;
 import java.time.Duration;
 import java.time.Instant;
@@ -35,6 +36,10 @@ public final class Faults {
         alerts.hasSplitView(log.log())
             || (log.source().orElse(null) instanceof Follower trail && trail.isSuspect());
     Optional<Finding> symptom = forked ? Optional.empty() : symptoms.of(log, result, stale, now);
+    if (symptom.isEmpty() && result.head().isEmpty() && !forked) {
+      excuse(log);
+      return;
+    }
     symptom.ifPresentOrElse(seen -> ail(log, seen), () -> recover(log));
 
     Ailment ailment = ailments.get(log.origin());
@@ -43,7 +48,7 @@ public final class Faults {
     }
     if (forked) {
       warnings.absent(Alert.Kind.UNPROVEN, log.origin(), log.config().grace());
-    } else if (symptom.isPresent() && result.head().isEmpty()) {
+    } else if (result.head().isEmpty()) {
       warnings.drop(Alert.Kind.UNPROVEN, log.origin());
     } else {
       // A log can be well to us, and still not link a head that it showed to someone else.
@@ -75,6 +80,20 @@ public final class Faults {
     kinds.forEach(kind -> warnings.drop(kind, origin));
     plan.warning().ifPresent(warning -> warnings.seen(warning, plan.after()));
     plan.disproved().forEach(kind -> alerts.resolve(kind, origin));
+  }
+
+  /** Silence that is not held against the log clears it of nothing else that it has shown. */
+  private void excuse(KnownLog log) {
+    for (Alert.Kind kind : Ailment.SYMPTOMS) {
+      if (log.life() != Life.USABLE
+          && (kind == Alert.Kind.UNREACHABLE || kind == Alert.Kind.STALE)) {
+        ailments.computeIfPresent(
+            log.origin(), (origin, ailment) -> ailment.hasShown(kind) ? null : ailment);
+        warnings.absent(kind, log.origin(), log.config().grace());
+      } else {
+        warnings.drop(kind, log.origin());
+      }
+    }
   }
 
   private void recover(KnownLog log) {

@@ -10,6 +10,7 @@ import dev.onlooker.witness.HeadStore;
 import dev.onlooker.witness.Standing;
 import dev.onlooker.witness.Verdict;
 import dev.onlooker.witness.merkle.Hash;
+import dev.onlooker.witness.merkle.TreeState;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Clock;
@@ -42,10 +43,11 @@ public record Poll(HeadStore store, Intake intake, Clock clock, Tracing tracing)
    * What a poll found.
    *
    * @param head what the log showed, if it got that far
-   * @param ours the size that we had cosigned by then
+   * @param cosigned what we had cosigned by then
    */
-  record Result(Outcome outcome, Optional<Head> head, long ours, Optional<Throwable> failure) {
-    static Result failed(Optional<Head> head, long ours, Throwable failure) {
+  record Result(
+      Outcome outcome, Optional<Head> head, TreeState cosigned, Optional<Throwable> failure) {
+    static Result failed(Optional<Head> head, TreeState ours, Throwable failure) {
       return new Result(Outcome.FAILED, head, ours, Optional.of(failure));
     }
 
@@ -84,15 +86,21 @@ public record Poll(HeadStore store, Intake intake, Clock clock, Tracing tracing)
                                 .map(
                                     outcome ->
                                         new Result(
-                                            outcome,
-                                            Optional.of(head),
-                                            ours.size(),
-                                            Optional.empty()))
+                                            outcome, Optional.of(head), ours, Optional.empty()))
                                 .otherwise(
-                                    failure ->
-                                        Result.failed(Optional.of(head), ours.size(), failure)))
+                                    failure -> Result.failed(Optional.of(head), ours, failure)))
                     .andThen(done -> intake.polled(head.log())))
-        .otherwise(failure -> Result.failed(Optional.empty(), 0, failure));
+        .recover(failure -> withoutHead(log, failure));
+  }
+
+  /** A final head can be checked against ours even when the log has gone. */
+  private Future<Result> withoutHead(KnownLog log, Throwable failure) {
+    Future<TreeState> ours =
+        log.config().listing().finalHeads().isEmpty()
+            ? Future.succeededFuture(TreeState.EMPTY)
+            : Future.fromCompletionStage(store.state(log.origin()), Vertx.currentContext());
+    return ours.otherwise(TreeState.EMPTY)
+        .map(state -> Result.failed(Optional.empty(), state, failure));
   }
 
   private Future<Outcome> advance(KnownLog log, Head head, long from, int offersLeft) {

@@ -7,11 +7,13 @@ import dev.onlooker.node.config.Life;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.StoreException;
+import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.wire.Failures;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** Reads out of one poll the first thing that is wrong with its log. For use on one event loop. */
 final class Symptoms {
@@ -33,13 +35,13 @@ final class Symptoms {
               "The log shows size "
                   + head.size()
                   + ", and does not prove that it extends the cosigned size "
-                  + result.ours()
+                  + result.cosigned().size()
                   + ".",
               now));
     }
-    return rollback(log, head.size(), result.ours(), now)
+    return rollback(log, head.size(), result.cosigned().size(), now)
         .or(() -> stale)
-        .or(() -> otherThanFinal(log, head, now));
+        .or(() -> otherThanFinal(log, head.state(), frozen -> true, now));
   }
 
   private static Optional<Finding> withoutHead(KnownLog log, Poll.Result result, Instant now) {
@@ -51,8 +53,11 @@ final class Symptoms {
               now));
     }
     // Operators take a finished shard down months before every list has let it go.
-    if (log.life() != Life.USABLE
-        || result.failure().map(Failures::unwrap).orElse(null) instanceof StoreException) {
+    if (log.life() != Life.USABLE) {
+      TreeState ours = result.cosigned();
+      return otherThanFinal(log, ours, frozen -> frozen.size() <= ours.size(), now);
+    }
+    if (result.failure().map(Failures::unwrap).orElse(null) instanceof StoreException) {
       return Optional.empty();
     }
     return Optional.of(log.finding(Alert.Kind.UNREACHABLE, "No poll of the log has worked.", now));
@@ -77,15 +82,17 @@ final class Symptoms {
             mark.since));
   }
 
-  private static Optional<Finding> otherThanFinal(KnownLog log, Head head, Instant now) {
+  private static Optional<Finding> otherThanFinal(
+      KnownLog log, TreeState head, Predicate<TreeState> comparable, Instant now) {
     return log.config().listing().finalHeads().stream()
-        .filter(frozen -> !frozen.equals(head.state()))
+        .filter(comparable)
+        .filter(frozen -> !frozen.equals(head))
         .findFirst()
         .map(
             frozen ->
                 log.finding(
                     Alert.Kind.FINAL_HEAD,
-                    "A list gives the log's final head as size %d with root %s, but the log shows size %d with root %s."
+                    "A list gives the log's final head as size %d with root %s, but the log signed size %d with root %s."
                         .formatted(frozen.size(), frozen.root(), head.size(), head.root()),
                     now));
   }

@@ -25,12 +25,13 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 
 /** A CT log in memory, which answers both RFC 6962's requests and static CT's. */
 final class CtLog {
   final MemoryTree tree = new MemoryTree();
   final AtomicInteger polls = new AtomicInteger();
-  final String origin;
+  volatile String origin;
   private final KeyPair keys;
   private final Clock clock;
 
@@ -51,6 +52,19 @@ final class CtLog {
       throw new AssertionError(e);
     }
     grow(3);
+  }
+
+  private CtLog(CtLog trunk) {
+    origin = trunk.origin;
+    clock = trunk.clock;
+    keys = trunk.keys;
+  }
+
+  /** Another history of this size, under the same key. */
+  CtLog fork(int size) {
+    var fork = new CtLog(this);
+    IntStream.range(0, size).forEach(i -> fork.tree.append(Hash.leaf(new byte[] {(byte) i})));
+    return fork;
   }
 
   String key() {

@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -48,6 +49,8 @@ class ListReplay {
   /** By their real keys. */
   private final Map<String, CtLog> standIns = new HashMap<>();
 
+  private final Map<String, ObjectNode> lists = new HashMap<>();
+
   /** The entries of each keeper's list that are neither retired nor rejected. */
   private final Map<String, List<JsonNode>> live = new TreeMap<>();
 
@@ -73,6 +76,7 @@ class ListReplay {
             file.getFileName().toString().substring(11),
             (ObjectNode) new ObjectMapper().readTree(file.toFile()));
       }
+      lists.forEach(this::serveDatedToday);
       if (day == 0) {
         node.start(
             TestNode.admin()
@@ -113,6 +117,14 @@ class ListReplay {
       }
     }
     live.put(keeper, entries);
+    lists.put(keeper, list);
+  }
+
+  /** Chrome dates its list anew each day, which an archive of its changes does not show. */
+  private void serveDatedToday(String keeper, ObjectNode list) {
+    if (list.has("log_list_timestamp")) {
+      list.put("log_list_timestamp", clock.instant().truncatedTo(ChronoUnit.DAYS).toString());
+    }
     server.publish(keeper, list.toString());
   }
 

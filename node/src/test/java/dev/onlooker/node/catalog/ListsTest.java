@@ -132,10 +132,33 @@ class ListsTest {
     }
     assertThat(api.alerts()).isEmpty();
 
-    log.statuses = List.of();
     publish(CtLog.list(entry.set("state", other.freeze()), another));
     assertThat(awaitAlerts("final-head fired").path("summary").asText())
         .contains(other.tree.stateAt(3).root().toString());
+  }
+
+  @Test
+  void aStaticLogIsFollowedUnderANewOriginAndAPeerThatKnowsOnlyThatProvesItsFork()
+      throws Exception {
+    server.publish("list.json", CtLog.list(another));
+    follow("");
+    await("ct.example/b", "ok", 3);
+
+    other.origin = "new.example/b";
+    publish(CtLog.list(other.tiledEntry(server.serve("moved", other))));
+    other.grow(2);
+    await("ct.example/b", "ok", 5);
+
+    CtLog fork = other.fork(5);
+    Path list =
+        Files.writeString(
+            temp.resolve("list"), CtLog.list(fork.tiledEntry(server.serve("fork", fork))));
+    try (var peer = new TestNode(temp, "peer")) {
+      JsonNode alert =
+          peer.start(TestNode.peers(node) + "logLists: ['" + list + "']")
+              .awaitAlerts("split-view fired");
+      assertThat(alert.path("origin").asText()).isEqualTo("new.example/b");
+    }
   }
 
   @Test
@@ -154,6 +177,7 @@ class ListsTest {
                 .toString())
         .contains("names no log");
     publish(CtLog.list(another).replaceFirst("\\{", dated.formatted("2026-02-01T00:00:00Z")));
+    publish(CtLog.list(another));
     await(origin, "ok", 3);
     assertThat(node.api().alerts().toString())
         .as("in public")
@@ -164,6 +188,22 @@ class ListsTest {
         node.config(), Files.readString(node.config()).replaceFirst("logLists.*", ""));
     node.reload().join();
     awaitAlerts("list-failing resolved", "list-failing resolved");
+  }
+
+  @Test
+  void aDatedListThatStandsStillForMonthsIsAnAlert() throws Exception {
+    server.publish(
+        "list.json",
+        CtLog.list(entry)
+            .replaceFirst("\\{", "{\"log_list_timestamp\": \"2020-01-01T00:00:00Z\", "));
+    Api api = follow("");
+    await(origin, "ok", 3);
+    node.pass(Duration.ofHours(1));
+    assertThat(api.alerts()).isEmpty();
+
+    clock.jump(Duration.ofDays(71));
+    assertThat(awaitAlerts("list-failing fired").path("recentErrors").toString())
+        .contains("still dated 2020");
   }
 
   @Test

@@ -56,8 +56,7 @@ class RosterTest {
     var list =
         new ListConfig(temp.resolve(name).toUri(), Duration.ofHours(1), Duration.ofSeconds(30));
     roster.put(
-        roster.changes(
-            list, LogList.parse(name, text.getBytes(UTF_8)).logs(), note -> {}, refusals::add));
+        roster.changes(list, LogList.parse(name, text.getBytes(UTF_8)), note -> {}, refusals::add));
   }
 
   private List<String> polled() {
@@ -177,6 +176,30 @@ class RosterTest {
     roster.keepOrigin(known("new.example/a"), "ct.example/a");
     assertThat(polled()).containsExactly("ct.example/a");
     assertThat(known("ct.example/a").url()).contains(URI.create("https://new.example/a/"));
+  }
+
+  @Test
+  void aGarbledKeyIsRefusedAloudAndRetiresNothing() {
+    load("one", CtLog.list(usable, another));
+    load("one", CtLog.list(usable.put("key", log.key().substring(4)), another));
+
+    assertThat(polled()).contains("ct.example/a");
+    assertThat(refusals).singleElement().asString().contains("no longer usable");
+  }
+
+  @Test
+  void aMovedLogCannotStartAfreshByPushingUnderItsNewOrigin() {
+    load("one", CtLog.list(log.tiledEntry("https://read.example/a/")));
+    roster.keepOrigin(known("ct.example/a"), "ct.example/first");
+    load("two", pushing(TestNode.sampleLog("ct.example/a", HeadFormat.CHECKPOINT, 0)));
+
+    assertThat(roster.active(note -> {}))
+        .extracting(LogConfig::origin)
+        .containsExactly("ct.example/first");
+    assertThat(roster.refusedAliases())
+        .singleElement()
+        .asString()
+        .contains("ct.example/a is left out");
   }
 
   @Test

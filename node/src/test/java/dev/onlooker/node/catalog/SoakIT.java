@@ -12,6 +12,7 @@ import dev.onlooker.node.interop.Interop;
 import dev.onlooker.witness.HeadFormat;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryType;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -202,9 +203,22 @@ class SoakIT {
     return one.adminApi().get("/v1/alerts?state=open").json().path("alerts").valueStream().toList();
   }
 
+  /**
+   * What a collection leaves, and not what the running threads have taken since. Only one full
+   * collection in four leaves no dead space.
+   */
   private static long heap() {
-    System.gc();
-    return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+    long least = Long.MAX_VALUE;
+    for (int i = 0; i < 4; i++) {
+      System.gc();
+      long left =
+          ManagementFactory.getMemoryPoolMXBeans().stream()
+              .filter(pool -> pool.getType() == MemoryType.HEAP)
+              .mapToLong(pool -> pool.getCollectionUsage().getUsed())
+              .sum();
+      least = Math.min(least, left);
+    }
+    return least;
   }
 
   private Map<String, Long> rows() {

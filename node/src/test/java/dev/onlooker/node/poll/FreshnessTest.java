@@ -14,6 +14,7 @@ import dev.onlooker.node.config.Config;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.crypto.SigningKey;
+import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.store.DataFolder;
 import dev.onlooker.witness.store.SqlHeadStore;
 import io.vertx.core.Context;
@@ -84,8 +85,10 @@ class FreshnessTest {
     KnownLog log = logs.withOrigin("log").orElseThrow();
     Poll.Result result =
         up
-            ? new Poll.Result(Poll.Outcome.COSIGNED, Optional.empty(), 0, Optional.empty())
-            : Poll.Result.failed(Optional.empty(), 0, new FetchException("status 500"));
+            ? new Poll.Result(
+                Poll.Outcome.COSIGNED, Optional.empty(), TreeState.EMPTY, Optional.empty())
+            : Poll.Result.failed(
+                Optional.empty(), TreeState.EMPTY, new FetchException("status 500"));
     run(() -> freshness.polled(log, result));
     clock.advance(Duration.ofMinutes(minutes));
     run(() -> freshness.polled(log, result));

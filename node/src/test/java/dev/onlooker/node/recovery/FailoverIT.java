@@ -103,9 +103,10 @@ class FailoverIT extends Accidents {
     failOver();
 
     try (TestNode fresh = replica()) {
-      fresh.start(store + logs());
+      fresh.start(TestNode.admin() + store + logs());
       offerTheForkUntil(fresh, "failed-over");
-      assertThat(recovery(fresh).path("summary").asText()).contains("from timeline 1 to 2");
+      assertThat(fresh.adminApi().get("/v1/recovery").json().path("summary").asText())
+          .contains("from timeline 1 to 2");
       node.start(admin + store + logs());
       offerTheForkUntil(node, "went-back");
       awaitState(node, "waiting-for-operator");

@@ -11,6 +11,7 @@ import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 
 /** RFC 6962 tree head signatures as note signatures, by C2SP static-ct-api. */
 @Internal
@@ -33,6 +34,30 @@ public final class CtSignatures {
     return new Note(
         new Checkpoint(origin, state).text(),
         List.of(new SignatureLine(origin, key.idUnder(origin), Bytes.of(signature))));
+  }
+
+  /** Whether a line has the form of such a signature on a checkpoint of this origin. */
+  public static boolean mayBeOne(SignatureLine line, String origin) {
+    byte[] bytes = line.signature().toArray();
+    return line.name().equals(origin)
+        && bytes.length > HEADER_BYTES
+        && ByteBuffer.wrap(bytes).getChar(HEADER_BYTES - Short.BYTES)
+            == bytes.length - HEADER_BYTES;
+  }
+
+  /**
+   * The same head under another origin, which the signature does not cover. Empty if the line is
+   * not this key's. It is not yet verified.
+   */
+  public static Optional<Note> renamed(
+      TreeState state, SignatureLine line, NoteKey key, String origin) {
+    if (key.signsOrigin() || line.keyId() != key.idUnder(line.name())) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new Note(
+            new Checkpoint(origin, state).text(),
+            List.of(new SignatureLine(origin, key.idUnder(origin), line.signature()))));
   }
 
   /** The time in a signature line of this type. */

@@ -14,7 +14,6 @@ import dev.onlooker.node.config.LogList;
 import dev.onlooker.node.http.TlsFiles;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -31,9 +30,6 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "check-config", description = "Check a configuration, without starting a node.")
 public final class CheckConfigCommand implements Callable<Integer> {
-  /** Chrome itself stops relying on a list of this age. */
-  private static final Duration OLDEST_LIST = Duration.ofDays(70);
-
   @Spec private CommandSpec spec;
   @Mixin private ConfigOption option;
 
@@ -130,8 +126,11 @@ public final class CheckConfigCommand implements Callable<Integer> {
     if (list.isEmpty()) {
       return Optional.of(source + ": it names no log, which a node takes for a failed load");
     }
+    if (list.logs().isEmpty()) {
+      return Optional.of(source + ": every log that it names is retired or rejected");
+    }
     return list.publishedAt()
-        .filter(date -> date.plus(OLDEST_LIST).isBefore(Instant.now()))
+        .filter(date -> date.plus(LogList.OLDEST).isBefore(Instant.now()))
         .map(date -> source + ": it is dated " + date + ", so it may lack newer logs");
   }
 }

@@ -1,5 +1,6 @@
 package dev.onlooker.node.cli.setup;
 
+import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.node.config.ChannelCoverage;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ContactAdvice;
@@ -20,6 +21,13 @@ final class ConfigAdvice {
     warnings.addAll(
         ChannelCoverage.warnings(
             config.alerts(), logs.stream().map(LogConfig::origin).toList(), complete));
+    if (!config.alerts().isEmpty()
+        && config.alerts().stream()
+            .noneMatch(route -> route.filter().takes(Alert.Kind.UNREACHABLE))) {
+      warnings.add(
+          "no channel takes warnings such as \"unreachable\", so nobody is told when a log or a"
+              + " list is lost");
+    }
     if (config.peers().isEmpty() && config.cluster().isEmpty()) {
       warnings.add(
           "there are no peers, so a log that shows this node one history and others another goes"
@@ -32,6 +40,12 @@ final class ConfigAdvice {
               + " \"admin.listen\"");
     }
     for (LogConfig log : config.logs()) {
+      if (log.log().keys().stream().filter(key -> !key.signsOrigin()).count() > 1) {
+        warnings.add(
+            log.origin()
+                + " has two CT keys, but a CT log never changes its key; two logs under one origin"
+                + " would look like a fork");
+      }
       String why = PastedText.blame("its origin", log.origin());
       if (!why.isEmpty()) {
         warnings.add(Text.quote(log.origin()) + " may not be the origin that the log signs" + why);
