@@ -16,6 +16,12 @@ data:
     cluster: { listen: "${POD_IP}:5701", members: ["onlooker-members:5701"] }
 
     logs: []
+
+    # Fill these in too; "onlooker check-config" warns of what is missing.
+    # contact: ops@example.org
+    # alerts: [{ type: alertmanager, url: "http://alertmanager.monitoring:9093" }]
+    # heartbeat: https://heartbeats.example.org/ping/ID
+    # trustedProxies: [10.0.0.0/8]    # the addresses of your ingress
 ---
 apiVersion: v1
 kind: Service
@@ -83,6 +89,9 @@ spec:
               install -d -m 700 /data/witness
               install -m 600 /secret/keys.json /data/witness/keys.json
               find /data/witness -maxdepth 1 -type f -exec chmod 600 {} +
+          resources:
+            requests: { cpu: 10m, memory: 32Mi }
+            limits: { memory: 32Mi }
           securityContext: &locked
             readOnlyRootFilesystem: true
             allowPrivilegeEscalation: false
@@ -170,6 +179,7 @@ spec:
   ingress:
     - ports: [{ port: 7380 }]
     # The admin listener has /metrics, and shows private logs to whoever reaches it.
+    # This lets in the whole namespace. Narrow it to your Prometheus, wherever that runs.
     - ports: [{ port: 7381 }]
       from: [{ podSelector: {} }]
     # The cluster port has no authentication.

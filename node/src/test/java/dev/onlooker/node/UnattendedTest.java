@@ -49,6 +49,9 @@ class UnattendedTest {
                 .formatted(TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 0).log().keys().get(0));
     assertThat(check(wise + "contact: ops@example.org")).doesNotContain("warning");
     assertThat(check(wise + "contact: the ops team")).contains("no contact address");
+    assertThat(check(wise.replace("webhook,", "webhook, severity: critical,")))
+        .contains("no channel takes warnings");
+    assertThat(check(wise.replace("origin: log", "origin: 'https://log'"))).contains("is a URL");
   }
 
   @Test

@@ -23,7 +23,7 @@ final class ResponseRepair extends ByteToMessageDecoder {
   static final int MAX_HEAD = 300 << 10;
 
   private static final Pattern STATUS =
-      Pattern.compile("HTTP/1\\.([0-9]) +([1-9][0-9]{2})(?:[ \t]+(.*))?", Pattern.DOTALL);
+      Pattern.compile("(?i)HTTP/1\\.([0-9]) +([1-9][0-9]{2})(?:[ \t]+(.*))?", Pattern.DOTALL);
   private static final Pattern HEADER =
       Pattern.compile("([-\\w!#$%&'*+.^`|~]+)[ \t]*:(.*)", Pattern.DOTALL);
   private static final Pattern CHUNK_SIZE = Pattern.compile("[ \t]*0*(\\p{XDigit}{1,15})\\b");

@@ -56,7 +56,9 @@ final class ListedLogs {
       LogConfig known = twin == null ? before.get(log.origin()) : twin;
       if (known != null && !known.log().publicKeys().containsAll(log.log().publicKeys())) {
         otherKey.accept(log);
-      } else if (twin == null && (known != null || admits.test(log))) {
+      } else if (twin == null
+          && (known == null || !version.unusable().contains(log.origin()))
+          && (known != null || admits.test(log))) {
         named.put(log.origin(), log);
         LogConfig next =
             withMove(

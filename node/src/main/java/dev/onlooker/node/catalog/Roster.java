@@ -135,12 +135,17 @@ public final class Roster {
           }
         };
     version.unusable().stream()
-        .filter(isUnsettled.and(listed.of(list)::containsKey))
+        .filter(
+            isUnsettled.and(
+                origin ->
+                    Optional.ofNullable(listed.of(list).get(origin))
+                        .filter(LogConfig::isPolled)
+                        .isPresent()))
         .forEach(
             origin ->
                 refusals.accept(
                     list
-                        + ": its key for "
+                        + ": its entry for "
                         + origin
                         + " is no longer usable, so the last one stays in force"));
     return listed.changes(

@@ -17,13 +17,20 @@ final class JsonTree {
   private static final JsonFactory FACTORY =
       JsonFactory.builder().enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION).build();
 
+  /**
+   * A value takes far more room as a tree than as text. Chrome's list of all logs has under 5,000.
+   */
+  private static final long MAX_VALUES = Math.min(500_000, Runtime.getRuntime().maxMemory() / 1024);
+
+  private int values;
+
   private JsonTree() {}
 
   static YamlTree.Value parse(String source, String text) {
     try (JsonParser parser = FACTORY.createParser(text)) {
       try {
         YamlTree.Value root =
-            parser.nextToken() == null ? new YamlTree.Absent(1) : value(parser, 1);
+            parser.nextToken() == null ? new YamlTree.Absent(1) : new JsonTree().value(parser, 1);
         if (parser.nextToken() != null) {
           throw new MalformedException("more follows the JSON's end");
         }
@@ -41,8 +48,11 @@ final class JsonTree {
     }
   }
 
-  private static YamlTree.Value value(JsonParser parser, int depth)
+  private YamlTree.Value value(JsonParser parser, int depth)
       throws IOException, MalformedException {
+    if (++values > MAX_VALUES) {
+      throw new MalformedException("the JSON has more values than the limit of " + MAX_VALUES);
+    }
     int line = parser.currentTokenLocation().getLineNr();
     if (parser.currentToken().isScalarValue()) {
       return parser.hasToken(JsonToken.VALUE_NULL)

@@ -19,7 +19,7 @@ import java.util.function.UnaryOperator;
  * @param notes the entries that were left out or cut down, and why
  * @param retired how many logs it names as retired or rejected, which are not among {@code logs}
  * @param publishedAt the list's own date, if it has one
- * @param unusable the origins of live logs that are left out for their keys
+ * @param unusable the origins of live logs whose key or feeder cannot be used
  */
 @Internal
 public record LogList(
@@ -94,6 +94,8 @@ public record LogList(
   }
 
   public static Fetcher.Request request(ListConfig list) {
-    return new Fetcher.Request(list.location(), Map.of(), MAX_BYTES, Duration.ofMinutes(1));
+    // An answer is held several times over while it is unpacked and read, beside a running node.
+    int limit = (int) Math.min(MAX_BYTES, Runtime.getRuntime().maxMemory() / 8);
+    return new Fetcher.Request(list.location(), Map.of(), limit, Duration.ofMinutes(1));
   }
 }

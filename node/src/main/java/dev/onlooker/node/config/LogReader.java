@@ -116,7 +116,7 @@ record LogReader(Optional<Path> folder) {
         entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse),
         Monitoring.read(entry),
         Watched.readAll(entry.get("watch"), folder),
-        entry.get("private").flag(),
+        entry.explicitFlag("private"),
         entry.get("disabled").flag());
   }
 

@@ -4,6 +4,7 @@ import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.note.NoteKey;
 import java.net.URI;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -27,7 +28,8 @@ final class OmniwitnessList {
   private OmniwitnessList() {}
 
   static LogList read(Setting root) {
-    var list = new LogList(new ArrayList<>(), new ArrayList<>());
+    var list =
+        new LogList(new ArrayList<>(), new ArrayList<>(), 0, Optional.empty(), new HashSet<>());
     if (!root.get("Logs").isSet()) {
       throw root.get("Logs").missing();
     }
@@ -41,6 +43,7 @@ final class OmniwitnessList {
       String feeder = entry.get("Feeder").or("none", text -> text.toLowerCase(Locale.ROOT));
       Optional<SourceType> type = Optional.ofNullable(FEEDERS.get(feeder));
       if (type.isEmpty() && !feeder.equals("none")) {
+        list.unusable().add(origin);
         list.notes()
             .add(
                 entry

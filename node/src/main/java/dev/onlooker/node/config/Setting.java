@@ -198,6 +198,15 @@ final class Setting {
         .normalize();
   }
 
+  /** For a flag that it is not safe to take for false when its value was left out by mistake. */
+  boolean explicitFlag(String key) {
+    Setting flag = get(key);
+    if (!flag.isSet() && entries().stream().anyMatch(entry -> entry.key().equals(key))) {
+      throw flag.error("it has no value; write true or false");
+    }
+    return flag.flag();
+  }
+
   boolean flag() {
     return or(
         false,

@@ -62,7 +62,7 @@ final class TrailReader {
         entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse),
         Monitoring.read(entry),
         List.of(),
-        entry.get("private").flag(),
+        entry.explicitFlag("private"),
         entry.get("disabled").flag());
   }
 

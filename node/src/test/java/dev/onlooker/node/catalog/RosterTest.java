@@ -2,6 +2,7 @@ package dev.onlooker.node.catalog;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.TestNode;
@@ -185,6 +186,27 @@ class RosterTest {
 
     assertThat(polled()).contains("ct.example/a");
     assertThat(refusals).singleElement().asString().contains("no longer usable");
+  }
+
+  @Test
+  void aFeederThatTurnsUnknownIsRefusedAloudAndEndsNoPolling() {
+    String list =
+        "Logs:\n- { URL: 'https://log.example/', Feeder: %s, PublicKey: '"
+            + TestNode.sampleLog("log", HeadFormat.CHECKPOINT, 0).log().keys().get(0)
+            + "' }";
+    load("one", list.formatted("tiles"));
+    load("one", list.formatted("tiles2"));
+
+    assertThat(polled()).containsExactly("log");
+    assertThat(refusals).singleElement().asString().contains("no longer usable");
+  }
+
+  @Test
+  void aListOfVeryManyValuesAndAPrivateWithNoneAreRefusedByName() {
+    assertThatThrownBy(() -> load("one", "{\"operators\": [" + "{},".repeat(500_000) + "{}]}"))
+        .hasMessageContaining("more values than the limit");
+    assertThatThrownBy(() -> config("logs:\n- origin: a\n  key: " + log.key() + "\n  private:\n"))
+        .hasMessageContaining("private: it has no value");
   }
 
   @Test

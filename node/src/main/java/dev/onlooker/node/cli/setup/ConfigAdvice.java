@@ -6,6 +6,7 @@ import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ContactAdvice;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.PastedText;
+import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.wire.Text;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -45,6 +46,14 @@ final class ConfigAdvice {
             log.origin()
                 + " has two CT keys, but a CT log never changes its key; two logs under one origin"
                 + " would look like a fork");
+      }
+      if (log.origin().matches("(?i)https?://.*")
+          && log.log().format() == HeadFormat.CHECKPOINT
+          && log.trail().isEmpty()) {
+        warnings.add(
+            Text.quote(log.origin())
+                + " is a URL, but an origin is the first line of the log's checkpoints, which"
+                + " rarely has a scheme");
       }
       String why = PastedText.blame("its origin", log.origin());
       if (!why.isEmpty()) {
