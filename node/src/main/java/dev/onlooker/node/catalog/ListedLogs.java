@@ -39,7 +39,7 @@ final class ListedLogs {
    * retired, unless it only pushes: the witness network asks that those be kept.
    *
    * @param admits is asked about each entry that the list has not had before
-   * @param otherKey hears of each entry that comes with another key
+   * @param otherKey hears of each entry that comes with another key, or is not admitted
    */
   List<AddedLog> changes(
       ListConfig list, LogList version, Predicate<LogConfig> admits, Consumer<LogConfig> otherKey) {
@@ -54,11 +54,13 @@ final class ListedLogs {
     for (LogConfig log : logs) {
       LogConfig twin = named.get(log.origin());
       LogConfig known = twin == null ? before.get(log.origin()) : twin;
-      if (known != null && !known.log().publicKeys().containsAll(log.log().publicKeys())) {
+      boolean fits =
+          known == null
+              ? admits.test(log)
+              : known.log().publicKeys().containsAll(log.log().publicKeys());
+      if (!fits) {
         otherKey.accept(log);
-      } else if (twin == null
-          && (known == null || !version.unusable().contains(log.origin()))
-          && (known != null || admits.test(log))) {
+      } else if (twin == null && (known == null || !version.unusable().contains(log.origin()))) {
         named.put(log.origin(), log);
         LogConfig next =
             withMove(

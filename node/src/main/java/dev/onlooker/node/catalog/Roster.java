@@ -19,9 +19,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.Function;
-import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -107,61 +104,23 @@ public final class Roster {
    */
   List<AddedLog> changes(
       ListConfig list, LogList version, Consumer<String> notes, Consumer<String> refusals) {
-    List<LogConfig> logs = version.logs();
-    Map<String, LogConfig> own = own();
-    Function<LogConfig, String> otherKey =
-        log -> list + ": it has another key for " + log.origin() + ", which is ignored";
-    for (LogConfig log : logs) {
-      LogConfig set = own.get(log.origin());
-      if (set != null && !set.log().publicKeys().containsAll(log.log().publicKeys())) {
-        notes.accept(otherKey.apply(log));
-      }
-    }
-    Set<PublicKey> ownKeys =
-        own.values().stream()
-            .flatMap(log -> log.log().publicKeys().stream())
-            .collect(Collectors.toSet());
-    Predicate<String> isUnsettled =
-        origin -> !own.containsKey(origin) && !disabled.contains(origin);
-    Consumer<LogConfig> refuse =
-        log -> {
-          if (isUnsettled.test(log.origin()) && !ownKeys.containsAll(log.log().publicKeys())) {
-            refusals.accept(
-                otherKey.apply(log)
-                    + (log.isPolledCtLog()
-                        ? "; a CT log with a new key is a new log, so give it an entry under"
-                            + " \"logs\" with an origin of its own"
-                        : "; to take it, give the log an entry under \"logs\""));
-          }
-        };
+    var objections = new ListObjections(list, own(), disabled);
+    version.logs().forEach(entry -> objections.overridden(entry).ifPresent(notes));
     version.unusable().stream()
-        .filter(
-            isUnsettled.and(
-                origin ->
-                    Optional.ofNullable(listed.of(list).get(origin))
-                        .filter(LogConfig::isPolled)
-                        .isPresent()))
-        .forEach(
-            origin ->
-                refusals.accept(
-                    list
-                        + ": its entry for "
-                        + origin
-                        + " is no longer usable, so the last one stays in force"));
+        .flatMap(origin -> Stream.ofNullable(listed.of(list).get(origin)))
+        .filter(LogConfig::isPolled)
+        .forEach(known -> objections.unusable(known.origin()).ifPresent(refusals));
     return listed.changes(
         list,
         version,
-        log -> {
-          boolean fits =
-              config.logLists().stream()
-                  .map(other -> listed.of(other).get(log.origin()))
-                  .allMatch(known -> known == null || LogMerge.isSameLog(known, log));
-          if (!fits) {
-            refuse.accept(log);
-          }
-          return fits;
-        },
-        refuse);
+        this::fitsOtherLists,
+        entry -> objections.otherKey(entry).ifPresent(refusals));
+  }
+
+  private boolean fitsOtherLists(LogConfig entry) {
+    return config.logLists().stream()
+        .map(list -> listed.of(list).get(entry.origin()))
+        .allMatch(known -> known == null || LogMerge.isSameLog(known, entry));
   }
 
   /** The logs to witness now. {@code notes} hears of any that another rules out. */
