@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.node.catalog.Catalog;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.demo.SampleLog;
@@ -59,6 +60,24 @@ class ReleasesTest {
                 Clock.systemUTC(),
                 Duration.between(Instant.now(), Instant.parse("2026-12-21T17:40:00Z"))));
     return new Api(node.adminUrl().orElseThrow());
+  }
+
+  @Test
+  void whatTheFirstReleaseTookFromAListIsKnownWithoutThatList() throws Exception {
+    start();
+    Path bare =
+        Files.writeString(home.resolve("bare.yaml"), "name: w\nlisten: 127.0.0.1:0\ndata: data\n");
+    // The copy's list is at another path, so what the node has just read from it is removed first.
+    node.database()
+        .write(
+            sql ->
+                sql.update(
+                    "DELETE FROM listed_logs WHERE source = ?",
+                    home.resolve("logs.txt").toUri().toString()))
+        .join();
+
+    assertThat(Catalog.find("listed.example/log", Config.read(bare, Map.of()), node.database()))
+        .contains(log("listed.example/log").log());
   }
 
   @Test
