@@ -68,13 +68,15 @@ class ReleasesTest {
     Path bare =
         Files.writeString(home.resolve("bare.yaml"), "name: w\nlisten: 127.0.0.1:0\ndata: data\n");
     // The copy's list is at another path, so what the node has just read from it is removed first.
-    node.database()
-        .write(
-            sql ->
-                sql.update(
-                    "DELETE FROM listed_logs WHERE source = ?",
-                    home.resolve("logs.txt").toUri().toString()))
-        .join();
+    int removed =
+        node.database()
+            .write(
+                sql ->
+                    sql.update(
+                        "DELETE FROM listed_logs WHERE source = ?",
+                        home.resolve("logs.txt").toUri().toString()))
+            .join();
+    assertThat(removed).isEqualTo(1);
 
     assertThat(Catalog.find("listed.example/log", Config.read(bare, Map.of()), node.database()))
         .contains(log("listed.example/log").log());
