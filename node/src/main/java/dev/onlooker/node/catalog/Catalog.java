@@ -10,6 +10,7 @@ import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.KeyBindings;
+import dev.onlooker.witness.wire.Failures;
 import dev.onlooker.witness.wire.Text;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -18,7 +19,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Supplier;
@@ -106,16 +106,12 @@ public final class Catalog implements AutoCloseable {
   /** Returns once the stored logs and the lists in files are in force. */
   public void start() {
 
-    try {
-      change(
-              () -> {
-                readStore();
-                adopt(atStart);
-              })
-          .join();
-    } catch (CompletionException e) {
-      throw e.getCause() instanceof RuntimeException cause ? cause : e;
-    }
+    Failures.join(
+        change(
+            () -> {
+              readStore();
+              adopt(atStart);
+            }));
   }
 
   /** Takes up what other replicas have added, disabled or enabled. */
@@ -223,9 +219,7 @@ public final class Catalog implements AutoCloseable {
     if (parsed.isEmpty()) {
       throw new ConfigException(list + ": it names no log");
     }
-    if (!list.isFile()) {
-      dates.take(list, parsed.publishedAt());
-    }
+    dates.take(list, parsed.publishedAt());
     var notes = new ArrayList<>(parsed.notes());
     var refusals = new ArrayList<String>();
     List<AddedLog> changes = roster.changes(list, parsed, notes::add, refusals::add);

@@ -9,7 +9,10 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 
-/** The date of the newest version of each list that any replica has had. Every method blocks. */
+/**
+ * The date of the newest version of each list that any replica has had. A list in a file is the
+ * operator's own, and has none. Every method blocks.
+ */
 record ListDates(Database database, Clock clock) {
   private static final String PUT =
       "INSERT INTO list_dates VALUES (?1, ?2, ?3) ON CONFLICT (source) DO UPDATE SET published_at ="
@@ -21,6 +24,9 @@ record ListDates(Database database, Clock clock) {
    * Refuses an old copy, from a cache or a replay: it would retire every log that came after it.
    */
   void take(ListConfig list, Optional<Instant> publishedAt) {
+    if (list.isFile()) {
+      return;
+    }
     Instant now = clock.instant();
     // One wrong date in the future must not lock out every version until then.
     publishedAt.ifPresent(
@@ -45,6 +51,9 @@ record ListDates(Database database, Clock clock) {
 
   /** Says so if a list that is dated has stood still for very long while this node followed it. */
   Optional<String> frozen(ListConfig list) {
+    if (list.isFile()) {
+      return Optional.empty();
+    }
     return newest(list)
         .filter(newest -> newest.metAt.plus(LogList.OLDEST).isBefore(clock.instant()))
         .map(

@@ -32,7 +32,7 @@ final class ListObjections {
   Optional<String> overridden(LogConfig entry) {
     return Optional.ofNullable(own.get(entry.origin()))
         .filter(set -> !set.log().publicKeys().containsAll(entry.log().publicKeys()))
-        .map(set -> ignoredKey(entry.origin()));
+        .map(set -> ignoredKey(list, entry.origin()));
   }
 
   /** For an entry with another key than a list gave its log before. */
@@ -45,7 +45,7 @@ final class ListObjections {
             ? "a CT log with a new key is a new log, so give it an entry under \"logs\" with an"
                 + " origin of its own"
             : "to take it, give the log an entry under \"logs\"";
-    return Optional.of(ignoredKey(entry.origin()) + "; " + advice);
+    return Optional.of(ignoredKey(list, entry.origin()) + "; " + advice);
   }
 
   /** For a polled log whose entry can no longer be used. */
@@ -63,7 +63,7 @@ final class ListObjections {
     return own.containsKey(origin) || disabled.contains(origin);
   }
 
-  private String ignoredKey(String origin) {
+  static String ignoredKey(ListConfig list, String origin) {
     return list + ": it has another key for " + origin + ", which is ignored";
   }
 }

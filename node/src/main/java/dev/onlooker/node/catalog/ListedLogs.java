@@ -10,10 +10,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 
 /** Every log that each list names or once named, as that list last gave it. No I/O. */
 final class ListedLogs {
@@ -45,10 +43,14 @@ final class ListedLogs {
       ListConfig list, LogList version, Predicate<LogConfig> admits, Consumer<LogConfig> otherKey) {
     List<LogConfig> logs = version.logs();
     Map<String, LogConfig> before = of(list);
+    var dropped = new LinkedHashMap<String, LogConfig>();
     var polledBefore = new HashMap<PublicKey, LogConfig>();
-    before.values().stream()
-        .filter(LogConfig::isPolled)
-        .forEach(log -> LogMerge.ctKeyOf(log).ifPresent(key -> polledBefore.put(key, log)));
+    for (LogConfig log : before.values()) {
+      if (log.isPolled()) {
+        dropped.put(log.origin(), log);
+        LogMerge.ctKeyOf(log).ifPresent(key -> polledBefore.put(key, log));
+      }
+    }
     var changes = new ArrayList<LogConfig>();
     var named = new HashMap<String, LogConfig>();
     for (LogConfig log : logs) {
@@ -71,19 +73,9 @@ final class ListedLogs {
         }
       }
     }
-    Set<String> stillThere =
-        logs.stream()
-            .map(LogConfig::origin)
-            .filter(origin -> !named.containsKey(origin))
-            .collect(Collectors.toSet());
-    before.values().stream()
-        .filter(
-            log ->
-                log.isPolled()
-                    && !named.containsKey(log.origin())
-                    && !stillThere.contains(log.origin())
-                    && !version.unusable().contains(log.origin()))
-        .forEach(log -> changes.add(log.with(log.listing().retire())));
+    logs.stream().map(LogConfig::origin).forEach(dropped::remove);
+    version.unusable().forEach(dropped::remove);
+    dropped.values().forEach(log -> changes.add(log.with(log.listing().retire())));
     String source = sourceOf(list);
     return changes.stream().map(log -> new AddedLog(source, log)).toList();
   }

@@ -180,7 +180,7 @@ public final class Roster {
         } else if (others.stream().allMatch(other -> LogMerge.isSameLog(other, entry))) {
           byOrigin.put(origin, Stream.concat(others.stream(), Stream.of(timed)).toList());
         } else {
-          notes.accept(list + ": it has another key for " + origin + ", which is ignored");
+          notes.accept(ListObjections.ignoredKey(list, origin));
         }
       }
     }

@@ -40,7 +40,7 @@ public final class SigningHealth {
         GRACE);
   }
 
-  /** Called for every cosignature, so it does nothing while all is well. */
+  /** Called for every cosignature, so it costs one look-up while all is well. */
   public void worked() {
     if (hasFailed || alerts.open(Alert.Kind.SIGNING_FAILING, name).isPresent()) {
       hasFailed = false;

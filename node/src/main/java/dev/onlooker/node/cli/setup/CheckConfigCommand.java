@@ -12,6 +12,7 @@ import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.LogList;
 import dev.onlooker.node.http.TlsFiles;
+import dev.onlooker.witness.wire.Failures;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -19,7 +20,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ForkJoinPool;
 import java.util.function.UnaryOperator;
 import picocli.CommandLine.Command;
@@ -111,15 +111,11 @@ public final class CheckConfigCommand implements Callable<Integer> {
 
   private static Optional<LogList> load(ListConfig list, Optional<Fetcher> fetcher) {
     var loader = new ListLoader(list);
-    try {
-      Optional<byte[]> content =
-          loader.isLocal()
-              ? Optional.of(loader.read())
-              : fetcher.map(http -> loader.fetch(http, ForkJoinPool.commonPool()).join());
-      return content.map(bytes -> LogList.parse(list, bytes, UnaryOperator.identity()));
-    } catch (CompletionException e) {
-      throw e.getCause() instanceof RuntimeException cause ? cause : e;
-    }
+    Optional<byte[]> content =
+        loader.isLocal()
+            ? Optional.of(loader.read())
+            : fetcher.map(http -> Failures.join(loader.fetch(http, ForkJoinPool.commonPool())));
+    return content.map(bytes -> LogList.parse(list, bytes, UnaryOperator.identity()));
   }
 
   private static Optional<String> warning(ListConfig source, LogList list) {
