@@ -5,6 +5,7 @@ import dev.onlooker.node.config.Version;
 import dev.onlooker.node.feature.AlertsFeature;
 import dev.onlooker.node.feature.CoverageFeature;
 import dev.onlooker.node.feature.DeliveryFeature;
+import dev.onlooker.node.feature.EntriesFeature;
 import dev.onlooker.node.feature.Environment;
 import dev.onlooker.node.feature.EventLoops;
 import dev.onlooker.node.feature.Features;
@@ -13,6 +14,7 @@ import dev.onlooker.node.feature.GossipFeature;
 import dev.onlooker.node.feature.HeartbeatFeature;
 import dev.onlooker.node.feature.LogsFeature;
 import dev.onlooker.node.feature.MaintenanceFeature;
+import dev.onlooker.node.feature.MatchesFeature;
 import dev.onlooker.node.feature.PollingFeature;
 import dev.onlooker.node.feature.RecoveryFeature;
 import dev.onlooker.node.feature.ReplicasFeature;
@@ -94,7 +96,9 @@ public final class Node implements AutoCloseable {
     var recovery = features.add(new RecoveryFeature(env, store, alerting, witness, gossip));
     var polls =
         features.add(new PollingFeature(env, loops, store, alerting, logs, witness, shares));
+    var matches = features.add(new MatchesFeature(env, store));
     var delivery = features.add(new DeliveryFeature(env, loops, store, alerting, logs, shares));
+    var entries = features.add(new EntriesFeature());
     features.add(new CoverageFeature(env, loops, logs));
     features.add(
         new HeartbeatFeature(env, loops, alerting, recovery, delivery, shares, features::isReady));

@@ -125,7 +125,16 @@ public record Alert(
     NEW_SHARD(
         Severity.WARNING,
         "Add the shard to the configuration's logs, with the origin that the summary gives, its"
-            + " key and the same url.");
+            + " key and the same url."),
+    BAD_ENTRY(
+        Severity.WARNING,
+        "Fetch that entry from another network. If it is the same there, send the kept bytes to the"
+            + " log's operator. Then resolve this alert."),
+    ENTRIES_BEHIND(
+        Severity.WARNING,
+        "Start from the recent errors. If there are none, raise limits.entryBandwidth or"
+            + " http.ratePerHost, or ask the log's operator for a higher rate. Until it catches up,"
+            + " matches come late.");
 
     private final Severity severity;
     private final String action;

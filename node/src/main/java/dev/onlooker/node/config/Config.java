@@ -39,7 +39,8 @@ public record Config(
     Bounds limits,
     About about,
     Optional<HeartbeatConfig> heartbeat,
-    TrustedProxies trustedProxies) {
+    TrustedProxies trustedProxies,
+    Watching watching) {
   /** With the defaults for the settings that came after 0.1. */
   public Config(
       String name,
@@ -85,7 +86,8 @@ public record Config(
         limits,
         About.NONE,
         Optional.empty(),
-        TrustedProxies.NONE);
+        TrustedProxies.NONE,
+        Watching.NONE);
   }
 
   /** Reads a file, in which {@code ${NAME}} stands for a value of {@code environment}. */

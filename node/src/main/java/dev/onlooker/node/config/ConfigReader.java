@@ -73,7 +73,10 @@ final class ConfigReader {
         "contact",
         "publicUrl",
         "heartbeat",
-        "trustedProxies");
+        "trustedProxies",
+        "entries",
+        "watchlist",
+        "expected");
     String name = root.get("name").as(SignatureLine::requireName);
     Address listen = root.get("listen").as(Address::parse);
     Path data = path(root.get("data"));
@@ -85,7 +88,8 @@ final class ConfigReader {
                 "waitingCommits",
                 "fetchTimeout",
                 "reportsPerSecond",
-                "logSeries");
+                "logSeries",
+                "entryBandwidth");
     return new Config(
         name,
         listen,
@@ -121,7 +125,8 @@ final class ConfigReader {
             limits.get("logSeries").count(DEFAULT_LOG_SERIES)),
         about,
         root.get("heartbeat").ifSet(HeartbeatConfig::read),
-        TrustedProxies.read(root.get("trustedProxies")));
+        TrustedProxies.read(root.get("trustedProxies")),
+        Watching.read(root, folder));
   }
 
   private Path path(Setting setting) {

@@ -34,6 +34,7 @@ record LogReader(Optional<Path> folder) {
           "poll",
           "grace",
           "onFork",
+          "entries",
           "staleAfter",
           "objectives",
           "watch",

@@ -14,15 +14,16 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * A log's alerting settings: what is expected of it, and whether a fork halts it. What a log's
- * entry leaves out comes from the top level of the file.
+ * How a log is monitored: what is expected of it, whether a fork halts it, and which entries are
+ * read. What a log's entry leaves out comes from the top level of the file.
  */
 @Internal
 public record Monitoring(
     Optional<Duration> grace,
     Optional<OnFork> onFork,
     Optional<Duration> staleAfter,
-    Optional<Objectives> objectives) {
+    Optional<Objectives> objectives,
+    Optional<Entries> entries) {
   static final Monitoring NONE =
       new Monitoring(Optional.empty(), Optional.empty(), Optional.empty(), Optional.empty());
 
@@ -30,6 +31,21 @@ public record Monitoring(
   public enum OnFork {
     CONTINUE,
     HALT
+  }
+
+  /** With nothing said of entries. */
+  public Monitoring(
+      Optional<Duration> grace,
+      Optional<OnFork> onFork,
+      Optional<Duration> staleAfter,
+      Optional<Objectives> objectives) {
+    this(grace, onFork, staleAfter, objectives, Optional.empty());
+  }
+
+  /** One that says which entries are read, and nothing else. */
+  public static Monitoring of(Optional<Entries> entries) {
+    return new Monitoring(
+        Optional.empty(), Optional.empty(), Optional.empty(), Optional.empty(), entries);
   }
 
   /** Reads its keys from among a mapping's others. */
@@ -41,7 +57,8 @@ public record Monitoring(
                 .get("onFork")
                 .ifSet(choice -> choice.oneOf(List.of(OnFork.values()), Alert::nameOf)),
             entry.get("staleAfter").ifSet(age -> age.as(Durations::parse)),
-            entry.get("objectives").ifSet(Monitoring::objectives));
+            entry.get("objectives").ifSet(Monitoring::objectives),
+            Entries.read(entry.get("entries")));
     return read.equals(NONE) ? NONE : read;
   }
 
@@ -93,7 +110,8 @@ public record Monitoring(
             grace.or(defaults::grace),
             onFork.or(defaults::onFork),
             staleAfter.or(defaults::staleAfter),
-            objectives.or(defaults::objectives));
+            objectives.or(defaults::objectives),
+            entries.or(defaults::entries));
   }
 
   public boolean halts() {
@@ -103,6 +121,7 @@ public record Monitoring(
   void addTo(ObjectNode json) {
     grace.ifPresent(wait -> json.put("grace", wait.toMillis() + "ms"));
     onFork.ifPresent(choice -> json.put("onFork", Alert.nameOf(choice)));
+    entries.ifPresent(choice -> json.put("entries", Alert.nameOf(choice)));
     staleAfter.ifPresent(age -> json.put("staleAfter", age.toMillis() + "ms"));
     objectives.ifPresent(
         set ->

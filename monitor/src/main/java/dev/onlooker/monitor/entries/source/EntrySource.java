@@ -1,0 +1,34 @@
+package dev.onlooker.monitor.entries.source;
+
+import dev.onlooker.witness.wire.Bytes;
+import io.vertx.core.Future;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * One log's entries, a page at a time. A future fails with a {@link
+ * dev.onlooker.monitor.fetch.FetchException}.
+ */
+public interface EntrySource {
+  /**
+   * What one request gave.
+   *
+   * @param entries those from the first that was asked for, in order, as far as they could be cut
+   *     out
+   * @param body the answer, if the entry after those is damaged so that it cannot be cut out
+   * @param damage what is wrong with it then
+   */
+  record Page(List<Entry> entries, Optional<Bytes> body, Optional<String> damage) {}
+
+  /** How many entries a request is likely to give. Pages begin at multiples of it. */
+  int pageSize();
+
+  /**
+   * Some or all of the entries from {@code start} up to but not including {@code end}: at least
+   * one, or damage. It waits for its turn at the host, and waits out a 429.
+   *
+   * @param treeSize that of the head, which decides the last tile's width
+   * @param again asks every cache on the way for a fresh copy
+   */
+  Future<Page> fetch(long start, long end, long treeSize, boolean again);
+}
