@@ -1,8 +1,14 @@
 package dev.onlooker.monitor.fetch;
 
+import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Internal;
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
 import java.util.Locale;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.Inflater;
@@ -13,8 +19,12 @@ import org.jspecify.annotations.Nullable;
  * Unpacks a body by what it is, since the header is often wrong: an object store labels a plain
  * file as gzip, serves a packed one with no label, or stands behind a CDN that packs it again.
  */
-final class ContentCoding {
+@Internal
+public final class ContentCoding {
   private static final int MAX_LAYERS = 2;
+
+  /** Deflate packs no better than this. */
+  private static final long MAX_RATIO = 1032;
 
   private ContentCoding() {}
 
@@ -55,14 +65,41 @@ final class ContentCoding {
     return label != null && label.toLowerCase(Locale.ROOT).contains(coding);
   }
 
-  private static boolean isGzip(byte[] body) {
+  public static boolean isGzip(byte[] body) {
     return body.length > 2 && body[0] == 0x1f && body[1] == (byte) 0x8b && body[2] == 8;
   }
 
   private static byte[] gunzip(byte[] body, int limit) throws IOException {
-    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(body))) {
-      return upTo(limit, in);
+    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(body), body.length)) {
+      // The last four bytes claim the content's length, so it can be unpacked in place at one go.
+      long claimed =
+          Integer.toUnsignedLong(
+              ByteBuffer.wrap(body).order(ByteOrder.LITTLE_ENDIAN).getInt(body.length - 4));
+      if (claimed > Math.min(limit, body.length * MAX_RATIO)) {
+        return upTo(limit, in);
+      }
+      var content = new byte[(int) claimed];
+      int length = in.readNBytes(content, 0, content.length);
+      if (length < content.length) {
+        return Arrays.copyOf(content, length);
+      }
+      byte[] rest = upTo(limit - length, in);
+      return rest.length == 0 ? content : Bytes.concat(content, rest);
     }
+  }
+
+  /** What can be unpacked of damaged gzip, up to a little past {@code limit}. */
+  public static byte[] salvage(byte[] body, int limit) {
+    var content = new ByteArrayOutputStream();
+    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(body))) {
+      var piece = new byte[512];
+      for (int n = in.read(piece); n >= 0 && content.size() <= limit; n = in.read(piece)) {
+        content.write(piece, 0, n);
+      }
+    } catch (IOException e) {
+      // This is where the damage begins.
+    }
+    return content.toByteArray();
   }
 
   /** Servers mean either of two formats by "deflate". */

@@ -13,6 +13,7 @@ import io.vertx.ext.web.client.HttpResponse;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +23,12 @@ import org.jspecify.annotations.Nullable;
 final class Exchange {
   /** More than this is not unpacked on an event loop. */
   private static final int SMALL = 1 << 20;
+
+  /** A download may be silent for this many timeouts: a log is slow to gather a page of entries. */
+  private static final int DOWNLOAD_PATIENCE = 3;
+
+  /** What each byte of a download adds to its time, so the slowest link is 1 kB a second. */
+  private static final long NANOS_PER_BYTE = 1_000_000;
 
   private final Vertx vertx;
   private final Connections connections;
@@ -33,6 +40,13 @@ final class Exchange {
   private final Promise<HttpResponse<byte[]>> answer = Promise.promise();
   private volatile Connections.@Nullable Lease current;
 
+  /** Null unless this is a bulk download. */
+  private final RequestScheduler.@Nullable Meter meter;
+
+  private volatile long timer;
+  private volatile long deadline;
+  private long patience;
+
   Exchange(
       Vertx vertx,
       Connections connections,
@@ -40,7 +54,9 @@ final class Exchange {
       Endpoint server,
       RequestOptions options,
       byte @Nullable [] content,
-      int limit) {
+      int limit,
+      RequestScheduler.@Nullable Meter meter) {
+    this.meter = meter;
     this.vertx = vertx;
     this.connections = connections;
     this.dialer = dialer;
@@ -52,13 +68,20 @@ final class Exchange {
 
   /** Fails with a {@link FetchException} whose message is the rest of a sentence about it. */
   Future<HttpResponse<byte[]>> run(Duration allowed) {
-    long millis = Math.max(1, allowed.toMillis());
-    long deadline = vertx.setTimer(millis, id -> timeOut(millis));
+    long millis = Math.max(1, allowed.toMillis()) * (meter == null ? 1 : DOWNLOAD_PATIENCE);
+    patience = TimeUnit.MILLISECONDS.toNanos(millis);
+    deadline = System.nanoTime() + patience;
+    timer = vertx.setTimer(millis, id -> timeOut(millis));
     connect(false);
-    return answer.future().andThen(done -> vertx.cancelTimer(deadline));
+    return answer.future().andThen(done -> vertx.cancelTimer(timer));
   }
 
   private void timeOut(long millis) {
+    long left = TimeUnit.NANOSECONDS.toMillis(deadline - System.nanoTime());
+    if (meter != null && left > 0) {
+      timer = vertx.setTimer(left, id -> timeOut(millis + left));
+      return;
+    }
     Connections.Lease lease = current;
     if (lease != null) {
       dialer.failed(lease.route());
@@ -114,7 +137,10 @@ final class Exchange {
 
   private Future<Void> collect(HttpClientResponse head, Connections.Lease lease) {
     dialer.worked(lease.route());
-    Buffer received = Buffer.buffer();
+    if (meter != null) {
+      head.headers().forEach((name, value) -> count(name.length() + value.length() + 4));
+    }
+    var received = new BodyBuffer();
     return head.exceptionHandler(failure -> {})
         .handler(chunk -> take(head, received, chunk))
         .end()
@@ -129,7 +155,7 @@ final class Exchange {
             });
   }
 
-  private static Throwable cutShort(Buffer received, Throwable failure) {
+  private static Throwable cutShort(BodyBuffer received, Throwable failure) {
     return failure instanceof HttpClosedException
         ? new IOException(
             "the connection was closed after " + received.length() + " bytes of a longer body")
@@ -140,12 +166,26 @@ final class Exchange {
     return head.statusCode() >= 300;
   }
 
-  private void take(HttpClientResponse head, Buffer received, Buffer chunk) {
+  private void take(HttpClientResponse head, BodyBuffer received, Buffer chunk) {
+    count(chunk.length());
     if (answer.future().isComplete()) {
       return;
     }
-    if (received.appendBuffer(chunk).length() > limit) {
+    received.add(chunk);
+    if (received.length() > limit) {
       finish(head, received.getBytes());
+      hangUp();
+    }
+  }
+
+  private void count(int bytes) {
+    if (meter == null || answer.future().isComplete()) {
+      return;
+    }
+    long now = System.nanoTime();
+    deadline = now + Math.min(patience, deadline - now + bytes * NANOS_PER_BYTE);
+    if (!meter.received(bytes)) {
+      fail("was put off, to save memory");
       hangUp();
     }
   }
@@ -157,7 +197,7 @@ final class Exchange {
       return;
     }
     Future<byte[]> unpacked;
-    if (limit > SMALL) {
+    if (limit > SMALL && meter == null) {
       unpacked = vertx.executeBlocking(() -> ContentCoding.unpack(body, label, limit), false);
     } else {
       try {
@@ -171,6 +211,8 @@ final class Exchange {
         failure -> {
           if (isRefusal(head)) {
             finish(head, new byte[0]);
+          } else if (meter != null) {
+            finish(head, body);
           } else {
             fail("returned damaged gzip: " + Fetcher.describe(failure));
           }
@@ -183,7 +225,8 @@ final class Exchange {
     } else if (isRefusal(head)) {
       answer.tryComplete(new WholeResponse(head, Arrays.copyOf(body, limit)));
     } else {
-      fail("returned more than the limit of " + limit / 1024 + " KiB");
+      answer.tryFail(
+          FetchException.tooLarge("returned more than the limit of " + limit / 1024 + " KiB"));
     }
   }
 

@@ -1,12 +1,19 @@
 package dev.onlooker.monitor.fetch;
 
+import dev.onlooker.witness.wire.Internal;
 import java.time.Duration;
 
 /** A server gave no usable answer. That is never evidence: anyone on the path can cause it. */
 public final class FetchException extends RuntimeException {
+  private enum Kind {
+    BAD_SIGNATURE,
+    TOO_LARGE,
+    OTHER
+  }
+
   private final int status;
   private final Duration retryAfter;
-  private final boolean badSignature;
+  private final Kind kind;
   private final String reason;
 
   public FetchException(String message) {
@@ -14,18 +21,18 @@ public final class FetchException extends RuntimeException {
   }
 
   public FetchException(String message, int status, Duration retryAfter) {
-    this(message, status, retryAfter, false, "");
+    this(message, status, retryAfter, Kind.OTHER, "");
   }
 
   /** A refusal, with the server's own words. */
   public FetchException(String message, int status, Duration retryAfter, String reason) {
-    this(message, status, retryAfter, false, reason);
+    this(message, status, retryAfter, Kind.OTHER, reason);
   }
 
   private FetchException(
-      String message, int status, Duration retryAfter, boolean badSignature, String reason) {
+      String message, int status, Duration retryAfter, Kind kind, String reason) {
     super(message, null, false, false);
-    this.badSignature = badSignature;
+    this.kind = kind;
     this.reason = reason;
     this.status = status;
     this.retryAfter = retryAfter;
@@ -38,16 +45,30 @@ public final class FetchException extends RuntimeException {
 
   /** The server answered with a head that no trusted key signed. */
   public static FetchException badSignature(String message) {
-    return new FetchException(message, 200, Duration.ZERO, true, "");
+    return new FetchException(message, 200, Duration.ZERO, Kind.BAD_SIGNATURE, "");
+  }
+
+  static FetchException tooLarge(String message) {
+    return new FetchException(message, 0, Duration.ZERO, Kind.TOO_LARGE, "");
+  }
+
+  FetchException after(String start) {
+    return new FetchException(start + getMessage(), status, retryAfter, kind, reason);
   }
 
   /** The same failure, with more to say. */
   public FetchException adding(String more) {
-    return new FetchException(getMessage() + more, status, retryAfter, badSignature, reason);
+    return new FetchException(getMessage() + more, status, retryAfter, kind, reason);
   }
 
   public boolean isBadSignature() {
-    return badSignature;
+    return kind == Kind.BAD_SIGNATURE;
+  }
+
+  /** Whether the answer passed the request's limit. */
+  @Internal
+  public boolean isTooLarge() {
+    return kind == Kind.TOO_LARGE;
   }
 
   /** The status that the server answered with; zero if it gave none. */

@@ -23,12 +23,14 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Requests, each bounded in size and in time. Futures fail with {@link FetchException}. */
 public final class Fetcher {
   private static final int MAX_REDIRECTS = 5;
+  private static final int RETRIES_AHEAD_OF_BULK = 2;
   private static final Set<String> CREDENTIALS = Set.of("Authorization", "X-API-Key", "Cookie");
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
   private static final Pattern LOOPBACK =
@@ -63,6 +65,8 @@ public final class Fetcher {
   private final Dialer dialer;
   private final Connections connections;
   private final WebSockets sockets;
+  private final @Nullable RequestScheduler scheduler;
+  private volatile @Nullable BulkTraffic bulk;
 
   public Fetcher(Vertx vertx, FetchSettings settings) {
     var roots = new TrustedRoots(settings);
@@ -72,6 +76,38 @@ public final class Fetcher {
     this.dialer = new Dialer(vertx, settings, roots);
     this.connections = new Connections(vertx, dialer, roots, settings.timeout());
     this.sockets = new WebSockets(vertx, settings.timeout());
+    this.scheduler = null;
+  }
+
+  private Fetcher(Fetcher shared, RequestScheduler scheduler) {
+    this.vertx = shared.vertx;
+    this.settings = shared.settings;
+    this.pacer = shared.pacer;
+    this.dialer = shared.dialer;
+    this.connections = shared.connections;
+    this.sockets = shared.sockets;
+    this.scheduler = scheduler;
+  }
+
+  /**
+   * A fetcher for bulk downloads over the same connections. An answer may take as long as it keeps
+   * arriving, is unpacked on the event loop, and is given as it came if its gzip is damaged.
+   */
+  @Internal
+  public Fetcher scheduledBy(RequestScheduler scheduler) {
+    return new Fetcher(this, scheduler);
+  }
+
+  /** Has {@code downloads} give way to this fetcher's GETs, at the hosts that both use. */
+  @Internal
+  public void takePriorityOver(BulkTraffic downloads) {
+    bulk = downloads;
+  }
+
+  /** What a host's allowance is kept under: its name and port. */
+  @Internal
+  public static String hostOf(URI url) {
+    return Endpoint.of(url).authority();
   }
 
   public static boolean isLoopback(String host) {
@@ -85,37 +121,79 @@ public final class Fetcher {
 
   /** A 200 answer, a proxy's 203 in its place, or a 304 to a conditional request. */
   public Future<HttpResponse<byte[]>> get(Request request) {
-    return get(request, request.url, MAX_REDIRECTS);
+    return read(request, request.url, null, MAX_REDIRECTS);
   }
 
-  private Future<HttpResponse<byte[]>> get(Request request, URI url, int redirectsLeft) {
+  /** A POST that only reads, and so is paced, repeated and redirected as a GET is. */
+  @Internal
+  public Future<HttpResponse<byte[]>> query(Request request, byte[] content) {
+    return read(request, request.url, content, MAX_REDIRECTS);
+  }
+
+  private Future<HttpResponse<byte[]>> read(
+      Request request, URI url, byte @Nullable [] content, int redirectsLeft) {
+    String what = (content == null ? "GET " : "POST ") + url;
     return Future.succeededFuture()
-        .map(none -> pacer.takeTurn(url).toMillis())
         .compose(
-            wait ->
-                wait == 0
-                    ? send("GET " + url, request, url, null)
-                    : vertx.timer(wait).compose(due -> send("GET " + url, request, url, null)))
+            none ->
+                scheduler == null
+                    ? paced(url, () -> send(what, request, url, content))
+                    : scheduler.schedule(
+                        what, url, meter -> send(what, request, url, content, meter)))
         .compose(
             response -> {
               int status = response.statusCode();
-              pacer.answered(url, status, retryAfter(response));
               if (status == 200 || status == 203 || (status == 304 && request.isConditional())) {
                 return Future.succeededFuture(response);
               }
               String location = response.getHeader("Location");
               if (!REDIRECTS.contains(status) || location == null) {
-                FetchException refused =
-                    refusal("GET " + url, response, secretsIn(request.headers));
+                FetchException refused = refusal(what, response, secretsIn(request.headers));
                 throw refused.reason().isEmpty()
                     ? refused
                     : refused.adding(": \"" + refused.reason() + '"');
               }
               if (redirectsLeft == 0) {
-                throw new FetchException("GET " + url + " redirects too many times");
+                throw new FetchException(what + " redirects too many times");
               }
-              return get(request, redirectTarget(url, location), redirectsLeft - 1);
+              return read(request, redirectTarget(url, location), content, redirectsLeft - 1);
             });
+  }
+
+  private Future<HttpResponse<byte[]>> paced(URI url, Supplier<Future<HttpResponse<byte[]>>> send) {
+    return after(pacer.takeTurn(url), () -> aheadOfBulk(url, send, RETRIES_AHEAD_OF_BULK))
+        .map(
+            response -> {
+              pacer.answered(url, response.statusCode(), retryAfter(response));
+              return response;
+            });
+  }
+
+  /** A refusal that our own downloads may have caused is no fault of the log's. */
+  private Future<HttpResponse<byte[]>> aheadOfBulk(
+      URI url, Supplier<Future<HttpResponse<byte[]>>> send, int retriesLeft) {
+    BulkTraffic downloads = bulk;
+    if (downloads == null) {
+      return send.get();
+    }
+    downloads.leaveTurn(url);
+    return send.get()
+        .compose(
+            response -> {
+              boolean tooMany = response.statusCode() == 429 || response.statusCode() == 503;
+              Duration asked = retryAfter(response);
+              return (tooMany ? downloads.makeRoom(url) : Optional.<Duration>empty())
+                  .map(pause -> pause.compareTo(asked) > 0 ? pause : asked)
+                  .filter(pause -> retriesLeft > 0 && asked.compareTo(settings.timeout()) <= 0)
+                  .map(pause -> after(pause, () -> aheadOfBulk(url, send, retriesLeft - 1)))
+                  .orElseGet(() -> Future.succeededFuture(response));
+            });
+  }
+
+  private <T> Future<T> after(Duration wait, Supplier<Future<T>> call) {
+    return wait.toMillis() == 0
+        ? call.get()
+        : vertx.timer(wait.toMillis()).compose(due -> call.get());
   }
 
   /**
@@ -184,6 +262,15 @@ public final class Fetcher {
 
   private Future<HttpResponse<byte[]>> send(
       String what, Request request, URI url, byte @Nullable [] content) {
+    return send(what, request, url, content, null);
+  }
+
+  private Future<HttpResponse<byte[]>> send(
+      String what,
+      Request request,
+      URI url,
+      byte @Nullable [] content,
+      RequestScheduler.@Nullable Meter meter) {
     return Future.succeededFuture()
         .compose(
             none -> {
@@ -204,18 +291,16 @@ public final class Fetcher {
                 CREDENTIALS.forEach(options::removeHeader);
               }
               return new Exchange(
-                      vertx, connections, dialer, server, options, content, request.limit)
+                      vertx, connections, dialer, server, options, content, request.limit, meter)
                   .run(settings.timeout().plus(request.extraTime));
             })
         .recover(
             failure ->
                 Future.failedFuture(
-                    new FetchException(
-                        what
-                            + (failure instanceof FetchException
-                                ? " " + failure.getMessage()
-                                : " failed: " + describe(failure))
-                            + proxyOf(url))));
+                    (failure instanceof FetchException known
+                            ? known.after(what + " ")
+                            : new FetchException(what + " failed: " + describe(failure)))
+                        .adding(proxyOf(url))));
   }
 
   /** A proxy that the environment names is easily forgotten, so a failure says that it was used. */

@@ -1,9 +1,9 @@
 package dev.onlooker.monitor.entries.source;
 
-
 /** One entry, as a log served it. Its arrays are shared, not copied, and nobody may change them. */
 public final class Entry {
   private static final byte[] NONE = {};
+  private static final long OVERHEAD = 64;
 
   private final long index;
   private final byte[] leaf;
@@ -31,5 +31,10 @@ public final class Entry {
   /** What a CT log serves beside a precertificate's entry, or nothing. No hash covers it. */
   public byte[] precertificate() {
     return precertificate;
+  }
+
+  /** About how much memory it holds. */
+  public long bytes() {
+    return OVERHEAD + leaf.length + precertificate.length;
   }
 }

@@ -18,7 +18,16 @@ public interface EntrySource {
    * @param body the answer, if the entry after those is damaged so that it cannot be cut out
    * @param damage what is wrong with it then
    */
-  record Page(List<Entry> entries, Optional<Bytes> body, Optional<String> damage) {}
+  record Page(List<Entry> entries, Optional<Bytes> body, Optional<String> damage) {
+    /** About how much memory it holds. */
+    public long bytes() {
+      long bytes = body.map(Bytes::length).orElse(0);
+      for (Entry entry : entries) {
+        bytes += entry.bytes();
+      }
+      return bytes;
+    }
+  }
 
   /** How many entries a request is likely to give. Pages begin at multiples of it. */
   int pageSize();
@@ -31,4 +40,7 @@ public interface EntrySource {
    * @param again asks every cache on the way for a fresh copy
    */
   Future<Page> fetch(long start, long end, long treeSize, boolean again);
+
+  /** Fails the requests that still wait for their turn, and any that are made later. */
+  default void close() {}
 }
