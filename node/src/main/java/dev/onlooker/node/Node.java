@@ -96,8 +96,9 @@ public final class Node implements AutoCloseable {
     var recovery = features.add(new RecoveryFeature(env, store, alerting, witness, gossip));
     var polls =
         features.add(new PollingFeature(env, loops, store, alerting, logs, witness, shares));
-    var matches = features.add(new MatchesFeature(env, store));
-    var delivery = features.add(new DeliveryFeature(env, loops, store, alerting, logs, shares));
+    var matches = features.add(new MatchesFeature(env, store, alerting));
+    var delivery =
+        features.add(new DeliveryFeature(env, loops, store, alerting, logs, shares, matches));
     var entries = features.add(new EntriesFeature());
     features.add(new CoverageFeature(env, loops, logs));
     features.add(

@@ -134,7 +134,9 @@ public record Alert(
         Severity.WARNING,
         "Start from the recent errors. If there are none, raise limits.entryBandwidth or"
             + " http.ratePerHost, or ask the log's operator for a higher rate. Until it catches up,"
-            + " matches come late.");
+            + " matches come late."),
+    /** An event, and so never an open alert. Filters and silences name it as they do the others. */
+    MATCH(Severity.WARNING, "Check that it is yours; \"onlooker matches\" says more.");
 
     private final Severity severity;
     private final String action;

@@ -48,11 +48,23 @@ final class AlertTable {
   private static final String SELECT = "SELECT " + COLUMNS + " FROM alerts ";
 
   /**
-   * A channel is found to fail when something is sent to it, which may be a private log's alert.
+   * Which alerts a reader may see. A channel is found to fail when something is sent to it, which
+   * may be a private log's alert or a match.
    */
-  private static final String PUBLIC =
-      " AND origin NOT IN (SELECT origin FROM private_logs) AND (kind <> 'channel-failing' OR NOT"
-          + " EXISTS (SELECT 1 FROM private_logs))";
+  enum View {
+    ALL(""),
+    PUBLIC(
+        " AND origin NOT IN (SELECT origin FROM private_logs) AND (kind <> 'channel-failing' OR NOT"
+            + " EXISTS (SELECT 1 FROM private_logs))"),
+    PUBLIC_WITHOUT_CHANNELS(
+        " AND origin NOT IN (SELECT origin FROM private_logs) AND kind <> 'channel-failing'");
+
+    private final String condition;
+
+    View(String condition) {
+      this.condition = condition;
+    }
+  }
 
   private AlertTable() {}
 
@@ -101,14 +113,14 @@ final class AlertTable {
     return sql.all(SELECT + "WHERE state <> 'resolved' ORDER BY seq", AlertTable::alertOf);
   }
 
-  static List<Alert> after(Sql sql, String id, Records.Filter filter, boolean onlyPublic, int limit)
+  static List<Alert> after(Sql sql, String id, Records.Filter filter, View view, int limit)
       throws SQLException {
     String kinds =
         kindIs(
             kind ->
                 filter.severity().orElse(kind.severity()) == kind.severity()
                     && filter.kind().orElse(kind) == kind);
-    String cursor = "(SELECT seq FROM alerts WHERE id = ?" + (onlyPublic ? PUBLIC : "") + ")";
+    String cursor = "(SELECT seq FROM alerts WHERE id = ?" + view.condition + ")";
     return sql.all(
         SELECT
             + (filter.newestFirst()
@@ -116,8 +128,8 @@ final class AlertTable {
                 : "WHERE seq > coalesce(" + cursor + ", 0)")
             + " AND state <> ? AND "
             + kinds
-            + hasWords(filter.words(), onlyPublic)
-            + (onlyPublic ? PUBLIC : "")
+            + hasWords(filter.words(), view)
+            + view.condition
             + (filter.newestFirst() ? " ORDER BY seq DESC LIMIT ?" : " ORDER BY seq LIMIT ?"),
         AlertTable::alertOf,
         id,
@@ -134,7 +146,7 @@ final class AlertTable {
   }
 
   /** Takes one parameter, a {@link #patternOf pattern}. */
-  private static String hasWords(String words, boolean onlyPublic) {
+  private static String hasWords(String words, View view) {
     if (words.isEmpty()) {
       return " AND '' <> ?";
     }
@@ -146,7 +158,7 @@ final class AlertTable {
     String text = "origin || ' ' || summary || ' ' || errors";
     // A search must not find what the public text of an alert leaves out.
     return " AND lower(kind || ' ' || replace(kind, '-', ' ') || ' ' || "
-        + (onlyPublic
+        + (view != View.ALL
             ? "CASE WHEN " + kindIs(Alert.Kind::isAboutALog) + " THEN " + text + " ELSE '' END"
             : text)
         + ") LIKE lower(?) ESCAPE '!'";
@@ -156,13 +168,12 @@ final class AlertTable {
     return "%" + words.replace('\0', ' ').replaceAll("[!%_]", "!$0") + "%";
   }
 
-  static Map<Alert.Kind, Long> countOpen(Sql sql, String words, boolean onlyPublic)
-      throws SQLException {
+  static Map<Alert.Kind, Long> countOpen(Sql sql, String words, View view) throws SQLException {
     return sql
         .all(
             "SELECT kind, count(*) FROM alerts WHERE state <> 'resolved'"
-                + (onlyPublic ? PUBLIC : "")
-                + hasWords(words, onlyPublic)
+                + view.condition
+                + hasWords(words, view)
                 + " GROUP BY kind",
             row -> Map.entry(Alert.named(Alert.Kind.class, row.getString(1)), row.getLong(2)),
             patternOf(words))
@@ -190,8 +201,8 @@ final class AlertTable {
         Alert.nameOf(kind));
   }
 
-  static Optional<Alert> withId(Sql sql, String id, boolean onlyPublic) throws SQLException {
-    return sql.first(SELECT + "WHERE id = ?" + (onlyPublic ? PUBLIC : ""), AlertTable::alertOf, id);
+  static Optional<Alert> withId(Sql sql, String id, View view) throws SQLException {
+    return sql.first(SELECT + "WHERE id = ?" + view.condition, AlertTable::alertOf, id);
   }
 
   static Optional<String> evidence(Sql sql, String id) throws SQLException {

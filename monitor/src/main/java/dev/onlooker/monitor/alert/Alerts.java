@@ -179,6 +179,12 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
     }
   }
 
+  /** The same, and says whether this very finding was stored as a new alert. */
+  public CompletableFuture<Boolean> raiseOnce(Finding finding) {
+    return fire(finding, List.of(AlertIds.random()), Optional.empty())
+        .completeOnTimeout(false, PATIENCE.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
   private enum Firing {
     FIRED,
     /** An operator has resolved this very evidence, or another replica was first with it. */
@@ -225,7 +231,7 @@ public final class Alerts implements ForkDetector.Findings, AutoCloseable {
   private Firing insert(Sql sql, Alert alert, List<String> ids, Optional<String> evidence)
       throws SQLException {
     for (String id : ids) {
-      if (AlertTable.withId(sql, id, false).isPresent()) {
+      if (AlertTable.withId(sql, id, AlertTable.View.ALL).isPresent()) {
         return Firing.KNOWN;
       }
     }

@@ -118,10 +118,15 @@ final class ChannelBackoff {
   }
 
   private boolean isDue(Notice notice) {
-    Optional<BackOff> before = backOff(notice);
+    return isDue(notice.key(), notice.severity());
+  }
+
+  /** Whether the notice with this key would be tried, if the channel is not resting. */
+  boolean isDue(String key, Alert.Severity severity) {
+    Optional<BackOff> before = Optional.ofNullable(backOffs.getIfPresent(key));
     if (isAhead(closedUntil)) {
       // No critical alert is held back on the strength of an earlier answer.
-      return before.isEmpty() && notice.severity() == Alert.Severity.CRITICAL;
+      return before.isEmpty() && severity == Alert.Severity.CRITICAL;
     }
     // A 400 may also mean a wrong key or index, which is mended once other notices are taken.
     return before

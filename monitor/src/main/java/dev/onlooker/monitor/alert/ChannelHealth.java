@@ -161,7 +161,9 @@ public final class ChannelHealth {
               .flatMap(Alert::resolvedAt)
               .filter(started::isBefore)
               .orElse(started);
-      if (waiting.isEmpty() && !Delivery.lastFailed(sql, name, from)) {
+      if (waiting.isEmpty()
+          && !courier.hasStuckEvent(sql)
+          && !Delivery.lastFailed(sql, name, from)) {
         return Optional.empty();
       }
       return Optional.of(

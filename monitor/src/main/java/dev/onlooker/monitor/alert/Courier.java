@@ -1,9 +1,11 @@
 package dev.onlooker.monitor.alert;
 
+import dev.onlooker.witness.store.Sql;
 import dev.onlooker.witness.wire.Internal;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.VerticleBase;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.List;
@@ -13,6 +15,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -21,7 +24,7 @@ import org.slf4j.LoggerFactory;
  * Sends the stored notices of alerts to one channel, such as a webhook, and tries again until they
  * arrive. A notice leaves the outbox once the channel has taken it, or has refused it for good and
  * it is of no more use. Each severity has a lane of its own, so no warning is in a critical alert's
- * way.
+ * way. Events have a third, which gives way to both.
  */
 @Internal
 public final class Courier extends VerticleBase {
@@ -44,6 +47,9 @@ public final class Courier extends VerticleBase {
   private volatile boolean refusing;
   private volatile boolean down;
   private final AtomicLong tries = new AtomicLong();
+  private final Supplier<ChannelBackoff> newBackoff;
+  private volatile Optional<EventQueue> events = Optional.empty();
+  private int alertsUnderWay;
   private boolean stopped;
 
   /** {@code isOurs} says, by origin, which alerts this replica delivers. */
@@ -80,9 +86,21 @@ public final class Courier extends VerticleBase {
     this.nanos = nanos;
     this.route = route;
     this.alerts = alerts;
-    this.backoff = new ChannelBackoff(route, outlet, alerts.clock, nanos);
+    this.newBackoff = () -> new ChannelBackoff(route, outlet, alerts.clock, nanos);
+    this.backoff = newBackoff.get();
     this.planner = new DeliveryPlanner(route.digest(), sender, isOurs);
     this.outcomes = outcomes;
+  }
+
+  /** Has it send these too. To be called before it starts. */
+  public Courier carrying(EventQueue queue) {
+    events = Optional.of(queue);
+    return this;
+  }
+
+  /** Whether the notice of an event, which the channel has failed to take, is waiting. */
+  boolean hasStuckEvent(Sql sql) throws SQLException {
+    return events.isPresent() && events.get().isStuck(sql);
   }
 
   public String name() {
@@ -112,6 +130,7 @@ public final class Courier extends VerticleBase {
   @Override
   public Future<?> start() {
     Stream.of(Alert.Severity.values()).map(Lane::new).forEach(Lane::rest);
+    events.map(EventLane::new).ifPresent(EventLane::rest);
     return Future.succeededFuture();
   }
 
@@ -174,6 +193,100 @@ public final class Courier extends VerticleBase {
     }
   }
 
+  /**
+   * Strangers decide how many events there are, and what they say. So this lane has a back-off of
+   * its own: neither a 429 nor a failure that an event brings on makes an alert wait.
+   */
+  private final class EventLane {
+    private final EventQueue queue;
+    private final ChannelBackoff ownBackoff = newBackoff.get();
+
+    EventLane(EventQueue queue) {
+      this.queue = queue;
+    }
+
+    void rest() {
+      if (!stopped) {
+        vertx.setTimer(
+            BETWEEN_ROUNDS.toMillis(),
+            id ->
+                (mustWait() ? Future.succeededFuture() : round())
+                    .onFailure(e -> LOG.debug("{}: the outbox failed: {}", name(), e.toString()))
+                    .onComplete(done -> rest()));
+      }
+    }
+
+    private boolean mustWait() {
+      return stopped || alertsUnderWay > 0 || backoff.isResting() || ownBackoff.isResting();
+    }
+
+    private Future<?> round() {
+      return stored(queue.due())
+          .compose(
+              due ->
+                  next(
+                      due.stream()
+                          .filter(
+                              event ->
+                                  ownBackoff.isDue(
+                                      Notice.keyOf(event.id(), Alert.State.FIRED),
+                                      Alert.Severity.WARNING))
+                          .iterator()));
+    }
+
+    /** Each is read when its turn comes, since it may be large, and may have been withdrawn. */
+    private Future<Void> next(Iterator<EventQueue.Event> due) {
+      if (mustWait() || !due.hasNext()) {
+        return Future.succeededFuture();
+      }
+      EventQueue.Event event = due.next();
+      return stored(alerts.database.read(event::read))
+          .compose(notice -> notice.map(read -> send(event, read)).orElse(Future.succeededFuture()))
+          .compose(done -> next(due));
+    }
+
+    private Future<Void> send(EventQueue.Event event, Notice notice) {
+      return ownBackoff
+          .send(notice)
+          .compose(
+              tried ->
+                  tried
+                      .map(attempt -> record(event, notice, attempt))
+                      .orElse(Future.succeededFuture()));
+    }
+
+    private Future<Void> record(
+        EventQueue.Event event, Notice notice, ChannelBackoff.Attempt attempt) {
+      Delivery tried = attempt.delivery();
+      queue.count(tried.succeeded() ? Outcome.DELIVERED : Outcome.FAILED);
+      if (tried.succeeded() && !lastError.isEmpty()) {
+        LOG.info("notices reach {} again", name());
+      } else if (!tried.error().equals(lastError) && !stopped) {
+        LOG.warn("{} could not deliver {}: {}", name(), notice.title(), tried.error());
+      }
+      lastError = tried.error();
+      down = !attempt.reachedSome();
+      refusing = attempt.forGood();
+      // The second refusal comes after the channel has taken another notice, or after a day.
+      boolean isHopeless = ownBackoff.refusals(notice) > 1;
+      return stored(
+              alerts.database.write(
+                  sql -> {
+                    tried.addIfNews(sql, notice.id());
+                    if (attempt.settled()) {
+                      event.sent(sql);
+                    } else if (isHopeless) {
+                      event.refused(sql);
+                    } else {
+                      event.failed(sql);
+                    }
+                    return tried;
+                  },
+                  done -> tries.incrementAndGet()))
+          .mapEmpty();
+    }
+  }
+
   private Future<?> tidy(DeliveryPlanner.Plan plan) {
     if (plan.digests().isEmpty() && plan.dropped().isEmpty()) {
       return Future.succeededFuture();
@@ -209,8 +322,10 @@ public final class Courier extends VerticleBase {
   }
 
   private Future<Void> send(DeliveryPlanner.Job job) {
+    alertsUnderWay++;
     return backoff
         .send(job.notice())
+        .andThen(done -> alertsUnderWay--)
         .compose(tried -> tried.isPresent() ? record(job, tried.get()) : Future.succeededFuture());
   }
 

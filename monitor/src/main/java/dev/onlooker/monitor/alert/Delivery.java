@@ -6,8 +6,10 @@ import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Json;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * One try to send a notice.
@@ -47,6 +49,26 @@ public record Delivery(String channel, Alert.State state, Instant at, int status
         at.toEpochMilli(),
         status,
         error);
+  }
+
+  /**
+   * The same for one of a flood. It is left out if it says no more than the channel's last try,
+   * within the last minute, did.
+   */
+  void addIfNews(Sql sql, String noticeId) throws SQLException {
+    Optional<Delivery> last =
+        sql.first(
+            "SELECT * FROM deliveries WHERE seq > (SELECT max(seq) - 1000 FROM deliveries) AND"
+                + " channel = ? ORDER BY seq DESC LIMIT 1",
+            Delivery::read,
+            channel);
+    if (last.filter(
+            before ->
+                before.error.equals(error)
+                    && Duration.between(before.at, at).abs().toMinutes() == 0)
+        .isEmpty()) {
+      add(sql, noticeId);
+    }
   }
 
   /** Leaves no trace, but makes the commit write to the disk, which an empty one would not. */

@@ -25,9 +25,12 @@ public record Desk(Alerts alerts, SqlHeadStore store) {
                 "the alert is already acknowledged or resolved"));
   }
 
-  /** Closes a critical alert. A warning that was closed by hand would only fire again. */
+  /**
+   * Closes a critical alert, or a bad entry, which is never seen again. Any other warning that was
+   * closed by hand would only fire again.
+   */
   public CompletableFuture<Optional<String>> resolve(Alert alert, Alert.Remark remark) {
-    if (alert.kind().severity() == Alert.Severity.WARNING) {
+    if (alert.kind().severity() == Alert.Severity.WARNING && alert.kind() != Alert.Kind.BAD_ENTRY) {
       return completedFuture(
           Optional.of("a warning resolves itself; acknowledge or silence it meanwhile"));
     }

@@ -2,6 +2,7 @@ package dev.onlooker.monitor.alert;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Text;
@@ -11,18 +12,38 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * What a channel is told: that an alert, or a digest of many, has reached a state. Its text is on
- * single lines, but comes from strangers, and each channel must keep it from being read as markup.
+ * What a channel is told: that an alert, or a digest of many, has reached a state, or that an entry
+ * matched the watch list. Its text is on single lines, but comes from strangers, and each channel
+ * must keep it from being read as markup.
  *
  * @param id the same for every notice of one alert or digest
  * @param json the alert, as the admin listener gives it, with {@code witness} and any {@code links}
+ * @param attachment what a script gets of a match
  */
 @Internal
 public record Notice(
-    String id, String witness, Alert.Severity severity, Alert.State state, ObjectNode json) {
+    String id,
+    String witness,
+    Alert.Severity severity,
+    Alert.State state,
+    ObjectNode json,
+    Optional<Attachment> attachment) {
+  public Notice(
+      String id, String witness, Alert.Severity severity, Alert.State state, ObjectNode json) {
+    this(id, witness, severity, state, json, Optional.empty());
+  }
+
+  /**
+   * A match in full, with its text neither escaped nor cut short.
+   *
+   * @param certificate in PEM
+   */
+  public record Attachment(ObjectNode match, Bytes entry, Optional<String> certificate) {}
+
   /** A page of the node that says more. */
   public record Link(String title, String url) {}
 
@@ -48,7 +69,16 @@ public record Notice(
 
   /** The same for every try to send this notice, and for no other. */
   public String key() {
+    return keyOf(id, state);
+  }
+
+  static String keyOf(String id, Alert.State state) {
     return id + "-" + Alert.nameOf(state);
+  }
+
+  /** Whether it tells of a match or of many. No later notice follows such a one. */
+  public boolean isOfMatches() {
+    return kind().equals(Alert.nameOf(Alert.Kind.MATCH));
   }
 
   public String kind() {
@@ -61,11 +91,25 @@ public record Notice(
         .anyMatch(known -> known.isAboutALog() && Alert.nameOf(known).equals(kind()));
   }
 
-  /** The alert's origin or, for a digest, how many there are. */
+  /** The alert's origin, the name that matched or, for a digest, how many there are. */
   public String subject() {
+    if (isOfMatches()) {
+      return subjectOfMatches();
+    }
     return json.has("digest")
         ? json.path("digest").path("count").asInt() + (isAboutALog() ? " logs" : " alerts")
         : text("origin");
+  }
+
+  private String subjectOfMatches() {
+    JsonNode digest = json.path("digest");
+    if (digest.isObject()) {
+      long count = digest.path("count").asLong();
+      return (count == 1 ? "1 match" : count + " matches")
+          + (digest.path("dropped").asBoolean() ? " not told" : "");
+    }
+    String matched = Text.printable(json.path("match").path("matched").asText());
+    return matched.isEmpty() ? "an unreadable entry of " + text("origin") : matched;
   }
 
   public String summary() {
@@ -135,6 +179,14 @@ public record Notice(
   }
 
   private String body(List<Link> links) {
+    if (isOfMatches()) {
+      return Stream.of(
+              Stream.of(summary(), "What to do: " + action()),
+              json.path("details").valueStream().map(line -> Text.printable(line.asText())),
+              Stream.of("Found by " + Text.printable(witness) + " as " + id))
+          .flatMap(lines -> lines)
+          .collect(Collectors.joining("\n"));
+    }
     var lines =
         new ArrayList<>(List.of(summary(), "Since: " + since().truncatedTo(ChronoUnit.SECONDS)));
     if (json.has("acknowledgedBy")) {

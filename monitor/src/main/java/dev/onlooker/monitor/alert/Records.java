@@ -8,6 +8,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
 import java.util.function.UnaryOperator;
 
 /**
@@ -36,9 +38,12 @@ public final class Records {
   private final boolean onlyPublic;
   private final UnaryOperator<Alert> redaction;
 
+  /** Shared by all views of one store. */
+  private final AtomicReference<BooleanSupplier> hidesChannels;
+
   /** Blocks while it brings the tables up to date. */
   public Records(Database database) {
-    this(database, false, UnaryOperator.identity());
+    this(database, false, UnaryOperator.identity(), new AtomicReference<>(() -> false));
     database.migrate("alerts", AlertTable.SCHEMA);
     database.migrate("outbox", Outbox.SCHEMA);
     database.migrate("journal", Journal.SCHEMA);
@@ -46,7 +51,12 @@ public final class Records {
     database.migrate("deliveries", Delivery.SCHEMA);
   }
 
-  private Records(Database database, boolean onlyPublic, UnaryOperator<Alert> redaction) {
+  private Records(
+      Database database,
+      boolean onlyPublic,
+      UnaryOperator<Alert> redaction,
+      AtomicReference<BooleanSupplier> hidesChannels) {
+    this.hidesChannels = hidesChannels;
     this.redaction = redaction;
     this.database = database;
     this.onlyPublic = onlyPublic;
@@ -62,7 +72,21 @@ public final class Records {
 
   /** The same, and each alert passes through {@code redaction} on its way out. */
   public Records inPublic(UnaryOperator<Alert> redaction) {
-    return new Records(database, true, redaction);
+    return new Records(database, true, redaction, hidesChannels);
+  }
+
+  /** Keeps {@code channel-failing} out of the public views while channels may carry matches. */
+  public void hideChannelsWhile(BooleanSupplier condition) {
+    hidesChannels.set(condition);
+  }
+
+  private AlertTable.View view() {
+    if (!onlyPublic) {
+      return AlertTable.View.ALL;
+    }
+    return hidesChannels.get().getAsBoolean()
+        ? AlertTable.View.PUBLIC_WITHOUT_CHANNELS
+        : AlertTable.View.PUBLIC;
   }
 
   private Database forOperators() {
@@ -93,8 +117,7 @@ public final class Records {
    */
   public CompletableFuture<List<Alert>> after(String id, Filter filter, int limit) {
     return database.read(
-        sql ->
-            AlertTable.after(sql, id, filter, onlyPublic, limit).stream().map(redaction).toList());
+        sql -> AlertTable.after(sql, id, filter, view(), limit).stream().map(redaction).toList());
   }
 
   public CompletableFuture<Map<Alert.Kind, Long>> countOpen() {
@@ -103,7 +126,7 @@ public final class Records {
 
   /** {@code words} are as in {@link Filter}. */
   public CompletableFuture<Map<Alert.Kind, Long>> countOpen(String words) {
-    return database.read(sql -> AlertTable.countOpen(sql, words, onlyPublic));
+    return database.read(sql -> AlertTable.countOpen(sql, words, view()));
   }
 
   /** A log's alerts that were open at any time in a period. */
@@ -112,14 +135,14 @@ public final class Records {
   }
 
   public CompletableFuture<Optional<Alert>> withId(String id) {
-    return database.read(sql -> AlertTable.withId(sql, id, onlyPublic).map(redaction));
+    return database.read(sql -> AlertTable.withId(sql, id, view()).map(redaction));
   }
 
   /** The evidence file of an alert. */
   public CompletableFuture<Optional<String>> evidence(String id) {
     return database.read(
         sql ->
-            onlyPublic && AlertTable.withId(sql, id, true).isEmpty()
+            onlyPublic && AlertTable.withId(sql, id, view()).isEmpty()
                 ? Optional.empty()
                 : AlertTable.evidence(sql, id));
   }

@@ -12,9 +12,19 @@ import java.util.Set;
  *
  * @param name names it in the outbox and in log lines
  * @param digest empty if every alert goes by itself
+ * @param matchDigest the same for matches
  */
 @Internal
-public record Route(String name, Channel channel, Filter filter, Optional<Pace> digest) {
+public record Route(
+    String name,
+    Channel channel,
+    Filter filter,
+    Optional<Pace> digest,
+    Optional<Pace> matchDigest) {
+  public Route(String name, Channel channel, Filter filter, Optional<Pace> digest) {
+    this(name, channel, filter, digest, digest);
+  }
+
   /** The least severity to send. An empty set leaves nothing out. */
   public record Filter(Alert.Severity severity, Set<Alert.Kind> kinds, Set<String> origins) {
     /** Whether it takes any kind of critical alert. */

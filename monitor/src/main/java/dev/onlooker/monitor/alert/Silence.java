@@ -12,8 +12,8 @@ import java.util.Optional;
  * A time during which channels are not told of new alerts. They are still raised and recorded.
  *
  * @param origin empty for every log
- * @param kind empty for every warning; a critical alert, and a failing channel that may be losing
- *     one, are silenced only by name
+ * @param kind empty for every warning; a critical alert, a failing channel that may be losing one,
+ *     and a match are silenced only by name
  */
 @Internal
 public record Silence(

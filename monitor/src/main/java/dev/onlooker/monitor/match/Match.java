@@ -1,18 +1,22 @@
 package dev.onlooker.monitor.match;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.entries.ProvenBatch;
 import dev.onlooker.monitor.entries.source.Entry;
 import dev.onlooker.monitor.entries.source.EntryFormat;
 import dev.onlooker.monitor.watch.Expected;
 import dev.onlooker.monitor.watch.Hit;
 import dev.onlooker.monitor.watch.WatchList;
+import dev.onlooker.witness.Log;
+import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.policy.TlogProof;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 
 /**
@@ -53,14 +57,43 @@ public record Match(
     return matches;
   }
 
-  /** What {@code scan --json} prints. */
+  /** The most specific item that it matches; empty for an entry that cannot be read. */
+  public String item() {
+    return hit.items().stream().findFirst().orElse("");
+  }
+
+  Match asExpected() {
+    return new Match(origin, url, hit, entry, proof, true);
+  }
+
+  /** What {@code scan --json} prints and {@code /v1/matches} gives. Its text is not escaped. */
   public ObjectNode toJson() {
     ObjectNode json =
         Json.object()
             .put("origin", origin)
+            .put("log", Log.idOf(origin))
             .put("index", index())
-            .put("item", hit.items().stream().findFirst().orElse(""));
+            .put("url", url.toString())
+            .put("kind", Alert.nameOf(hit.kind()))
+            .put("id", hit.id().hex())
+            .put("item", item());
+    hit.items().forEach(json.putArray("items")::add);
+    json.put("matched", hit.matched());
     hit.names().forEach(json.putArray("names")::add);
-    return json;
+    hit.facts().forEach((fact, value) -> json.put(fieldOf(fact), value));
+    hit.keys().stream().map(Hash::hex).forEach(json.putArray("keys")::add);
+    hit.certificate()
+        .ifPresent(der -> json.put("certificateSha256", Hash.sha256(der.toArray()).hex()));
+    return json.put("leafHash", Hash.leaf(entry.toArray()).base64()).put("expected", isExpected);
+  }
+
+  /** Such as {@code notBefore}. */
+  private static String fieldOf(Hit.Fact fact) {
+    String[] words = fact.name().split("_", -1);
+    var field = new StringBuilder(words[0].toLowerCase(Locale.ROOT));
+    for (int i = 1; i < words.length; i++) {
+      field.append(words[i].charAt(0)).append(words[i].substring(1).toLowerCase(Locale.ROOT));
+    }
+    return field.toString();
   }
 }

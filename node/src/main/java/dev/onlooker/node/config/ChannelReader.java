@@ -85,13 +85,19 @@ final class ChannelReader {
                   byName.containsKey(type.id) ? type.id + "-" + (byName.size() + 1) : type.id,
                   Text::printable);
       var reader = new ChannelReader(entry, folder);
-      if (byName.put(
-              name, new Route(name, type.reader.apply(reader), reader.filter(), reader.pace()))
-          != null) {
+      if (byName.put(name, reader.route(name, type.reader.apply(reader))) != null) {
         throw entry.error("another channel is named " + Text.quote(name));
       }
     }
     return List.copyOf(byName.values());
+  }
+
+  private Route route(String name, Channel channel) {
+    Route.Filter filter = filter();
+    Optional<Route.Pace> pace = pace();
+    // A hook that was written for Cert Spotter expects one run for each certificate.
+    boolean oneByOne = channel instanceof Script && !entry.get("digest").isSet();
+    return new Route(name, channel, filter, pace, oneByOne ? Optional.empty() : pace);
   }
 
   private Route.Filter filter() {

@@ -11,11 +11,14 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * The retention settings: how long heads and alerts are kept, and who time-stamps the heads.
+ * The retention settings: how long heads, alerts and matches are kept, and who time-stamps the
+ * heads.
  *
  * @param heads how long past heads are kept; zero for not at all
  * @param alerts how long a resolved alert with no evidence is kept
  * @param bytesPerLog how much history one log may have
+ * @param matches how long a match is kept
+ * @param matchBytes how much all matches together may take
  */
 @Internal
 public record Keeping(
@@ -23,7 +26,11 @@ public record Keeping(
     Duration alerts,
     Optional<Authority> authority,
     Duration stampEvery,
-    long bytesPerLog) {
+    long bytesPerLog,
+    Duration matches,
+    long matchBytes) {
+  private static final Duration MATCHES = Duration.ofDays(365);
+  private static final long MATCH_BYTES = 1 << 30;
   private static final Duration FOREVER = Duration.ofDays(365_000);
 
   /** Over twice what a large log takes when it has a new head every second. */
@@ -36,7 +43,7 @@ public record Keeping(
   /** With the quota that suits how long heads are kept. */
   public Keeping(
       Duration heads, Duration alerts, Optional<Authority> authority, Duration stampEvery) {
-    this(heads, alerts, authority, stampEvery, quotaFor(heads));
+    this(heads, alerts, authority, stampEvery, quotaFor(heads), MATCHES, MATCH_BYTES);
   }
 
   private static long quotaFor(Duration heads) {
@@ -45,7 +52,7 @@ public record Keeping(
   }
 
   static Keeping read(Setting retention, Setting timestamps) {
-    retention.withKeys("heads", "alerts", "bytesPerLog");
+    retention.withKeys("heads", "alerts", "bytesPerLog", "matches", "matchBytes");
     timestamps.withKeys("url", "every");
     Duration heads =
         retention
@@ -58,10 +65,14 @@ public record Keeping(
         retention.get("alerts").or(Duration.ofDays(365), Keeping::period),
         timestamps.ifSet(set -> new Authority(set.get("url").as(Urls::secret))),
         timestamps.get("every").or(Duration.ofHours(1), Durations::parse),
-        retention.get("bytesPerLog").or(quotaFor(heads), Keeping::quota));
+        retention
+            .get("bytesPerLog")
+            .or(quotaFor(heads), text -> size(text, ", or keep no history with \"heads: none\"")),
+        retention.get("matches").or(MATCHES, Keeping::period),
+        retention.get("matchBytes").or(MATCH_BYTES, text -> size(text, "")));
   }
 
-  private static long quota(String text) throws MalformedException {
+  private static long size(String text, String instead) throws MalformedException {
     Matcher parts = BYTES.matcher(text);
     double bytes;
     if (parts.matches()) {
@@ -75,7 +86,7 @@ public record Keeping(
       throw new MalformedException(Text.quote(text) + " is not a size, such as 500MB or 2GiB");
     }
     if (bytes < SMALLEST_QUOTA) {
-      throw new MalformedException("give at least 2MiB, or keep no history with \"heads: none\"");
+      throw new MalformedException("give at least 2MiB" + instead);
     }
     return (long) bytes;
   }

@@ -46,7 +46,7 @@ final class RestartChanges {
     // Each of these two records also holds what other keys set.
     if (differs(RestartChanges::timestamps)) {
       changed.add("timestamps");
-      compare("retention", config -> List.of(config.keeping().heads(), config.keeping().alerts()));
+      compare("retention", RestartChanges::retentionKeys);
     } else {
       compare("retention", Config::keeping);
     }
@@ -55,6 +55,16 @@ final class RestartChanges {
     } else {
       compare("http", Config::http);
     }
+  }
+
+  private static Object retentionKeys(Config config) {
+    Keeping keeping = config.keeping();
+    return List.of(
+        keeping.heads(),
+        keeping.alerts(),
+        keeping.bytesPerLog(),
+        keeping.matches(),
+        keeping.matchBytes());
   }
 
   private static Object timestamps(Config config) {

@@ -10,6 +10,7 @@ import dev.onlooker.node.http.AlertRoutes;
 import dev.onlooker.node.http.PublicAlerts;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.store.Database;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -18,6 +19,10 @@ import java.util.stream.Stream;
 public final class AlertsFeature implements Feature {
   private static final String OPEN = "onlooker.alerts.open";
   private static final String OPEN_MEANS = "Alerts that are not resolved";
+
+  /** A match is an event, so none is ever open. */
+  private static final List<Alert.Kind> KINDS =
+      Stream.of(Alert.Kind.values()).filter(kind -> kind != Alert.Kind.MATCH).toList();
 
   private final Alerts alerts;
   private final Records inPublic;
@@ -35,7 +40,7 @@ public final class AlertsFeature implements Feature {
     env.onStop(alerts::close);
     warnings = new Warnings(alerts, env.inputs().nanos());
     inPublic = alerts.records().inPublic(PublicAlerts::of);
-    for (Alert.Kind kind : Alert.Kind.values()) {
+    for (Alert.Kind kind : KINDS) {
       env.metrics()
           .forOperators()
           .gauge(OPEN, OPEN_MEANS, () -> alerts.open(kind).size(), "kind", Alert.nameOf(kind));
@@ -46,7 +51,7 @@ public final class AlertsFeature implements Feature {
   }
 
   private static Map<String, Long> byPublicKind(Map<Alert.Kind, Long> counts) {
-    return Stream.of(Alert.Kind.values())
+    return KINDS.stream()
         .collect(Collectors.toMap(Alert::nameOf, kind -> counts.getOrDefault(kind, 0L)));
   }
 

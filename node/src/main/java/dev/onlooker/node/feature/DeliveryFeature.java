@@ -6,6 +6,7 @@ import dev.onlooker.monitor.alert.ChannelHealth;
 import dev.onlooker.monitor.alert.Courier;
 import dev.onlooker.monitor.alert.Desk;
 import dev.onlooker.monitor.alert.Sender;
+import dev.onlooker.monitor.match.Matches;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.gossip.Shares;
 import dev.onlooker.node.http.DeskRoutes;
@@ -14,7 +15,10 @@ import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** Sends alerts to their channels, and lets operators acknowledge, silence and resolve them. */
+/**
+ * Sends alerts and matches to their channels, and lets operators acknowledge, silence and resolve
+ * alerts.
+ */
 public final class DeliveryFeature implements Feature {
   private final EventLoops loops;
   private final List<Courier> couriers;
@@ -28,11 +32,20 @@ public final class DeliveryFeature implements Feature {
       StoreFeature store,
       AlertsFeature alerting,
       LogsFeature logs,
-      Shares shares) {
+      Shares shares,
+      MatchesFeature matching) {
     this.loops = loops;
     Config config = env.config();
     Alerts alerts = alerting.alerts();
-    Metrics metrics = env.metrics();
+    Matches matches = matching.matches();
+    Metrics metrics = env.metrics().privateWhile(matches::isInUse);
+    Consumer<Courier.Outcome> ofMatches =
+        metrics
+            .forOperators()
+            .outcomes(
+                "onlooker.match.deliveries",
+                "Tries to send matches to a channel",
+                Courier.Outcome.class);
     Consumer<Courier.Outcome> deliveries =
         metrics.outcomes(
             "onlooker.deliveries", "Tries to send an alert to a channel", Courier.Outcome.class);
@@ -43,7 +56,21 @@ public final class DeliveryFeature implements Feature {
             .map(
                 route ->
                     new Courier(
-                        route, sender, alerts, outlet, shares::owns, deliveries, System::nanoTime))
+                            route,
+                            sender,
+                            alerts,
+                            outlet,
+                            shares::owns,
+                            deliveries,
+                            System::nanoTime)
+                        // One replica sends all of a channel's matches, so that its digests keep
+                        // their pace.
+                        .carrying(
+                            matches.queueFor(
+                                route,
+                                config.name(),
+                                () -> shares.owns("matches for " + route.name()),
+                                ofMatches)))
             .toList();
     grace = config.monitoring().grace().orElse(ChannelHealth.USUAL_GRACE);
     health = new ChannelHealth(alerts, alerting.warnings(), couriers, grace, env.inputs().nanos());

@@ -106,6 +106,14 @@ public final class Metrics implements AutoCloseable {
     return new Metrics(pages, new Target(pages.operators), new Target(pages.anyone));
   }
 
+  /** For what may count something else that is private: in public it stands still while it may. */
+  public Metrics privateWhile(BooleanSupplier isPrivate) {
+    return new Metrics(
+        pages,
+        new Target(pages.operators),
+        new Target(pages.anyone, () -> !pages.hasPrivate.get() && !isPrivate.getAsBoolean()));
+  }
+
   /** The node has a private log, or has had one. Says whether that is news. */
   public boolean notePrivateLog() {
     return !pages.hasPrivate.getAndSet(true);
