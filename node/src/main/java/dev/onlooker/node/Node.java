@@ -99,8 +99,10 @@ public final class Node implements AutoCloseable {
     var matches = features.add(new MatchesFeature(env, store, alerting));
     var delivery =
         features.add(new DeliveryFeature(env, loops, store, alerting, logs, shares, matches));
-    var entries = features.add(new EntriesFeature());
-    features.add(new CoverageFeature(env, loops, logs));
+    var entries =
+        features.add(
+            new EntriesFeature(env, loops, store, alerting, logs, witness, matches, shares));
+    features.add(new CoverageFeature(env, loops, logs, entries));
     features.add(
         new HeartbeatFeature(env, loops, alerting, recovery, delivery, shares, features::isReady));
     features.add(new MaintenanceFeature(env, loops, store, alerting, shares));

@@ -21,6 +21,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -47,6 +48,7 @@ public final class Catalog implements AutoCloseable {
   private volatile List<ListRefresh> refreshes = List.of();
   private volatile Config inForce;
   private volatile List<String> needingRestart = List.of();
+  private volatile Consumer<Config> onReload = config -> {};
   private long revision = -1;
 
   /** {@code configuration} reads the file again, for a reload. */
@@ -91,6 +93,11 @@ public final class Catalog implements AutoCloseable {
   /** The configuration as it was at the last reload that worked. */
   public Config inForce() {
     return inForce;
+  }
+
+  /** The listener gets each configuration that a reload accepts, before any log changes. */
+  public void onReload(Consumer<Config> listener) {
+    onReload = onReload.andThen(listener);
   }
 
   /** The settings that had changed by then, but that only a restart takes up. */
@@ -201,6 +208,7 @@ public final class Catalog implements AutoCloseable {
         throw new ConfigException(log.origin() + ": " + renamed.get(log.origin()));
       }
     }
+    onReload.accept(next);
     roster.reconfigure(next);
     publish();
     inForce = next;

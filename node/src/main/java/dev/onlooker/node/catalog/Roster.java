@@ -1,15 +1,18 @@
 package dev.onlooker.node.catalog;
 
 import dev.onlooker.node.config.Config;
+import dev.onlooker.node.config.Entries;
 import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.node.config.Listing;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.LogList;
+import dev.onlooker.node.config.Monitoring;
 import dev.onlooker.node.config.OriginKeys;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.crypto.PublicKey;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -18,6 +21,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BinaryOperator;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
@@ -135,6 +139,7 @@ public final class Roster {
 
     var active = new ArrayList<LogConfig>();
     var keys = new OriginKeys();
+    Map<String, Monitoring> entriesByLists = entriesByLists();
     for (LogConfig log : merged) {
       keys.claim(log.log())
           .ifPresentOrElse(
@@ -142,9 +147,33 @@ public final class Roster {
               () ->
                   active.add(
                       (disabled.contains(log.origin()) ? log.disable() : log)
+                          .withDefaults(
+                              entriesByLists.getOrDefault(log.origin(), config.monitoring()))
                           .withDefaults(config.monitoring())));
     }
     return active;
+  }
+
+  /** Of the lists that name a log, the one that reads the most of its entries decides. */
+  private Map<String, Monitoring> entriesByLists() {
+    if (config.logLists().stream().allMatch(list -> list.entries().isEmpty())) {
+      return Map.of();
+    }
+    Map<PublicKey, String> ctOrigins = ctOrigins();
+    Entries usual = config.monitoring().entries().orElse(Entries.OFF);
+    var most = new HashMap<String, Monitoring>();
+    for (ListConfig list : config.logLists()) {
+      Monitoring reads = Monitoring.of(list.entries().orElse(usual));
+      for (LogConfig entry : listed.of(list).values()) {
+        if (entry.url().isPresent()) {
+          most.merge(
+              LogMerge.ctKeyOf(entry).map(ctOrigins::get).orElse(entry.origin()),
+              reads,
+              BinaryOperator.maxBy(Comparator.comparing(said -> said.entries().orElseThrow())));
+        }
+      }
+    }
+    return most;
   }
 
   private Map<String, LogConfig> own() {

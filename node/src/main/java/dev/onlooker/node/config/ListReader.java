@@ -14,7 +14,8 @@ record ListReader(Path folder) {
       return new ListConfig(
           urlOrPath(entry, entry.absent()), DEFAULT_REFRESH, LogConfig.DEFAULT_POLL);
     }
-    entry.withKeys("url", "path", "refresh", "poll", "allowHttp", "key", "signature", "enforceQpd");
+    entry.withKeys(
+        "url", "path", "refresh", "poll", "allowHttp", "key", "signature", "enforceQpd", "entries");
     if (entry.get("url").isSet() == entry.get("path").isSet()) {
       throw entry.error("set either url or path");
     }
@@ -27,7 +28,8 @@ record ListReader(Path folder) {
         entry.get("refresh").or(DEFAULT_REFRESH, Durations::parse),
         entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse),
         signed(entry, location),
-        entry.get("enforceQpd").flag());
+        entry.get("enforceQpd").flag(),
+        Entries.read(entry.get("entries")));
   }
 
   private Optional<ListConfig.Signed> signed(Setting entry, URI location) {

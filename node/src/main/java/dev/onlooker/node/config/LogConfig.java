@@ -2,6 +2,7 @@ package dev.onlooker.node.config;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.onlooker.monitor.entries.source.EntryFormat;
 import dev.onlooker.monitor.objective.Objectives;
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.monitor.trail.follow.TrailSpec;
@@ -137,6 +138,18 @@ public record LogConfig(
 
   public boolean isPolled() {
     return (url.isPresent() || trail.isPresent()) && !listing.isRetired();
+  }
+
+  /** What its entries are, if it serves them in a way that this node can read. */
+  public Optional<EntryFormat> entryFormat() {
+    return type.filter(kind -> url.isPresent()).flatMap(EntryFormat::of);
+  }
+
+  /** Which of its entries are read, as things stand. */
+  public Entries entries() {
+    return entryFormat().isPresent() && isPolled() && !disabled
+        ? monitoring.entries().orElse(Entries.OFF)
+        : Entries.OFF;
   }
 
   public Objectives objectives() {

@@ -2,6 +2,7 @@ package dev.onlooker.node.config;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.onlooker.monitor.entries.source.EntryFormat;
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.crypto.Algorithm;
 import dev.onlooker.witness.note.NoteKey;
@@ -18,6 +19,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** One entry of {@code logs}. With no {@code folder}, a key cannot be a file. */
@@ -106,6 +108,18 @@ record LogReader(Optional<Path> folder) {
         && (url.isEmpty() || !type.equals(Optional.of(SourceType.AGTP)))) {
       throw entry.get("watch").error("only an AGTP log with a url has statements to watch");
     }
+    Monitoring monitoring = Monitoring.read(entry);
+    if (monitoring.entries().orElse(Entries.OFF) != Entries.OFF
+        && (url.isEmpty() || type.flatMap(EntryFormat::of).isEmpty())) {
+      throw entry
+          .get("entries")
+          .error(
+              "entries can be read only from a log with a url, and one of these types: "
+                  + Stream.of(SourceType.values())
+                      .filter(kind -> EntryFormat.of(kind).isPresent())
+                      .map(SourceType::id)
+                      .collect(Collectors.joining(", ")));
+    }
     return new LogConfig(
         // Most keys are named after their log, and the two can then share one string.
         LogConfig.of(keys.get(0).name().filter(origin::equals).orElse(origin), keys, type, url)
@@ -115,7 +129,7 @@ record LogReader(Optional<Path> folder) {
         url,
         Optional.empty(),
         entry.get("poll").or(LogConfig.DEFAULT_POLL, Durations::parse),
-        Monitoring.read(entry),
+        monitoring,
         Watched.readAll(entry.get("watch"), folder),
         entry.explicitFlag("private"),
         entry.get("disabled").flag());

@@ -43,9 +43,13 @@ public record Monitoring(
   }
 
   /** One that says which entries are read, and nothing else. */
-  public static Monitoring of(Optional<Entries> entries) {
+  public static Monitoring of(Entries entries) {
     return new Monitoring(
-        Optional.empty(), Optional.empty(), Optional.empty(), Optional.empty(), entries);
+        Optional.empty(),
+        Optional.empty(),
+        Optional.empty(),
+        Optional.empty(),
+        Optional.of(entries));
   }
 
   /** Reads its keys from among a mapping's others. */

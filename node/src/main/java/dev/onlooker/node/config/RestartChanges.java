@@ -38,7 +38,10 @@ final class RestartChanges {
     compare("policy", Config::policy);
     compare("alerts", Config::alerts);
     compare("admin", Config::admin);
-    compare("limits", config -> List.of(config.limits(), config.http().timeout()));
+    compare(
+        "limits",
+        config ->
+            List.of(config.limits(), config.http().timeout(), config.watching().bytesPerSecond()));
     compare("contact", config -> config.about().contact());
     compare("publicUrl", config -> config.about().publicUrl());
     compare("heartbeat", Config::heartbeat);

@@ -4,14 +4,20 @@ import dev.onlooker.monitor.alert.Route;
 import dev.onlooker.node.catalog.ListStatus;
 import dev.onlooker.node.config.ChannelCoverage;
 import dev.onlooker.node.config.ListConfig;
+import dev.onlooker.node.config.LogConfig;
+import dev.onlooker.node.config.WatchCoverage;
 import dev.onlooker.node.logs.KnownLog;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Logs each gap in the channels' filters: at the start, and when a change of logs makes one. */
+/**
+ * Logs each gap in the channels' filters or under the watch list: at the start, and when a change
+ * makes one.
+ */
 public final class CoverageFeature implements Feature {
   private static final Logger LOG = LoggerFactory.getLogger(CoverageFeature.class);
 
@@ -21,12 +27,15 @@ public final class CoverageFeature implements Feature {
   private final Environment env;
   private final EventLoops loops;
   private final LogsFeature logs;
+  private final EntriesFeature entries;
   private final long listsDue;
   private final AtomicBoolean changed = new AtomicBoolean();
   private volatile boolean wasComplete;
   private List<String> logged = List.of();
 
-  public CoverageFeature(Environment env, EventLoops loops, LogsFeature logs) {
+  public CoverageFeature(
+      Environment env, EventLoops loops, LogsFeature logs, EntriesFeature entries) {
+    this.entries = entries;
     this.env = env;
     this.loops = loops;
     this.logs = logs;
@@ -36,6 +45,7 @@ public final class CoverageFeature implements Feature {
   @Override
   public void start() {
     logs.all().follow(some -> changed.set(true));
+    entries.onWatchChanged(() -> changed.set(true));
     changed.set(false);
     check();
   }
@@ -57,9 +67,14 @@ public final class CoverageFeature implements Feature {
   private synchronized List<String> check() {
     List<Route> routes = env.config().alerts();
     wasComplete = isComplete();
-    List<String> origins =
-        logs.all().after("", Integer.MAX_VALUE).stream().map(KnownLog::origin).toList();
-    List<String> gaps = ChannelCoverage.warnings(routes, origins, wasComplete);
+    List<LogConfig> all =
+        logs.all().after("", Integer.MAX_VALUE).stream().map(KnownLog::config).toList();
+    var gaps =
+        new ArrayList<>(
+            ChannelCoverage.warnings(
+                routes, all.stream().map(LogConfig::origin).toList(), wasComplete));
+    gaps.addAll(
+        WatchCoverage.warnings(logs.catalog().inForce(), entries.watched(), all, wasComplete));
     gaps.stream().filter(gap -> !logged.contains(gap)).forEach(gap -> LOG.warn("{}", gap));
     logged = gaps;
     return gaps;

@@ -1,14 +1,141 @@
 package dev.onlooker.node.feature;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.onlooker.monitor.entries.EntryReader;
+import dev.onlooker.monitor.watch.WatchItem;
+import dev.onlooker.node.config.Config;
+import dev.onlooker.node.entries.BadEntryAlerts;
+import dev.onlooker.node.entries.CurrentWatch;
+import dev.onlooker.node.entries.EntryGauges;
+import dev.onlooker.node.entries.Followers;
+import dev.onlooker.node.entries.PositionStore;
+import dev.onlooker.node.entries.Reading;
 import dev.onlooker.node.entries.ReadingProgress;
+import dev.onlooker.node.gossip.Shares;
+import dev.onlooker.node.telemetry.Metrics;
+import dev.onlooker.witness.StoreException;
+import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Reads the entries of the logs that ask for it, audits them and matches them to the watch list.
  */
 public final class EntriesFeature implements Feature {
+  private static final Logger LOG = LoggerFactory.getLogger(EntriesFeature.class);
+
+  private final EventLoops loops;
+  private final Shares shares;
+  private final boolean isShared;
+  private final CurrentWatch watch;
+  private final Followers followers;
+  private final BadEntryAlerts badEntries;
+  private final AtomicBoolean isChecking = new AtomicBoolean();
+
+  public EntriesFeature(
+      Environment env,
+      EventLoops loops,
+      StoreFeature store,
+      AlertsFeature alerting,
+      LogsFeature logs,
+      WitnessFeature witness,
+      MatchesFeature matching,
+      Shares shares) {
+    this.loops = loops;
+    this.shares = shares;
+    Config config = env.config();
+    isShared = store.database().isShared();
+    var positions = new PositionStore(store.database(), matching.matches());
+    badEntries =
+        new BadEntryAlerts(store.database(), alerting.alerts(), config.data(), env.clock());
+    watch = new CurrentWatch(config.watching(), matching.matches());
+    // A log that a reload adds must be matched to that reload's list from its first entry.
+    logs.catalog().onReload(next -> watch.reloaded(next.watching()));
+
+    var reader = new EntryReader(config.http(), config.watching().bytesPerSecond());
+    env.onStop(reader::close);
+    ExecutorService thread = newThread();
+    env.onStop(thread::shutdownNow);
+    followers =
+        new Followers(
+            new Reading(
+                reader::open,
+                store.heads(),
+                positions,
+                watch,
+                alerting.warnings(),
+                thread,
+                env.clock()),
+            logs.all(),
+            shares::owns);
+    witness.onHeadCosigned(followers::cosigned);
+    var loaded = new AtomicReference<CompletableFuture<Void>>();
+    logs.all().follow(changed -> loaded.set(followers.changed(changed)));
+    // A log's reading begins at the head that it has now, so that is noted before any poll.
+    requireNonNull(loaded.get()).join();
+
+    Metrics page = env.metrics().forOperators();
+    var gauges = new EntryGauges(page, config.limits().logSeries());
+    page.beforeReading(() -> gauges.update(followers.progress()));
+    page.gauge(
+        "onlooker.watchlist.items",
+        "Items on the watch list",
+        () -> watch.get().list().items().size());
+  }
+
+  /** It is started by its first task, and drops those that come after the node has stopped. */
+  private static ExecutorService newThread() {
+    return new ThreadPoolExecutor(
+        1,
+        1,
+        0,
+        TimeUnit.SECONDS,
+        new LinkedBlockingQueue<>(),
+        task -> new Thread(task, "onlooker-entries"),
+        new ThreadPoolExecutor.DiscardPolicy());
+  }
+
   /** Empty for a log whose entries are not read. It does not block. */
   public Optional<ReadingProgress> progressOf(String origin) {
-    return Optional.empty();
+    return followers.progressOf(origin);
+  }
+
+  void onWatchChanged(Runnable listener) {
+    watch.onChange(listener);
+  }
+
+  List<WatchItem> watched() {
+    return watch.get().list().items();
+  }
+
+  @Override
+  public void tick() {
+    followers.tick();
+    if (isShared) {
+      followers.sync();
+    }
+    if (!followers.isEmpty() && isChecking.compareAndSet(false, true)) {
+      loops.vertx().executeBlocking(this::check, false).onComplete(done -> isChecking.set(false));
+    }
+  }
+
+  private boolean check() {
+    try {
+      badEntries.raiseWaiting(
+          origin -> shares.owns(origin) && followers.progressOf(origin).isPresent());
+      return true;
+    } catch (StoreException e) {
+      LOG.debug("bad entries wait for the store: {}", e.getMessage());
+      return false;
+    }
   }
 }

@@ -14,6 +14,7 @@ import dev.onlooker.node.logs.ClockCheck;
 import dev.onlooker.node.logs.Intake;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.logs.SigningHealth;
+import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Recovery;
 import dev.onlooker.witness.Witness;
 import dev.onlooker.witness.store.SqlHeadStore;
@@ -33,6 +34,7 @@ public final class WitnessFeature implements Feature {
   private final Ledger ledger;
   private final Intake intake;
   private final List<Consumer<String>> newsListeners = new CopyOnWriteArrayList<>();
+  private volatile Consumer<Head> onHead = head -> {};
 
   public WitnessFeature(
       Environment env,
@@ -72,6 +74,7 @@ public final class WitnessFeature implements Feature {
             (log, cosigned) -> {
               ledger.cosigned(log, cosigned);
               clockCheck.cosigned(log, cosigned.head());
+              onHead.accept(cosigned.head());
               if (!log.config().isPrivate()) {
                 env.metrics().publicHeadStored();
               }
@@ -93,6 +96,11 @@ public final class WitnessFeature implements Feature {
   /** The listener hears of a log's origin after each of its heads is cosigned. */
   public void onCosigned(Consumer<String> listener) {
     newsListeners.add(listener);
+  }
+
+  /** The same, for a listener that needs the head. It must not block. */
+  public void onHeadCosigned(Consumer<Head> listener) {
+    onHead = onHead.andThen(listener);
   }
 
   public Recovery recovery() {

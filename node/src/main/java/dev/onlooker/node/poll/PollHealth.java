@@ -2,6 +2,7 @@ package dev.onlooker.node.poll;
 
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Warnings;
+import dev.onlooker.node.config.Entries;
 import dev.onlooker.node.logs.KnownLog;
 import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
@@ -123,6 +124,7 @@ public final class PollHealth {
           log.config().isMeasured() && log.config().monitoring().objectives().isPresent();
       case STATEMENT_UNPROVABLE -> !log.config().watch().isEmpty();
       case FINAL_HEAD -> log.source().isPresent() && !log.config().listing().finalHeads().isEmpty();
+      case ENTRIES_BEHIND -> log.config().entries() != Entries.OFF;
       case UNREACHABLE, BAD_SIGNATURE, ROLLBACK, NEW_SHARD -> log.source().isPresent();
       default -> true;
     };

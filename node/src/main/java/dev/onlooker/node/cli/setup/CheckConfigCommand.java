@@ -8,9 +8,11 @@ import dev.onlooker.node.cli.options.ConfigOption;
 import dev.onlooker.node.cli.terminal.ExitCode;
 import dev.onlooker.node.cli.terminal.TextTable;
 import dev.onlooker.node.config.Config;
+import dev.onlooker.node.config.Entries;
 import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.LogList;
+import dev.onlooker.node.config.Watching;
 import dev.onlooker.node.http.TlsFiles;
 import dev.onlooker.witness.wire.Failures;
 import java.nio.file.Files;
@@ -91,6 +93,7 @@ public final class CheckConfigCommand implements Callable<Integer> {
     summary.add("  listen", config.listen() + (config.tls().isPresent() ? ", with TLS" : ""));
     summary.add("  data", config.data());
     summary.add("  logs", polled + " polled, " + (logs.size() - polled) + " push-only");
+    addEntries(summary, config.watching(), logs);
     config
         .cluster()
         .ifPresent(
@@ -107,6 +110,21 @@ public final class CheckConfigCommand implements Callable<Integer> {
     spec.commandLine().getOut().println(option.file() + " is valid.");
     summary.print(spec.commandLine().getOut());
     return logs;
+  }
+
+  private static void addEntries(TextTable summary, Watching watching, Collection<LogConfig> logs) {
+    long read = logs.stream().filter(log -> log.entries() != Entries.OFF).count();
+    if (read > 0) {
+      long whole = logs.stream().filter(log -> log.entries() == Entries.ALL).count();
+      summary.add(
+          "  entries", "all of %d logs, and the new ones of %d".formatted(whole, read - whole));
+    }
+    if (!watching.items().isEmpty()) {
+      summary.add(
+          "  watchlist",
+          "%d items, and %d expected keys"
+              .formatted(watching.items().size(), watching.expected().keys().size()));
+    }
   }
 
   private static Optional<LogList> load(ListConfig list, Optional<Fetcher> fetcher) {

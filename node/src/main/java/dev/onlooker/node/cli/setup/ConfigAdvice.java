@@ -6,6 +6,7 @@ import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ContactAdvice;
 import dev.onlooker.node.config.LogConfig;
 import dev.onlooker.node.config.PastedText;
+import dev.onlooker.node.config.WatchCoverage;
 import dev.onlooker.witness.HeadFormat;
 import dev.onlooker.witness.wire.Text;
 import java.util.ArrayList;
@@ -22,6 +23,7 @@ final class ConfigAdvice {
     warnings.addAll(
         ChannelCoverage.warnings(
             config.alerts(), logs.stream().map(LogConfig::origin).toList(), complete));
+    warnings.addAll(WatchCoverage.warnings(config, config.watching().items(), logs, complete));
     if (!config.alerts().isEmpty()
         && config.alerts().stream()
             .noneMatch(route -> route.filter().takes(Alert.Kind.UNREACHABLE))) {

@@ -1,0 +1,110 @@
+package dev.onlooker.node.entries;
+
+import dev.onlooker.node.config.Entries;
+import dev.onlooker.node.logs.KnownLog;
+import dev.onlooker.node.logs.KnownLogs;
+import dev.onlooker.witness.Head;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A {@link LogFollower} for each known log whose entries are read. No method blocks. */
+public final class Followers {
+  private static final Logger LOG = LoggerFactory.getLogger(Followers.class);
+
+  private final Reading reading;
+  private final KnownLogs logs;
+  private final Predicate<String> isOurs;
+  private final Map<String, LogFollower> byOrigin = new ConcurrentHashMap<>();
+
+  /** {@code isOurs} says whether a log is this replica's to read now. */
+  public Followers(Reading reading, KnownLogs logs, Predicate<String> isOurs) {
+    this.reading = reading;
+    this.logs = logs;
+    this.isOurs = isOurs;
+  }
+
+  /**
+   * Takes the logs that are new or have changed. It completes once it has their stored positions.
+   */
+  public CompletableFuture<Void> changed(List<KnownLog> changed) {
+    for (LogFollower follower : List.copyOf(byOrigin.values())) {
+      if (!logs.isCurrent(follower.log())) {
+        byOrigin.remove(follower.log().origin());
+        reading.executor().execute(() -> close(follower));
+      }
+    }
+    var loads = new ArrayList<CompletableFuture<?>>();
+    for (KnownLog log : changed) {
+      if (log.config().entries() != Entries.OFF) {
+        var follower = new LogFollower(reading, log, () -> isOurs.test(log.origin()));
+        loads.add(
+            CompletableFuture.supplyAsync(follower::load, reading.executor())
+                .thenCompose(load -> load));
+        byOrigin.put(log.origin(), follower);
+      }
+    }
+    return CompletableFuture.allOf(loads.toArray(CompletableFuture<?>[]::new));
+  }
+
+  private void close(LogFollower follower) {
+    String origin = follower.log().origin();
+    long unread = follower.behind();
+    follower.close();
+    if (unread > 0
+        && logs.withOrigin(origin).filter(log -> log.config().listing().isRetired()).isPresent()) {
+      LOG.warn(
+          "{}: it is retired with {} entries unread; \"onlooker scan\" can read them",
+          origin,
+          unread);
+    }
+  }
+
+  public void cosigned(Head head) {
+    LogFollower follower = byOrigin.get(head.origin());
+    if (follower != null) {
+      reading.executor().execute(() -> follower.cosigned(head.size()));
+    }
+  }
+
+  public void tick() {
+    forEach(LogFollower::tick);
+  }
+
+  /** Takes up what other replicas have cosigned and read. */
+  public void sync() {
+    forEach(
+        follower -> {
+          var unused = follower.load();
+        });
+  }
+
+  private void forEach(Consumer<LogFollower> step) {
+    if (!byOrigin.isEmpty()) {
+      reading.executor().execute(() -> byOrigin.values().forEach(step));
+    }
+  }
+
+  public boolean isEmpty() {
+    return byOrigin.isEmpty();
+  }
+
+  public Optional<ReadingProgress> progressOf(String origin) {
+    return Optional.ofNullable(byOrigin.get(origin)).map(LogFollower::progress);
+  }
+
+  public Map<String, ReadingProgress> progress() {
+    return byOrigin.values().stream()
+        .collect(
+            Collectors.toMap(
+                follower -> follower.log().origin(), LogFollower::progress, (one, other) -> one));
+  }
+}
