@@ -14,6 +14,7 @@ import dev.onlooker.witness.wire.Text;
 import dev.onlooker.witness.wire.UrlPrefix;
 import io.vertx.core.Future;
 import java.net.URI;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Pattern;
@@ -46,7 +47,18 @@ final class LogEndpoint {
   }
 
   LogEndpoint acceptingJson() {
-    return new LogEndpoint(fetcher, base, Map.of("Accept", "application/json"));
+    return with(Map.of("Accept", "application/json"));
+  }
+
+  /** Asks every cache on the way for a fresh copy. */
+  LogEndpoint pastCaches() {
+    return with(Map.of("Cache-Control", "no-cache", "Pragma", "no-cache"));
+  }
+
+  private LogEndpoint with(Map<String, String> more) {
+    var all = new HashMap<>(headers);
+    all.putAll(more);
+    return new LogEndpoint(fetcher, base, all);
   }
 
   static <T> Parser<byte[], T> json(Parser<JsonNode, T> parser) {

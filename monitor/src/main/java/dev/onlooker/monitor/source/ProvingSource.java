@@ -22,6 +22,11 @@ abstract class ProvingSource implements LogSource {
     return Future.failedFuture(new FetchException("the log serves no inclusion proof by index"));
   }
 
+  /** The inclusion proof of a leaf, if the log has it at {@code index} and can find it by hash. */
+  Future<Optional<List<Hash>>> inclusionProof(Hash leaf, long index, Head tree) {
+    return Future.succeededFuture(Optional.empty());
+  }
+
   @Override
   public final Future<Prefix> prefix(TreeState smaller, Head larger) {
     return consistencyProof(smaller.size(), larger)

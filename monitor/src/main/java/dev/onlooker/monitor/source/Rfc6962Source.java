@@ -1,5 +1,7 @@
 package dev.onlooker.monitor.source;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.witness.Head;
 import dev.onlooker.witness.Log;
@@ -12,7 +14,9 @@ import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import io.vertx.core.Future;
+import java.net.URLEncoder;
 import java.util.List;
+import java.util.Optional;
 
 /** A Certificate Transparency log with the JSON API of RFC 6962, section 4. */
 final class Rfc6962Source extends ProvingSource {
@@ -49,6 +53,22 @@ final class Rfc6962Source extends ProvingSource {
   Future<List<Hash>> inclusionProof(long index, Head tree) {
     return proof(
         "get-entry-and-proof?leaf_index=" + index + "&tree_size=" + tree.size(), "audit_path");
+  }
+
+  @Override
+  Future<Optional<List<Hash>>> inclusionProof(Hash leaf, long index, Head tree) {
+    return endpoint.get(
+        "ct/v1/get-proof-by-hash?hash="
+            + URLEncoder.encode(leaf.base64(), UTF_8)
+            + "&tree_size="
+            + tree.size(),
+        "a proof",
+        LogEndpoint.json(
+            json ->
+                Text.size(json.path("leaf_index").asText(), "leaf_index") == index
+                    ? Optional.of(
+                        hashes(json, "audit_path", text -> Hash.fromBase64(text, "a hash")))
+                    : Optional.empty()));
   }
 
   private Future<List<Hash>> proof(String request, String key) {

@@ -14,6 +14,7 @@ import dev.onlooker.witness.wire.Text;
 import io.vertx.core.Future;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * A Sigsum log. It signs a checkpoint's text, but serves the fields as lines of {@code key=hex}.
@@ -61,17 +62,27 @@ final class SigsumSource extends ProvingSource {
         .compose(leaf -> proof("get-inclusion-proof/" + tree.size() + "/" + leaf.hex()));
   }
 
-  private Future<List<Hash>> proof(String path) {
+  @Override
+  Future<Optional<List<Hash>>> inclusionProof(Hash leaf, long index, Head tree) {
     return endpoint.get(
-        path,
+        "get-inclusion-proof/" + tree.size() + "/" + leaf.hex(),
         "a proof",
-        body -> {
-          var proof = new ArrayList<Hash>();
-          for (String hex : all(body, "node_hash")) {
-            proof.add(hash(hex));
-          }
-          return proof;
-        });
+        body ->
+            Text.size(one(body, "leaf_index"), "leaf_index") == index
+                ? Optional.of(nodes(body))
+                : Optional.empty());
+  }
+
+  private Future<List<Hash>> proof(String path) {
+    return endpoint.get(path, "a proof", SigsumSource::nodes);
+  }
+
+  private static List<Hash> nodes(byte[] body) throws MalformedException {
+    var proof = new ArrayList<Hash>();
+    for (String hex : all(body, "node_hash")) {
+      proof.add(hash(hex));
+    }
+    return proof;
   }
 
   private static Hash hash(String hex) throws MalformedException {

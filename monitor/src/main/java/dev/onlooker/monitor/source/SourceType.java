@@ -53,7 +53,11 @@ public enum SourceType {
   }
 
   public LogSource open(Log log, URI url, Fetcher fetcher) {
-    return factory.create(log, new LogEndpoint(fetcher, url));
+    return open(log, new LogEndpoint(fetcher, url));
+  }
+
+  LogSource open(Log log, LogEndpoint endpoint) {
+    return factory.create(log, endpoint);
   }
 
   /** The first other type that gets a good head from the same URL and keys. Fails if none does. */

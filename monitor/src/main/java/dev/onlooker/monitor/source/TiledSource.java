@@ -109,7 +109,7 @@ abstract class TiledSource implements LogSource {
   }
 
   /** A log may delete a partial tile once the full one exists. */
-  private Future<Bytes> fetch(Tile wanted) {
+  final Future<Bytes> fetch(Tile wanted) {
     Future<Bytes> found = null;
     for (Tile tile : wanted.isPartial() ? List.of(wanted, wanted.full()) : List.of(wanted)) {
       for (String path : paths(tile)) {

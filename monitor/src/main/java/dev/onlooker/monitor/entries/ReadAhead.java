@@ -1,0 +1,229 @@
+package dev.onlooker.monitor.entries;
+
+import dev.onlooker.monitor.entries.MemoryBudget.Lease;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/** Fetches one stream's pages in parallel, as memory allows, and hands them out in order. */
+final class ReadAhead {
+  private static final int MAX_PAGES = 32;
+  private static final int MAX_IN_FLIGHT = 16;
+  private static final long BATCH_BYTES = 4 << 20;
+  private static final long BATCH_ENTRIES = 4096;
+
+  /** A little over a CT entry's. */
+  private static final long FIRST_GUESS = 2048;
+
+  /** A page that has been asked for. A short answer leaves a gap, which gets a slot of its own. */
+  private static final class Slot {
+    final long start;
+    long end;
+    long bytes;
+    @Nullable Lease lease;
+    @Nullable ServedPage page;
+    @Nullable Throwable failure;
+
+    Slot(long start, long end, long bytes) {
+      this.start = start;
+      this.end = end;
+      this.bytes = bytes;
+    }
+
+    boolean isInFlight() {
+      return page == null && failure == null;
+    }
+
+    void release() {
+      if (lease != null) {
+        lease.release();
+      }
+    }
+  }
+
+  private final PageFetcher fetcher;
+  private final MemoryBudget budget;
+  private final Executor threads;
+  private final int pagesPerBatch;
+  private final long end;
+  private final NavigableMap<Long, Slot> slots = new TreeMap<>();
+  private final List<Slot> handedOut = new ArrayList<>();
+  private long position;
+  private long bytesPerEntry = FIRST_GUESS;
+
+  /** It starts at one, since nothing is known yet of the pages' size or of the log's health. */
+  private int window = 1;
+
+  private @Nullable CompletableFuture<List<ServedPage>> wanted;
+  private boolean closed;
+
+  ReadAhead(
+      PageFetcher fetcher,
+      MemoryBudget budget,
+      Executor threads,
+      int pagesPerBatch,
+      long start,
+      long end) {
+    this.fetcher = fetcher;
+    this.budget = budget;
+    this.threads = threads;
+    this.pagesPerBatch = pagesPerBatch;
+    this.position = start;
+    this.end = end;
+    budget.join();
+  }
+
+  /** The index of the first entry that has not been handed out. */
+  synchronized long position() {
+    return position;
+  }
+
+  /** Frees the pages that it last gave, and gives the next: at least one, and with no gap. */
+  synchronized CompletableFuture<List<ServedPage>> take() {
+    if (closed) {
+      return CompletableFuture.failedFuture(Requests.closedFailure());
+    }
+    handedOut.forEach(Slot::release);
+    handedOut.clear();
+    var pages = new CompletableFuture<List<ServedPage>>();
+    wanted = pages;
+    advance();
+    return pages;
+  }
+
+  private void advance() {
+    requestPages();
+    CompletableFuture<List<ServedPage>> waiting = wanted;
+    Slot first = slots.get(position);
+    if (waiting == null || first == null) {
+      return;
+    }
+    Throwable failure = first.failure;
+    if (failure != null) {
+      wanted = null;
+      threads.execute(() -> waiting.completeExceptionally(failure));
+      return;
+    }
+    List<ServedPage> pages = readyPages();
+    if (!pages.isEmpty()) {
+      for (ServedPage page : pages) {
+        handedOut.add(slots.remove(page.start()));
+        position = page.end();
+      }
+      wanted = null;
+      threads.execute(() -> waiting.complete(pages));
+    }
+  }
+
+  /** A batch waits for pages that are on their way, but never for memory. */
+  private List<ServedPage> readyPages() {
+    var pages = new ArrayList<ServedPage>();
+    long next = position;
+    long bytes = 0;
+    while (pages.size() < pagesPerBatch && bytes < BATCH_BYTES && next - position < BATCH_ENTRIES) {
+      Slot slot = slots.get(next);
+      if (slot == null || slot.failure != null) {
+        break;
+      }
+      if (slot.page == null) {
+        return List.of();
+      }
+      pages.add(slot.page);
+      bytes += slot.bytes;
+      next = slot.end;
+    }
+    return pages;
+  }
+
+  private void requestPages() {
+    long held = handedOut.stream().mapToLong(slot -> slot.bytes).sum();
+    int inFlight = 0;
+    for (Slot slot : slots.values()) {
+      held += slot.bytes;
+      inFlight += slot.isInFlight() ? 1 : 0;
+    }
+    for (long next = position; next < end; ) {
+      Slot slot = slots.get(next);
+      if (slot == null) {
+        Long following = slots.higherKey(next);
+        long pageEnd = fetcher.pageEnd(next, following == null ? end : following);
+        slot = new Slot(next, pageEnd, (pageEnd - next) * bytesPerEntry);
+        if (next == position && wanted != null) {
+          demand(slot);
+        } else if (inFlight >= window
+            || (following == null && slots.size() >= MAX_PAGES)
+            || !readAhead(slot, held)) {
+          return;
+        }
+        held += slot.bytes;
+        inFlight++;
+      } else if (slot.failure != null) {
+        return;
+      }
+      next = slot.end;
+    }
+  }
+
+  private void demand(Slot slot) {
+    slots.put(slot.start, slot);
+    slot.lease = budget.demand(slot.bytes, () -> fetch(slot));
+  }
+
+  private boolean readAhead(Slot slot, long held) {
+    Optional<Lease> lease = budget.offer(slot.bytes, held);
+    if (lease.isPresent()) {
+      slots.put(slot.start, slot);
+      slot.lease = lease.get();
+      threads.execute(() -> fetch(slot));
+    }
+    return lease.isPresent();
+  }
+
+  private void fetch(Slot slot) {
+    var unused =
+        fetcher
+            .fetch(slot.start, slot.end)
+            .whenComplete((page, failure) -> arrived(slot, page, failure));
+  }
+
+  private synchronized void arrived(
+      Slot slot, @Nullable ServedPage page, @Nullable Throwable failure) {
+    if (closed) {
+      return;
+    }
+    if (page == null) {
+      slot.failure = failure;
+      slot.release();
+    } else {
+      slot.page = page;
+      slot.end = page.end();
+      slot.bytes = page.bytes();
+      // The guess rises at once and sinks slowly, since large entries come in runs.
+      bytesPerEntry = Math.max(slot.bytes / (slot.end - slot.start), bytesPerEntry * 3 / 4);
+      window = Math.min(MAX_IN_FLIGHT, window + 1);
+      boolean fits = slot.lease == null || slot.lease.fill(slot.bytes);
+      if (!fits && slot.start != position) {
+        slots.remove(slot.start);
+        slot.release();
+        window = 1;
+      }
+    }
+    advance();
+  }
+
+  synchronized void close() {
+    if (!closed) {
+      closed = true;
+      slots.values().forEach(Slot::release);
+      slots.clear();
+      handedOut.forEach(Slot::release);
+      handedOut.clear();
+      budget.leave();
+    }
+  }
+}
