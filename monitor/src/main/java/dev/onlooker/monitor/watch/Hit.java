@@ -2,6 +2,10 @@ package dev.onlooker.monitor.watch;
 
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
+import dev.onlooker.witness.wire.Text;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,6 +31,65 @@ public record Hit(
     Map<Fact, String> facts,
     List<Hash> keys,
     Optional<Bytes> certificate) {
+  static final int MOST_ITEMS = 100;
+  static final int MOST_NAMES = 1000;
+  private static final int MOST_KEYS = 100;
+  private static final int LONGEST_TEXT = 1000;
+  private static final int MOST_NAME_CHARACTERS = 64 * 1024;
+  private static final int LONGEST_CERTIFICATE = 128 * 1024;
+
+  static Hit malformed(Hash id, String why) {
+    return new Hit(
+        Kind.MALFORMED,
+        id,
+        List.of(),
+        "",
+        List.of(),
+        Map.of(Fact.ERROR, why),
+        List.of(),
+        Optional.empty());
+  }
+
+  /**
+   * The same within bounds, since an entry may have megabytes of names. It keeps the one matched.
+   */
+  Hit bounded() {
+    var kept = new ArrayList<String>();
+    int room = MOST_NAME_CHARACTERS;
+    for (int i = 0; i < Math.min(names.size(), MOST_NAMES) && room > 0; i++) {
+      kept.add(clip(names.get(i)));
+      room -= kept.get(i).length();
+    }
+    if (names.indexOf(matched) >= kept.size()) {
+      kept.set(kept.size() - 1, clip(matched));
+    }
+    var clipped = new EnumMap<Fact, String>(Fact.class);
+    facts.forEach((fact, text) -> clipped.put(fact, clip(text)));
+    if (kept.size() < names.size()) {
+      clipped.putIfAbsent(
+          Fact.ERROR, "only " + kept.size() + " of its " + names.size() + " names are listed");
+    }
+    return new Hit(
+        kind,
+        id,
+        items.stream().limit(MOST_ITEMS).toList(),
+        clip(matched),
+        List.copyOf(kept),
+        Collections.unmodifiableMap(clipped),
+        // Some of the keys could all be the owner's while the rest are not.
+        keys.size() <= MOST_KEYS ? keys : List.of(),
+        certificate.filter(der -> der.length() <= LONGEST_CERTIFICATE));
+  }
+
+  /** Keeps both ends, since a name's last labels are those that matched. */
+  private static String clip(String text) {
+    if (text.codePointCount(0, text.length()) <= LONGEST_TEXT) {
+      return text;
+    }
+    return Text.clip(text, LONGEST_TEXT / 2)
+        + text.substring(text.offsetByCodePoints(text.length(), 3 - LONGEST_TEXT / 2));
+  }
+
   /** What the entry is. */
   public enum Kind {
     CERTIFICATE,
@@ -51,7 +114,7 @@ public record Hit(
     ARTIFACT,
     VERSION,
     MODULE_HASH,
-    /** Why a malformed entry cannot be read. */
+    /** Why a malformed entry cannot be read, or why another's names may not all be listed. */
     ERROR
   }
 }

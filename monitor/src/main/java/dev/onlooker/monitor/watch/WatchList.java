@@ -8,9 +8,13 @@ import java.util.Optional;
 /** The items that an owner watches, indexed so that their number costs nothing for each entry. */
 public final class WatchList {
   private final List<WatchItem> items;
+  private final boolean watchesCertificates;
+  private final CertificateWatch certificates;
 
   public WatchList(List<WatchItem> items) {
     this.items = List.copyOf(items);
+    this.watchesCertificates = items.stream().anyMatch(item -> item.canMatch(EntryFormat.CT));
+    this.certificates = new CertificateWatch(this.items, certificate -> Optional.empty());
   }
 
   public List<WatchItem> items() {
@@ -19,6 +23,9 @@ public final class WatchList {
 
   /** Any thread may call it. It never throws, whatever the entry holds. */
   public Optional<Hit> match(EntryFormat format, Entry entry) {
-    return Optional.empty();
+    if (format != EntryFormat.CT) {
+      return Optional.empty();
+    }
+    return watchesCertificates ? certificates.match(entry).map(Hit::bounded) : Optional.empty();
   }
 }
