@@ -1,23 +1,108 @@
 package dev.onlooker.node.config;
 
+import dev.onlooker.monitor.watch.DomainItem;
 import dev.onlooker.monitor.watch.Expected;
+import dev.onlooker.monitor.watch.KeyItem;
+import dev.onlooker.monitor.watch.SubjectKeys;
 import dev.onlooker.monitor.watch.WatchItem;
 import dev.onlooker.witness.wire.Internal;
+import dev.onlooker.witness.wire.MalformedException;
+import dev.onlooker.witness.wire.Text;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalLong;
+import java.util.stream.Stream;
 
 /**
  * What the owner watches for in entries.
  *
  * @param bytesPerSecond the cap on what is fetched to read them
+ * @param listFiles the lists and key files that the items come from
+ * @param listWarnings what is doubtful in those
  */
 @Internal
-public record Watching(List<WatchItem> items, Expected expected, OptionalLong bytesPerSecond) {
+public record Watching(
+    List<WatchItem> items,
+    ExpectedKeys own,
+    OptionalLong bytesPerSecond,
+    List<Path> listFiles,
+    List<String> listWarnings) {
   public static final Watching NONE = new Watching(List.of(), Expected.NONE, OptionalLong.empty());
+
+  public Watching(List<WatchItem> items, Expected expected, OptionalLong bytesPerSecond) {
+    this(items, ExpectedKeys.of(expected), bytesPerSecond, List.of(), List.of());
+  }
 
   /** Reads its keys from among the top level's. */
   static Watching read(Setting root, Path folder) {
-    return NONE;
+    var reader = new WatchListReader(System.getenv());
+    reader.addAll(root.get("watchlist"), folder);
+    Setting cap = root.get("limits").get("entryBandwidth");
+    return new Watching(
+        reader.items(),
+        ExpectedKeys.read(root.get("expected"), folder),
+        cap.isSet() ? OptionalLong.of(cap.as(Bandwidth::parse)) : OptionalLong.empty(),
+        reader.files(),
+        reader.warnings());
+  }
+
+  /**
+   * What {@code --domain} and {@code --watchlist} name. A file is Cert Spotter's, rekor-monitor's
+   * or ours, and the last of ours that has {@code expected} gives that too.
+   *
+   * @throws ConfigException naming the option, or the file and line
+   */
+  public static Watching ofOptions(List<String> domains, List<Path> files) {
+    var reader = new WatchListReader(System.getenv());
+    for (String domain : domains) {
+      try {
+        reader.add(DomainItem.parseNameOrAddress(PastedText.unwrap(domain).strip()));
+      } catch (MalformedException e) {
+        throw new ConfigException("--domain: " + e.getMessage() + PastedText.blame("it", domain));
+      }
+    }
+    ExpectedKeys own = ExpectedKeys.NONE;
+    for (Path file : files) {
+      Setting expected = reader.addFile(file);
+      if (expected.isSet()) {
+        own = ExpectedKeys.read(expected, file.toAbsolutePath().resolveSibling(""));
+      }
+    }
+    return new Watching(
+        reader.items(), own, OptionalLong.empty(), reader.files(), reader.warnings());
+  }
+
+  public Expected expected() {
+    return own.expected();
+  }
+
+  /** The same, with what the files of {@code expected} hold now. It blocks, and never fails. */
+  public Watching withExpectedReadAgain() {
+    return new Watching(items, own.readAgain(), bytesPerSecond, listFiles, listWarnings);
+  }
+
+  /** Every file and folder that was read. When one changes, so may this. */
+  public List<Path> files() {
+    return Stream.concat(listFiles.stream(), own.files().stream()).distinct().toList();
+  }
+
+  /** Whatever may not do what its owner thinks. */
+  public List<String> warnings() {
+    var warnings = new ArrayList<>(listWarnings);
+    warnings.addAll(own.warnings());
+    for (WatchItem item : items) {
+      if (item instanceof KeyItem key && isSilenced(key)) {
+        warnings.add(
+            "watchlist: the key %s is also expected, so its use is recorded but nobody is told"
+                .formatted(Text.quote(key.written())));
+      }
+    }
+    return warnings;
+  }
+
+  private boolean isSilenced(KeyItem key) {
+    return key.spkis().stream()
+        .anyMatch(spki -> expected().keys().contains(SubjectKeys.id(spki.toArray())));
   }
 }
