@@ -3,6 +3,7 @@ module peers
 go 1.25.0
 
 require (
+	github.com/klauspost/compress v1.18.0
 	github.com/transparency-dev/formats v0.1.1
 	github.com/transparency-dev/tessera v1.0.4
 	golang.org/x/mod v0.36.0

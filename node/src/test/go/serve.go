@@ -2,6 +2,8 @@ package main
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/base64"
 	"fmt"
 	"net"
 	"net/http"
@@ -38,12 +40,17 @@ func serve(args []string) {
 	check(http.Serve(listener, nil))
 }
 
+// In a history, entry i is version v1.0.i of the module NAME.example/m(i mod 100). In the Sigsum log
+// it is signed with the Ed25519 seed whose first byte is i mod 100, and whose others are zero.
 func history(skey, name string, size uint64) http.Handler {
-	sums := sumdb.NewTestServer(skey, func(path, version string) ([]byte, error) { return []byte(path + " " + version + "\n"), nil })
+	sums := sumdb.NewTestServer(skey, goSum)
 	sigsum := &sigsumLog{tree: merkle.NewTree()}
 	for i := range size {
-		must(sums.Lookup(context.Background(), module.Version{Path: name, Version: fmt.Sprint(i)}))
-		leaf := types.Leaf{Checksum: crypto.HashBytes(fmt.Append(nil, name, i))}
+		must(sums.Lookup(context.Background(), module.Version{Path: fmt.Sprintf("%s.example/m%d", name, i%100), Version: fmt.Sprint("v1.0.", i)}))
+		submitter := crypto.NewEd25519Signer(&crypto.PrivateKey{byte(i % 100)})
+		request := requests.Leaf{Message: crypto.HashBytes(fmt.Append(nil, name, i)), PublicKey: submitter.Public()}
+		request.Signature = must(types.SignLeafMessage(submitter, request.Message[:]))
+		leaf := must(request.Verify())
 		hash := leaf.ToHash()
 		sigsum.leaves = append(sigsum.leaves, leaf)
 		sigsum.tree.AddLeafHash(&hash)
@@ -58,6 +65,11 @@ func history(skey, name string, size uint64) http.Handler {
 	})
 	mux.Handle("/sigsum/", server.NewLog(&server.Config{Prefix: "sigsum"}, sigsum))
 	return mux
+}
+
+func goSum(path, version string) ([]byte, error) {
+	hash := sha256.Sum256([]byte(path + version))
+	return fmt.Appendf(nil, "%[1]s %[2]s h1:%[3]s\n%[1]s %[2]s/go.mod h1:%[3]s\n", path, version, base64.StdEncoding.EncodeToString(hash[:])), nil
 }
 
 // sigsumLog signs with the Ed25519 seed of 32 zero bytes.
@@ -88,5 +100,5 @@ func (l *sigsumLog) GetInclusionProof(_ context.Context, r requests.InclusionPro
 }
 
 func (l *sigsumLog) GetLeaves(_ context.Context, r requests.Leaves) ([]types.Leaf, error) {
-	return l.leaves[r.StartIndex:r.EndIndex], nil
+	return l.leaves[r.StartIndex:min(r.EndIndex, r.StartIndex+100, l.tree.Size())], nil
 }

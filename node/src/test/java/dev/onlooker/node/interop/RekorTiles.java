@@ -16,6 +16,7 @@ import java.security.Signature;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import org.bouncycastle.cert.X509CertificateHolder;
 
 /** Rekor v2, on its POSIX storage. */
 public final class RekorTiles extends RealLog {
@@ -32,6 +33,16 @@ public final class RekorTiles extends RealLog {
 
   /** Logs a P-256 key's signature on an artifact, and waits until a checkpoint includes it. */
   public CompletableFuture<Void> submit(byte[] artifact, KeyPair signer) {
+    return submit(artifact, signer, "publicKey", signer.getPublic().getEncoded());
+  }
+
+  /** The same, with a certificate for the key in its place. */
+  public CompletableFuture<Void> submit(
+      byte[] artifact, KeyPair signer, X509CertificateHolder certificate) throws IOException {
+    return submit(artifact, signer, "x509Certificate", certificate.getEncoded());
+  }
+
+  private CompletableFuture<Void> submit(byte[] artifact, KeyPair signer, String form, byte[] der) {
     ObjectNode request = Json.object();
     request
         .putObject("hashedRekordRequestV002")
@@ -40,8 +51,8 @@ public final class RekorTiles extends RealLog {
         .put("content", sign(artifact, signer))
         .putObject("verifier")
         .put("keyDetails", "PKIX_ECDSA_P256_SHA_256")
-        .putObject("publicKey")
-        .put("rawBytes", signer.getPublic().getEncoded());
+        .putObject(form)
+        .put("rawBytes", der);
     return at(port)
         .post("/api/v2/log/entries", request.toString().getBytes(UTF_8))
         .thenAccept(RealLog::requireAccepted);
