@@ -12,10 +12,15 @@ final class TlsVector {
     if (at < 0 || at > body.length - width) {
       return -1;
     }
+    int length = length(body, at, width);
+    return length > body.length - at - width ? -1 : at + width + length;
+  }
+
+  static int length(byte[] body, int at, int width) {
     int length = 0;
     for (int i = 0; i < width; i++) {
       length = length << 8 | (body[at + i] & 0xff);
     }
-    return length > body.length - at - width ? -1 : at + width + length;
+    return length;
   }
 }
