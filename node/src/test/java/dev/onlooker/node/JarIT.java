@@ -75,6 +75,7 @@ class JarIT {
               "w1 raised split-view for log.example/pushes",
               "w2 raised split-view for log.example/pushes",
               "w3 raised split-view for log.example/pushes",
+              "w1 found login.shop.example in entry 2, issued by CN=Careless Example CA",
               launcher + " verify evidence")
           .doesNotContain(":7380", "WARN");
       Processes.Started verify =
@@ -88,6 +89,8 @@ class JarIT {
       assertThat(Cli.run((Object[]) pushed).out())
           .startsWith("VERIFIED")
           .contains("parted between sizes 100 and 104");
+      String[] proof = demo.awaitOutput("onlooker (verify proof .*)").split(" ", -1);
+      assertThat(Cli.run((Object[]) proof).out()).startsWith("VERIFIED");
     }
   }
 

@@ -59,6 +59,7 @@ public final class Demo implements AutoCloseable {
       new SampleLog("agents.example/log", HeadFormat.AGTP, SigningKey.generate());
   private final SampleLog pushing =
       new SampleLog("log.example/pushes", HeadFormat.CHECKPOINT, SigningKey.generate());
+  private final WatchedDomain domain = new WatchedDomain(vertx, folder);
   private final List<DemoNode> nodes = new ArrayList<>();
 
   public Demo(PrintWriter out, BooleanSupplier stopped) throws IOException {
@@ -91,6 +92,16 @@ public final class Demo implements AutoCloseable {
     forkPolledLog();
     forkPushingLog();
     rewriteTrail();
+    logCertificate();
+  }
+
+  private void logCertificate() throws IOException {
+    DemoNode watcher = nodes.get(0);
+    String match = domain.misissue(watcher, out);
+    until(
+        watcher.name + " to find the certificate",
+        node -> !node.equals(watcher) || node.adminGet(match).isPresent());
+    domain.showAndVerify(watcher, match, out);
   }
 
   private void forkPolledLog() throws IOException {
@@ -190,12 +201,15 @@ public final class Demo implements AutoCloseable {
                   .formatted(origin(pushing), pushing.log().keys().get(0))
               + "  - { origin: %s, type: trail, format: aat, path: ../%s, poll: 250ms }\n"
                   .formatted(TRAIL, trail.getFileName())
+              + domain.setting(i == 0)
               + "cluster: { name: %s, listen: %s, members: %s }\n"
                   .formatted(folder.getFileName(), members.get(i), members.subList(0, i + 1))
               + "witnesses: "
               + homes.stream().map(home -> "\"" + home.keys().get(0) + "\"").toList()
               + "\n"
-              + (i == 0 ? "admin: { listen: \"" + LOOPBACK + ":0\" }\n" : "");
+              + (i == 0
+                  ? "admin: { listen: \"" + LOOPBACK + ":0\" }\n" + WatchedDomain.WATCH_LIST
+                  : "");
       reserved.get(i).close();
       nodes.add(DemoNode.start(homes.get(i), name, FIRST_PORT + i, settings));
       nodes.get(i).awaitReady();
@@ -205,7 +219,8 @@ public final class Demo implements AutoCloseable {
         "Three nodes, each with its own key and store, have formed a cluster. Their dashboards:");
     nodes.forEach(node -> out.printf("  %s  %s%n", node.name, node.url()));
     out.printf(
-        "To act on alerts, open w1's admin listener, %s, with the token in%n  %s%n%n",
+        "To see matches and act on alerts, open w1's admin listener, %s, with the token in%n "
+            + " %s%n%n",
         nodes.get(0).adminUrl().orElseThrow(), folder.resolve("w1/data/admin.token"));
   }
 
@@ -247,8 +262,10 @@ public final class Demo implements AutoCloseable {
     out.printf(
         "  %s verify trail %s --checkpoint %s --witness %s%n",
         command, trail, trailHead, nodes.get(0).key);
+    domain.suggestProof(command, nodes.get(0), out);
     if (stillRunning) {
       DemoNode node = nodes.get(0);
+      domain.suggestScan(command, node, out);
       out.printf("  curl %s/v1/alerts%n  curl %s/v1/logs%n", node.url(), node.url());
       out.printf(
           "  curl -s %s/%s/checkpoint | %s verify checkpoint - --key %s --witness %s%n",

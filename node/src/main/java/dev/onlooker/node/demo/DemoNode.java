@@ -155,6 +155,14 @@ final class DemoNode implements AutoCloseable {
     return json("/v1/logs/" + Log.idOf(origin)).path("size").asLong();
   }
 
+  JsonNode adminJson(String path) {
+    return json(adminUrl().orElseThrow().resolve(path).toString());
+  }
+
+  Optional<byte[]> adminGet(String path) {
+    return get(adminUrl().orElseThrow().resolve(path).toString());
+  }
+
   private JsonNode json(String path) {
     try {
       return Json.parse(text(path).orElse("{}"));

@@ -4,6 +4,7 @@ import dev.onlooker.node.StartException;
 import dev.onlooker.node.config.Address;
 import dev.onlooker.witness.HeadFormat;
 import io.vertx.core.Future;
+import io.vertx.core.Handler;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
@@ -11,6 +12,7 @@ import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
 import java.net.URI;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -26,10 +28,22 @@ final class SampleLogServer {
 
   /** Returns the URL that it listens at. */
   static URI start(Vertx vertx, SampleLog log, Address address) {
+    return listen(vertx, address, request -> answer(log, request));
+  }
+
+  /** A CT log shows everyone the same, at the root of any free port of loopback. */
+  static URI start(Vertx vertx, SampleCtLog log) {
+    return listen(
+        vertx,
+        new Address("127.0.0.1", 0),
+        request -> send(log.answer(request.uri().substring(1)), request.response()));
+  }
+
+  private static URI listen(Vertx vertx, Address address, Handler<HttpServerRequest> handler) {
     int port =
         vertx
             .createHttpServer()
-            .requestHandler(request -> answer(log, request))
+            .requestHandler(handler)
             .listen(address.port(), address.host())
             .recover(e -> Future.failedFuture(StartException.cannotListen("--listen", address, e)))
             .await()
@@ -49,10 +63,13 @@ final class SampleLogServer {
       response.end(parts.group(1) + " now sees a history of its own.\n");
     } else {
       response.putHeader(HttpHeaders.CONTENT_TYPE, contentType(log, parts.group(2)));
-      log.answer(parts.group(1), parts.group(2))
-          .ifPresentOrElse(
-              body -> response.end(Buffer.buffer(body)), () -> response.setStatusCode(404).end());
+      send(log.answer(parts.group(1), parts.group(2)), response);
     }
+  }
+
+  private static void send(Optional<byte[]> answer, HttpServerResponse response) {
+    answer.ifPresentOrElse(
+        body -> response.end(Buffer.buffer(body)), () -> response.setStatusCode(404).end());
   }
 
   private static String contentType(SampleLog log, String path) {

@@ -18,7 +18,8 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "demo",
     description =
-        "Run three logs and a cluster of three nodes on loopback, and watch two logs fork.",
+        "Run four logs and a cluster of three nodes on loopback. Watch two logs fork, and a"
+            + " certificate turn up for a watched domain.",
     subcommands = DemoLogCommand.class)
 public final class DemoCommand implements Callable<Integer> {
   @Spec private CommandSpec spec;
