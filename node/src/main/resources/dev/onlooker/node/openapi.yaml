@@ -106,6 +106,7 @@ paths:
         - { name: search, in: query, description: "A status, a severity, or part of the origin, the cause or an open alert's kind", schema: { type: string } }
         - { name: status, in: query, schema: { $ref: "#/components/schemas/LogStatus" } }
         - { name: severity, in: query, schema: &severity { type: string, enum: [critical, warning] } }
+        - { name: entries, in: query, description: Whether its entries are read. The public listener says so of none., schema: { type: boolean } }
         - name: order
           in: query
           description: In order of severity, a log whose state changes between two pages may be on both or on neither.
@@ -394,6 +395,69 @@ paths:
                       required: [name, waiting, lastError]
                       properties: { name: { type: string }, waiting: { type: integer }, lastError: *maybeString }
         default: *problem
+  /v1/matches:
+    get:
+      operationId: listMatches
+      tags: [admin]
+      summary: The entries that matched the watch list
+      parameters:
+        - { $ref: "#/components/parameters/Cursor" }
+        - { $ref: "#/components/parameters/Limit" }
+        - { name: order, in: query, description: By when they were found, schema: { type: string, enum: [oldest, newest], default: oldest } }
+        - { name: origin, in: query, description: Only this log's, schema: { type: string } }
+        - { name: item, in: query, description: An item as the watch list has it, schema: { type: string } }
+        - { name: q, in: query, description: Text to search for, schema: { type: string } }
+        - { name: expected, in: query, schema: { type: boolean } }
+        - { name: kind, in: query, schema: &matchKind { type: string, enum: [certificate, signature, module, malformed] } }
+        - { name: id, in: query, description: The entries that tell of one thing in any log, schema: { type: string } }
+      responses:
+        "200":
+          description: A page of matches
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [matches, next]
+                properties:
+                  matches: { type: array, items: { $ref: "#/components/schemas/Match" } }
+                  next: *maybeString
+        default: *problem
+  /v1/matches/{log}/{index}:
+    parameters: &entry [{ $ref: "#/components/parameters/Log" }, { $ref: "#/components/parameters/Index" }]
+    get:
+      operationId: getMatch
+      tags: [admin]
+      summary: One match
+      responses:
+        "200": { description: The match, content: { application/json: { schema: { $ref: "#/components/schemas/Match" } } } }
+        default: *problem
+  /v1/matches/{log}/{index}/proof:
+    parameters: *entry
+    get:
+      operationId: getMatchProof
+      tags: [admin]
+      summary: A C2SP tlog-proof of the entry, under a head that this witness cosigned
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: *problem
+  /v1/matches/{log}/{index}/entry:
+    parameters: *entry
+    get:
+      operationId: getMatchEntry
+      tags: [admin]
+      summary: The bytes that the log hashed
+      responses:
+        "200": { description: The entry, content: { application/octet-stream: {} } }
+        default: *problem
+  /v1/matches/{log}/{index}/certificate:
+    parameters: *entry
+    get:
+      operationId: getMatchCertificate
+      tags: [admin]
+      summary: The certificate or precertificate, if the match has certificateSha256
+      responses:
+        "200": { description: The certificate, content: { application/x-pem-file: { schema: { type: string } } } }
+        default: *problem
   /v1/reload:
     post:
       operationId: reload
@@ -623,6 +687,7 @@ components:
       required: true
       description: The lowercase hex SHA-256 of the origin
       schema: { type: string, pattern: "^[0-9a-f]{64}$" }
+    Index: { name: index, in: path, required: true, description: The entry's index in the log, schema: { type: integer, format: int64, minimum: 0 } }
     Cursor: { name: cursor, in: query, description: The last page's next, schema: { type: string } }
     Limit: { name: limit, in: query, description: A page has 1000 at most, schema: { type: integer, minimum: 1, default: 100 } }
   requestBodies:
@@ -677,7 +742,7 @@ components:
       enum: [split-view, witness-equivocation, trail-broken, trail-rewritten, store-behind, unproven, rollback,
              bad-signature, clock-skew, stale, unreachable, quorum-lost, budget-burn, statement-unprovable,
              recovering, cosignature-unproven, key-mismatch, channel-failing, list-failing, peer-unreachable,
-             final-head, new-shard, heartbeat-failing, signing-failing, bad-entry, entries-behind]
+             final-head, new-shard, heartbeat-failing, signing-failing, bad-entry, entries-behind, match]
     About:
       type: object
       required: [name, keys, url, addCheckpointUrl, urlConfigured, logLists, contact]
@@ -734,6 +799,17 @@ components:
         cause: { type: string, description: What is wrong in one line }
         worstAlert: { type: string, description: The ID of the first of openAlerts }
         action: { type: string, description: What to do about that alert }
+        entries:
+          type: object
+          description: On the admin listener only, for a log whose entries are read
+          required: [position, behind, perSecond, secondsToCatchUp, passedOver, error]
+          properties:
+            position: { type: integer, format: int64, description: The cosigned size less the entries that are still to be read }
+            behind: { type: integer, format: int64, description: How many are still to be read }
+            perSecond: { type: number, description: The recent rate }
+            secondsToCatchUp: { type: [integer, "null"], format: int64, description: Null while the reader is not gaining }
+            passedOver: { type: integer, format: int64, description: How many were bad or no longer served }
+            error: { type: [string, "null"], description: "Why the last try failed, unless one has worked since" }
         objectives:
           type: object
           properties:
@@ -741,6 +817,37 @@ components:
             burnWindowSeconds: { type: integer }
             availability: { $ref: "#/components/schemas/Budget" }
             freshness: { $ref: "#/components/schemas/Budget" }
+    Match:
+      type: object
+      description: Its names and the facts from issuer to error are a stranger's text. Escape them to show them.
+      required: [origin, log, index, url, kind, id, item, items, matched, names, keys, leafHash, expected, foundAt]
+      properties:
+        origin: { type: string }
+        log: { type: string, description: The log's ID }
+        index: *size
+        url: { type: string, description: The log's }
+        kind: *matchKind
+        id: { type: string, description: "In hex. A precertificate and its certificate share it, in every log." }
+        item: { type: string, description: The most specific of items; empty for a malformed entry }
+        items: { type: array, description: The items that it matches as they are written, items: { type: string } }
+        matched: { type: string, description: What in the entry matched the item }
+        names: *strings
+        issuer: { type: string }
+        subject: { type: string }
+        serial: { type: string }
+        notBefore: { type: string }
+        notAfter: { type: string }
+        entryType: { type: string, description: "certificate, precertificate, or Rekor's kind of entry" }
+        oidcIssuer: { type: string }
+        artifact: { type: string }
+        version: { type: string }
+        moduleHash: { type: string }
+        error: { type: string, description: Why a malformed entry cannot be read }
+        keys: { type: array, description: The hex SHA-256 of the SubjectPublicKeyInfo of its subject or of each signer, items: { type: string } }
+        certificateSha256: { type: string, description: In hex; absent if no certificate is kept }
+        leafHash: *base64
+        expected: { type: boolean, description: "It bears the owner's own key, so nobody was told" }
+        foundAt: *time
     Budget:
       type: object
       properties:

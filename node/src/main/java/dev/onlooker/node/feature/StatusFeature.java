@@ -3,6 +3,7 @@ package dev.onlooker.node.feature;
 import dev.onlooker.monitor.alert.Records;
 import dev.onlooker.monitor.objective.Uptime;
 import dev.onlooker.node.config.Version;
+import dev.onlooker.node.entries.ReadingProgress;
 import dev.onlooker.node.gossip.Members;
 import dev.onlooker.node.http.AboutRoutes;
 import dev.onlooker.node.http.Assets;
@@ -19,6 +20,7 @@ import io.vertx.core.http.HttpServerRequest;
 import java.time.Clock;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -32,6 +34,7 @@ public final class StatusFeature implements Feature {
   private final LogsFeature logs;
   private final Uptime uptime;
   private final Members members;
+  private final Function<String, Optional<ReadingProgress>> reading;
   private final BooleanSupplier isReady;
   private final Census census;
 
@@ -43,6 +46,19 @@ public final class StatusFeature implements Feature {
       PollingFeature polling,
       GossipFeature gossip,
       BooleanSupplier isReady) {
+    this(env, store, alerting, logs, polling, gossip, origin -> Optional.empty(), isReady);
+  }
+
+  public StatusFeature(
+      Environment env,
+      StoreFeature store,
+      AlertsFeature alerting,
+      LogsFeature logs,
+      PollingFeature polling,
+      GossipFeature gossip,
+      Function<String, Optional<ReadingProgress>> reading,
+      BooleanSupplier isReady) {
+    this.reading = reading;
     this.env = env;
     this.store = store;
     this.alerting = alerting;
@@ -90,7 +106,14 @@ public final class StatusFeature implements Feature {
     routes.onBoth(
         audience ->
             new StatusRoutes(
-                logs.visibleTo(audience), census, store.heads(), alerting.alerts(), uptime, clock));
+                logs.visibleTo(audience),
+                census,
+                store.heads(),
+                alerting.alerts(),
+                uptime,
+                clock,
+                // Which logs someone reads says what they may be watching for.
+                audience instanceof Audience.Operators ? reading : origin -> Optional.empty()));
     routes.onBoth(
         audience ->
             new SummaryRoutes(

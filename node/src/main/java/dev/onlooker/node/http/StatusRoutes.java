@@ -9,6 +9,7 @@ import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.objective.Objectives;
 import dev.onlooker.monitor.objective.Uptime;
 import dev.onlooker.monitor.trail.follow.Follower;
+import dev.onlooker.node.entries.ReadingProgress;
 import dev.onlooker.node.logs.Census;
 import dev.onlooker.node.logs.Concern;
 import dev.onlooker.node.logs.KnownLog;
@@ -20,18 +21,41 @@ import dev.onlooker.witness.wire.Json;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** How each log stands. */
+/**
+ * How each log stands.
+ *
+ * @param reading how far the entries of the log with an origin are read, if that may be shown
+ */
 public record StatusRoutes(
-    KnownLogs logs, Census census, SqlHeadStore store, Alerts alerts, Uptime uptime, Clock clock)
+    KnownLogs logs,
+    Census census,
+    SqlHeadStore store,
+    Alerts alerts,
+    Uptime uptime,
+    Clock clock,
+    Function<String, Optional<ReadingProgress>> reading)
     implements Routes {
+  /** For a listener that says nothing of entries. */
+  public StatusRoutes(
+      KnownLogs logs,
+      Census census,
+      SqlHeadStore store,
+      Alerts alerts,
+      Uptime uptime,
+      Clock clock) {
+    this(logs, census, store, alerts, uptime, clock, origin -> Optional.empty());
+  }
+
   @Override
   public void addTo(Router router) {
     router.get("/v1/logs").handler(this::list);
@@ -41,8 +65,12 @@ public record StatusRoutes(
   private void list(RoutingContext call) {
     PageRequest page = PageRequest.of(call);
     LogQuery query = LogQuery.of(call, page, logs);
+    Optional<Boolean> isRead =
+        PageRequest.choice(call, "entries", List.of(true, false), String::valueOf);
     CompletableFuture<List<LogQuery.Found>> wanted =
-        query.isPlain() ? completedFuture(query.in(logs)) : census.ask(logs, query::in);
+        query.isPlain() && isRead.isEmpty()
+            ? completedFuture(query.in(logs))
+            : census.ask(logs, all -> query.in(all.filter(entry -> fits(isRead, entry.log()))));
     Responses.when(
         call,
         wanted.thenCompose(
@@ -56,6 +84,10 @@ public record StatusRoutes(
                                 one -> describe.apply(one.log()),
                                 LogQuery.Found::cursor))),
         json -> Responses.json(call, json));
+  }
+
+  private boolean fits(Optional<Boolean> isRead, KnownLog log) {
+    return isRead.isEmpty() || isRead.get() == reading.apply(log.origin()).isPresent();
   }
 
   private void one(RoutingContext call) {
@@ -146,7 +178,18 @@ public record StatusRoutes(
       json.put("cause", "The witness cosigns nothing until its recovery ends.");
     }
     addConcern(json, known, status);
+    reading.apply(known.origin()).ifPresent(progress -> json.set("entries", toJson(progress)));
     return json;
+  }
+
+  private static ObjectNode toJson(ReadingProgress progress) {
+    return Json.object()
+        .put("position", progress.position())
+        .put("behind", progress.behind())
+        .put("perSecond", Math.round(progress.perSecond() * 100) / 100.0)
+        .put("secondsToCatchUp", progress.timeToCatchUp().map(Duration::toSeconds).orElse(null))
+        .put("passedOver", progress.passedOver())
+        .put("error", progress.error().orElse(null));
   }
 
   private void addConcern(ObjectNode json, KnownLog known, LogStatus status) {

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.node.Api;
 import dev.onlooker.node.LogServer;
+import dev.onlooker.node.ServedCtLog;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.Vectors;
 import dev.onlooker.node.demo.SampleLog;
@@ -46,6 +47,7 @@ class OpenApiTest {
   @AutoClose TestNode node;
   @AutoClose final LogServer server = new LogServer();
   @AutoClose final LogServer hook = new LogServer();
+  @AutoClose final ServedCtLog ct = new ServedCtLog();
   private final Set<String> called = new TreeSet<>();
   private final Map<String, String> values = new HashMap<>();
   private JsonNode document;
@@ -121,11 +123,14 @@ class OpenApiTest {
     SampleLog agtp = TestNode.sampleLog("agtp", HeadFormat.AGTP, 9);
     SampleLog polled = TestNode.sampleLog("polled", HeadFormat.CHECKPOINT, 9);
     hook.acceptJson();
+    ct.issue("shop.example");
     start(
         TestNode.admin()
             + "onFork: halt\nalerts: [{ type: webhook, url: '%s/a' }]\npeers: [{ url: '%s/a' }]\n"
                 .formatted(hook.url(), server.url())
+            + ServedCtLog.WATCH_LIST
             + "logs:\n"
+            + ct.setting()
             + TestNode.pushing(log)
             + TestNode.pushing(agtp)
             + server.polled(polled, "v"));
@@ -142,6 +147,13 @@ class OpenApiTest {
     call(open, "get /v1/logs/{log}/sth", "", 200);
     values.put("{log}", polled.log().id());
     call(open, "get /v1/logs/{log}", "", 200);
+
+    ct.awaitMatch(admin, 0);
+    values.putAll(Map.of("{log}", ct.id(), "{index}", "0"));
+    call(admin, "get /v1/logs/{log}", "", 200);
+    operations().stream()
+        .filter(operation -> operation.contains("{index}"))
+        .forEach(operation -> call(admin, operation, "", 200));
 
     values.put("{log}", log.log().id());
     Bytes head = log.sign(log.treeOf("").stateAt(5));
@@ -174,6 +186,7 @@ class OpenApiTest {
     call(admin, "post /v1/recovery/end", "{\"by\": \"me\"}", 409);
     operations().stream()
         .filter(operation -> operation.startsWith("get") && !operation.endsWith("sth"))
+        .filter(operation -> !operation.contains("{index}"))
         .forEach(operation -> call(admin, operation, "", 200));
     values.put("{id}", "unknown");
     call(open, "get /v1/alerts/{id}", "", 404);

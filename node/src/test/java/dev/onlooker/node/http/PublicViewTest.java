@@ -8,6 +8,7 @@ import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Records;
 import dev.onlooker.node.Api;
 import dev.onlooker.node.LogServer;
+import dev.onlooker.node.ServedCtLog;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.attest.KeyIds;
 import dev.onlooker.node.demo.SampleLog;
@@ -121,6 +122,32 @@ class PublicViewTest {
   }
 
   @Test
+  void aNodeThatWatchesAPublicLogSaysNothingOfItsListItsMatchesOrItsReading() throws Exception {
+    try (var ct = new ServedCtLog()) {
+      ct.issue("login.shop.example");
+      secretive = new TestNode(temp, "w");
+      Api api =
+          secretive.start(TestNode.admin() + ServedCtLog.WATCH_LIST + "logs:\n" + ct.setting());
+      ct.awaitMatch(secretive.adminApi(), 0);
+      assertThat(secretive.adminApi().get("/v1/logs?entries=true").text()).contains("\"position\"");
+
+      assertThat(api.get("/v1/logs?entries=true").json().path("logs")).isEmpty();
+      JsonNode routes = api.get("/openapi.json").json().path("paths");
+      for (Map.Entry<String, JsonNode> route : routes.properties()) {
+        if (route.getValue().has("get") && !route.getKey().equals("/openapi.json")) {
+          String path = route.getKey().replace("{log}", ct.id()).replaceAll("\\{(index|id)}", "0");
+          Api.Answer answer = api.get(path + "?wait=0");
+          assertThat(answer.text())
+              .as(path)
+              .doesNotContain(
+                  "shop.example", "\"position\"", "onlooker_entries", "onlooker_watchlist");
+          assertThat(path.startsWith("/v1/matches") && answer.status() != 404).as(path).isFalse();
+        }
+      }
+    }
+  }
+
+  @Test
   void theFeedGivesEachPublicStepOnceHoweverManyPrivateOnesLieBetween() throws Exception {
     Interop.requireForSlowTest();
     List<SampleLog> logs =
@@ -189,7 +216,7 @@ class PublicViewTest {
   private List<Request> requests(JsonNode document, String alert, String evidence) {
     var all = new ArrayList<Request>();
     for (Map.Entry<String, JsonNode> route : document.path("paths").properties()) {
-      String path = route.getKey().replace("{id}", alert);
+      String path = route.getKey().replace("{id}", alert).replace("{index}", "0");
       for (SampleLog log : path.contains("{log}") ? List.of(secret, agtp, off) : List.of(secret)) {
         String filled = path.replace("{log}", log.log().id());
         if (route.getValue().has("get")) {

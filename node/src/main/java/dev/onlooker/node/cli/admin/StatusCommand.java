@@ -60,7 +60,7 @@ public final class StatusCommand implements Runnable {
       out.print(Json.pretty(status));
       out.flush();
     } else {
-      new StatusReport(status, out).print();
+      new StatusReport(status, listsEverything() ? Integer.MAX_VALUE : SCREENFUL, out).print();
     }
   }
 
@@ -90,6 +90,7 @@ public final class StatusCommand implements Runnable {
     }
     status.putArray("peers").addAll(node.all("/v1/peers", "peers"));
     if (node.isAdmin()) {
+      addReading(status, node, "/v1/logs?entries=true&order=severity&search=" + words);
       status.putArray("channels").addAll(node.all("/v1/channels", "channels"));
     }
     return status;
@@ -99,10 +100,28 @@ public final class StatusCommand implements Runnable {
     return node.getIfThere("/v1/alert-groups?q=" + words).path("groups").valueStream().toList();
   }
 
+  /** A log may be well, and so not listed, while its entries are far behind. */
+  private void addReading(ObjectNode status, AdminClient node, String path) {
+    ArrayNode reading = status.putArray("reading");
+    // A node of an earlier release ignores the filter, and lists every log.
+    if (!node.get(path + "&limit=1").path("logs").path(0).has("entries")) {
+      return;
+    }
+    for (JsonNode log : node.all(path, "logs")) {
+      if (log.path("entries") instanceof ObjectNode entries) {
+        reading.addObject().put("origin", log.path("origin").asText()).setAll(entries);
+      }
+    }
+  }
+
+  private boolean listsEverything() {
+    // A script that reads the table expects every log.
+    return all || !(json || brief || Terminal.showsOutput());
+  }
+
   private void addLogs(ObjectNode status, AdminClient node, String path) {
     ArrayNode logs = status.putArray("logs");
-    // A script that reads the table expects every log.
-    if (all || !(json || brief || Terminal.showsOutput())) {
+    if (listsEverything()) {
       logs.addAll(node.all(path, "logs"));
       status.put("moreLogs", false);
       return;

@@ -1,16 +1,25 @@
 package dev.onlooker.node.cli.admin;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import dev.onlooker.node.cli.terminal.AlertViews;
+import dev.onlooker.node.cli.terminal.Figures;
 import dev.onlooker.node.cli.terminal.TextTable;
+import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.Text;
 import java.io.PrintWriter;
+import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** Prints what {@link StatusCommand} has gathered, for a person, with what is wrong first. */
-record StatusReport(JsonNode status, PrintWriter out) {
+/**
+ * Prints what {@link StatusCommand} has gathered, for a person, with what is wrong first.
+ *
+ * @param mostRead how many of the logs whose entries are read to list
+ */
+record StatusReport(JsonNode status, int mostRead, PrintWriter out) {
   private static final int NAMED_PER_GROUP = 3;
 
   void print() {
@@ -31,6 +40,7 @@ record StatusReport(JsonNode status, PrintWriter out) {
     recovery.path("storeWarnings").forEach(warning -> line("Warning: " + warning.asText()));
     status.path("alertGroups").forEach(this::group);
     logs(logs);
+    reading();
     others();
     if (!status.path("admin").asBoolean()) {
       out.println();
@@ -112,6 +122,47 @@ record StatusReport(JsonNode status, PrintWriter out) {
                       .map(count -> count.getValue() + " " + count.getKey())
                       .collect(Collectors.joining(", "))));
     }
+  }
+
+  private void reading() {
+    JsonNode reading = status.path("reading");
+    ArrayNode worst = Json.object().arrayNode();
+    reading
+        .valueStream()
+        .sorted(
+            Comparator.comparing((JsonNode log) -> log.hasNonNull("error"))
+                .thenComparingLong(log -> log.path("behind").asLong())
+                .reversed())
+        .limit(mostRead)
+        .forEach(worst::add);
+    table(
+        new TextTable(
+            "ENTRIES OF", "POSITION", "BEHIND", "RATE", "CATCHES UP", "PASSED OVER", "LAST ERROR"),
+        worst,
+        log ->
+            List.of(
+                log.path("origin").asText(),
+                log.path("position"),
+                log.path("behind"),
+                Figures.rate(log.path("perSecond").asDouble()),
+                outlook(log),
+                log.path("passedOver"),
+                log.path("error").asText("")));
+    if (reading.size() > worst.size()) {
+      line(
+          "The entries of %s are read too; --all lists them."
+              .formatted(TextTable.count(reading.size() - worst.size(), "more log")));
+    }
+  }
+
+  private static String outlook(JsonNode reading) {
+    if (reading.path("behind").asLong() == 0) {
+      return "up to date";
+    }
+    JsonNode seconds = reading.path("secondsToCatchUp");
+    return seconds.isNumber()
+        ? "in " + Figures.duration(Duration.ofSeconds(Math.max(1, seconds.asLong())))
+        : "not gaining";
   }
 
   private void others() {
