@@ -14,6 +14,8 @@ import dev.onlooker.node.cli.admin.StatusCommand;
 import dev.onlooker.node.cli.collect.CollectCommand;
 import dev.onlooker.node.cli.demo.BenchCommand;
 import dev.onlooker.node.cli.demo.DemoCommand;
+import dev.onlooker.node.cli.entries.MatchesCommand;
+import dev.onlooker.node.cli.entries.ScanCommand;
 import dev.onlooker.node.cli.setup.CheckConfigCommand;
 import dev.onlooker.node.cli.setup.InitCommand;
 import dev.onlooker.node.cli.setup.RotateKeyCommand;
@@ -24,6 +26,7 @@ import dev.onlooker.node.cli.store.RestoreCommand;
 import dev.onlooker.node.cli.store.StampCommand;
 import dev.onlooker.node.cli.terminal.CommandException;
 import dev.onlooker.node.cli.terminal.ExitCode;
+import dev.onlooker.node.cli.terminal.StandardOutput;
 import dev.onlooker.node.cli.verify.VerifyCommand;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.Version;
@@ -61,6 +64,7 @@ public final class Main {
           CheckConfigCommand.class,
           StatusCommand.class,
           AlertsCommand.class,
+          MatchesCommand.class,
           LogsCommand.class,
           ReloadCommand.class,
           RotateKeyCommand.class,
@@ -68,6 +72,7 @@ public final class Main {
           RestoreCommand.class,
           EndWaitCommand.class,
           MoveStoreCommand.class,
+          ScanCommand.class,
           CollectCommand.class,
           BenchCommand.class,
           ExportCommand.class,
@@ -90,7 +95,7 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) {
-    System.exit(run(arguments, writer(System.out), writer(System.err)));
+    System.exit(run(arguments, new StandardOutput(), writer(System.err)));
   }
 
   static int run(String[] typed, PrintWriter out, PrintWriter err) {

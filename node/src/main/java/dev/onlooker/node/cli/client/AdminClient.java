@@ -68,7 +68,12 @@ public final class AdminClient {
     return send(http -> http.exchange(request(path)));
   }
 
-  /** The same for a route that a node of an earlier release lacks. */
+  /** The bytes of a file that the node serves. */
+  public byte[] download(String path) {
+    return answerTo(http -> http.exchange(request(path)));
+  }
+
+  /** Like {@link #get}, for a route that a node of an earlier release lacks. */
   public JsonNode getIfThere(String path) {
     try {
       return get(path);
@@ -105,18 +110,34 @@ public final class AdminClient {
   }
 
   private JsonNode send(Function<Fetcher, Future<HttpResponse<byte[]>>> call) {
+    return json(answerTo(call));
+  }
+
+  private byte[] answerTo(Function<Fetcher, Future<HttpResponse<byte[]>>> call) {
     // Never through a proxy, which would see the token.
     try (var http = new OutboundHttp(new FetchSettings(config.http().userAgent(), PATIENCE))) {
       HttpResponse<byte[]> response = call.apply(http.fetcher()).await();
-      String body = new String(response.body(), UTF_8);
-      JsonNode json = body.isEmpty() ? Json.object() : Json.parse(body);
       if (response.statusCode() >= 300) {
         throw new CommandException(
-            json.path("detail").asText("the node answered with status " + response.statusCode()));
+            json(response.body())
+                .path("detail")
+                .asText("the node answered with status " + response.statusCode()));
       }
-      return json;
-    } catch (FetchException | MalformedException e) {
-      throw new CommandException(NoAnswer.explain("no Onlooker answers at " + address, config));
+      return response.body();
+    } catch (FetchException e) {
+      throw noAnswer();
     }
+  }
+
+  private JsonNode json(byte[] body) {
+    try {
+      return body.length == 0 ? Json.object() : Json.parse(new String(body, UTF_8));
+    } catch (MalformedException e) {
+      throw noAnswer();
+    }
+  }
+
+  private CommandException noAnswer() {
+    return new CommandException(NoAnswer.explain("no Onlooker answers at " + address, config));
   }
 }

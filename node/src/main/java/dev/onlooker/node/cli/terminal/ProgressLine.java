@@ -27,11 +27,22 @@ public final class ProgressLine implements AutoCloseable {
     }
   }
 
+  /** Takes the line away while {@code printing} runs, so that the two do not share a row. */
+  public synchronized void printAbove(Runnable printing) {
+    clear();
+    printing.run();
+  }
+
   @Override
   public synchronized void close() {
     timer.shutdownNow();
+    clear();
+  }
+
+  private void clear() {
     if (shown) {
       System.err.print("\r\u001b[K");
+      shown = false;
     }
   }
 }

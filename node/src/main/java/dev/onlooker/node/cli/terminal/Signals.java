@@ -4,6 +4,7 @@ import java.lang.invoke.MethodHandleProxies;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -12,6 +13,8 @@ import org.slf4j.LoggerFactory;
  * suppressed, hence the reflection.
  */
 public final class Signals {
+  private static final long GRACE_SECONDS = 3;
+
   private Signals() {}
 
   /** Completes on SIGTERM or Ctrl-C. */
@@ -19,6 +22,24 @@ public final class Signals {
     var stop = new CompletableFuture<Void>();
     on("TERM", () -> stop.complete(null));
     on("INT", () -> stop.complete(null));
+    return stop;
+  }
+
+  /**
+   * The same for a command that may be stuck, as in a write to a pipe that nobody reads. If the
+   * process outlives the signal by some seconds, it runs {@code lastWords} and fails.
+   */
+  public static CompletableFuture<Void> stopOrExit(Runnable lastWords) {
+    CompletableFuture<Void> stop = stop();
+    var unused =
+        stop.thenRunAsync(
+            () -> {
+              // Standard error may be the same pipe.
+              var words = CompletableFuture.runAsync(lastWords, task -> new Thread(task).start());
+              words.completeOnTimeout(null, 1, TimeUnit.SECONDS).join();
+              Runtime.getRuntime().halt(ExitCode.FAILED);
+            },
+            CompletableFuture.delayedExecutor(GRACE_SECONDS, TimeUnit.SECONDS));
     return stop;
   }
 
