@@ -10,13 +10,18 @@ export class Refusal extends Error {
   }
 }
 
-async function ask(path, options) {
+async function answer(path, options) {
   const response = await fetch(path,
     {cache: 'no-store', signal: AbortSignal.timeout(PATIENCE), ...options});
   if (!response.ok) {
     const problem = await response.json().catch(() => ({}));
     throw new Refusal(response.status, problem.detail ?? `the answer was ${response.status}`);
   }
+  return response;
+}
+
+async function ask(path, options) {
+  const response = await answer(path, options);
   return response.status === 200 ? response.json() : null;
 }
 
@@ -27,6 +32,8 @@ export function query(values) {
 }
 
 export const get = path => ask(path);
+
+export const getText = async path => (await answer(path)).text();
 
 export const post = (path, body, token) =>
   ask(path, {method: 'POST', body, headers: token ? {Authorization: 'Bearer ' + token} : {}});

@@ -11,14 +11,17 @@ import {h, patch, printable} from './dom.js';
 import {ago, capital, count, setClock} from './format.js';
 import * as log from './log.js';
 import * as logs from './logs.js';
+import * as match from './match.js';
+import * as matches from './matches.js';
 import * as network from './network.js';
 import * as overview from './overview.js';
 import {badge, banner, heading, icon} from './parts.js';
 
 const REFRESH = 2000;
-const TABS = {'': 'Overview', logs: 'Logs', alerts: 'Alerts', network: 'Network', check: 'Check'};
+const TABS = {'': 'Overview', logs: 'Logs', alerts: 'Alerts', matches: 'Matches', network: 'Network', check: 'Check'};
+const ADMIN_TABS = ['matches'];
 const PAGES = new Map(Object.entries(
-  {'': overview, logs, 'logs/': log, alerts, 'alerts/': alert, network, check}));
+  {'': overview, logs, 'logs/': log, alerts, 'alerts/': alert, matches, 'matches//': match, network, check}));
 const main = document.getElementById('page');
 
 let node = null;
@@ -29,10 +32,12 @@ let timer;
 
 function route() {
   const [path, search] = location.hash.replace(/^#\/?/, '').split('?');
-  const [tab, id] = path.split('/');
-  const page = /^\w*$/.test(id ?? '') ? PAGES.get(id ? tab + '/' : tab) : undefined;
-  return {path, tab, id, page, params: new URLSearchParams(search)};
+  const [tab, id = '', part = ''] = path.split('/');
+  const page = /^\w*$/.test(id + part) ? PAGES.get(tab + (id && '/') + (part && '/')) : undefined;
+  return {path, tab, id, part, page, params: new URLSearchParams(search)};
 }
+
+const isOffered = tab => node?.admin || !ADMIN_TABS.includes(tab);
 
 const notFound = why => [heading('Not found', why), h('a.button', {href: '#/'}, 'Go to the overview')];
 
@@ -48,7 +53,7 @@ async function content(visit) {
   node = {...status, ...witness};
   lastAnswer = status.time;
   setClock(status.time);
-  if (!visit.page) return notFound('There is no such page.');
+  if (!visit.page || !isOffered(visit.tab)) return notFound('There is no such page.');
   return data instanceof Refusal
     ? notFound(capital(data.message) + '.')
     : visit.page.view(data, {...visit, node, refresh});
@@ -91,7 +96,7 @@ function frame(visit, failure) {
     h('button.skip', {onclick: () => main.focus()}, 'Skip to the content'),
     h('a.brand', {href: '#/'}, h('img', {src: 'ui/icon.svg', alt: '', width: 30, height: 30}),
       h('span', h('strong', 'Onlooker'), h('small', node?.name))),
-    h('nav', {'aria-label': 'Main'}, Object.entries(TABS).map(([tab, name]) =>
+    h('nav', {'aria-label': 'Main'}, Object.entries(TABS).filter(([tab]) => isOffered(tab)).map(([tab, name]) =>
       h('a', {href: '#/' + tab, 'aria-current': tab === visit.tab && 'page'}, name,
         tab === 'alerts' && open > 0 && alertCount(node.openAlerts)))),
     h('div.tools',

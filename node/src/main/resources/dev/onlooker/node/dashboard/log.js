@@ -6,6 +6,7 @@ import {growth} from './chart.js';
 import {h} from './dom.js';
 import {ago, capital, duration, number, percent, utc, words} from './format.js';
 import {badge, banner, card, empty, facts, heading, lines, logBadge, snippet, table, tile, whatToDo} from './parts.js';
+import {readingCard} from './reading.js';
 
 export async function load({id}) {
   const [log, {points}, {witnesses}] =
@@ -79,6 +80,7 @@ export function view({log, points, witnesses}, visit) {
       tile('Last cosignature', ago(log.cosignedAt), log.cosignedAt ? utc(log.cosignedAt) : 'none yet'),
       tile('Trusted on first use', first ? number(first.size) : '–', first?.at ? utc(first.at) : 'no head yet'),
       tile('Type', log.type ?? 'pushes', log.format ?? (log.url ? 'polled' : 'sends its own heads'))),
+    readingCard(log),
     card('Growth', log.cosignedAt && points.length
       ? growth([...points, {at: log.cosignedAt, size: log.size}]) : empty('No history is kept of it yet.')),
     card('Witnesses', witnessTable(witnesses, log, visit.node)),

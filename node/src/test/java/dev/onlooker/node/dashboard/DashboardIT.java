@@ -113,6 +113,10 @@ class DashboardIT {
   }
 
   private static void assertFitsAndShows(String url, String text) {
+    assertFitsAndShows(browser, url, text);
+  }
+
+  static void assertFitsAndShows(Browser browser, String url, String text) {
     browser.open(url);
     browser.awaitText(text);
     assertThat(
