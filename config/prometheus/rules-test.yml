@@ -127,3 +127,40 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, instance: w1, bastion: "b.example:443" }
             exp_annotations: { summary: "w1 is not connected to b.example:443." }
+  - name: a match, unless it is the owner's own
+    interval: 1m
+    input_series:
+      - { series: 'onlooker_matches_total{instance="w1",expected="true"}', values: 0+1x30 }
+      - { series: 'onlooker_matches_total{instance="w1",expected="false"}', values: 0x5 1x25 }
+    alert_rule_test:
+      - { alertname: OnlookerUnexpectedMatch, eval_time: 5m, exp_alerts: [] }
+      - alertname: OnlookerUnexpectedMatch
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: w1, expected: "false" }
+            exp_annotations: { summary: "w1 has found an entry that its watch list names; run onlooker matches." }
+      - { alertname: OnlookerUnexpectedMatch, eval_time: 25m, exp_alerts: [] }
+  - name: a reader that loses ground, beside one that works off a backlog
+    interval: 1m
+    input_series:
+      - { series: 'onlooker_entries_behind{instance="w1",origin="slow"}', values: 100+10x35 }
+      - { series: 'onlooker_entries_behind{instance="w1",origin="old"}', values: 9000-10x35 }
+      - { series: 'onlooker_entries_catch_up_seconds{instance="w1",origin="old"}', values: 54000-60x35 }
+    alert_rule_test:
+      - { alertname: OnlookerEntriesBehind, eval_time: 29m, exp_alerts: [] }
+      - alertname: OnlookerEntriesBehind
+        eval_time: 31m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: w1, origin: slow }
+            exp_annotations: { summary: "w1 is not gaining on the entries of slow, so matches come late." }
+  - name: entries that are newly passed over
+    interval: 1m
+    input_series:
+      - { series: 'onlooker_entries_passed_over{instance="w1",origin="log"}', values: 256x5 257x5 }
+    alert_rule_test:
+      - { alertname: OnlookerEntriesPassedOver, eval_time: 5m, exp_alerts: [] }
+      - alertname: OnlookerEntriesPassedOver
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: w1, origin: log }
+            exp_annotations: { summary: "w1 could not match some entries of log: they were bad or no longer served." }

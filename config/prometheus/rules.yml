@@ -66,3 +66,21 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} is not connected to {{ $labels.bastion }}."
+      # The metrics of entries are on admin.listen only.
+      - alert: OnlookerUnexpectedMatch
+        expr: increase(onlooker_matches_total{expected="false"}[15m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has found an entry that its watch list names; run onlooker matches."
+      - alert: OnlookerEntriesBehind
+        # The time to catch up is absent while the reader is not gaining on the log.
+        expr: onlooker_entries_behind > 0 unless onlooker_entries_catch_up_seconds
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} is not gaining on the entries of {{ $labels.origin }}, so matches come late."
+      - alert: OnlookerEntriesPassedOver
+        expr: delta(onlooker_entries_passed_over[1h]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} could not match some entries of {{ $labels.origin }}: they were bad or no longer served."

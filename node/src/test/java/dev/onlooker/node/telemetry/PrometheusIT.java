@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.node.Api;
 import dev.onlooker.node.Ports;
 import dev.onlooker.node.Processes;
+import dev.onlooker.node.ServedCtLog;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.Vectors;
 import dev.onlooker.node.demo.SampleLog;
@@ -35,6 +36,8 @@ class PrometheusIT {
   @TempDir Path temp;
   @AutoClose Processes processes;
   @AutoClose TestNode node;
+
+  @AutoClose final ServedCtLog ct = new ServedCtLog();
 
   @BeforeEach
   void create() {
@@ -65,16 +68,19 @@ class PrometheusIT {
   void prometheusScrapesANodeFiresOnAForkAndAnswersGrafanasQueries() throws Exception {
     Interop.require();
     SampleLog log = TestNode.sampleLog("a \"quoted\" \\ log", HeadFormat.CHECKPOINT, 5);
+    ct.issue("unwatched.example");
     node = new TestNode(temp, "w");
     Api api =
         node.start(
-            "cluster: { listen: '127.0.0.1:%d', members: ['127.0.0.1:%1$d'] }\n"
+            TestNode.admin()
+                + "cluster: { listen: '127.0.0.1:%d', members: ['127.0.0.1:%1$d'] }\n"
                     .formatted(Ports.free())
                 + "peers: [{ url: 'http://127.0.0.1:%d' }]\nbastion: { addresses: ['127.0.0.1:%1$d'] }\n"
                     .formatted(Ports.free())
                 + "logs:\n"
+                + ct.setting()
                 + TestNode.pushing(log));
-    Api prometheus = startPrometheus(api.url());
+    Api prometheus = startPrometheus(node.adminApi().url());
     api.push(log, "", 0, 5).join();
     Api.eventually(
         () ->
@@ -90,7 +96,9 @@ class PrometheusIT {
                     query(prometheus, "ALERTS{alertstate='firing'}").findValuesAsText("alertname"))
                 .containsExactly("OnlookerSplitView"));
 
-    String metrics = api.get("/metrics").text();
+    Api.eventually(
+        () -> assertThat(query(prometheus, "onlooker_entries_position == 1")).hasSize(1));
+    String metrics = node.adminApi().get("/metrics").text();
     Files.writeString(temp.resolve("metrics"), metrics);
     assertThat(
             processes.run(
