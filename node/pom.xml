@@ -276,6 +276,7 @@
                   <!-- The SPDX name, then the ways in which poms spell it. -->
                   <licenseMerges>
                     <licenseMerge>Apache-2.0|Apache 2.0|Apache License, Version 2.0|The Apache License, Version 2.0|The Apache Software License, Version 2.0|The Apache Software License, version 2.0</licenseMerge>
+                    <licenseMerge>BSD-3-Clause|Go License</licenseMerge>
                     <licenseMerge>CC0-1.0|Public Domain, per Creative Commons CC0</licenseMerge>
                     <licenseMerge>EPL-1.0|Eclipse Public License - v 1.0</licenseMerge>
                     <licenseMerge>EPL-2.0|Eclipse Public License - v 2.0</licenseMerge>
