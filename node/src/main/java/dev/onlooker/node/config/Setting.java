@@ -53,6 +53,12 @@ final class Setting {
     return new Setting(source, environment, path, new YamlTree.Absent(line()));
   }
 
+  /** The YAML that this setting holds as a block of text. Its lines count from the block's top. */
+  Setting nestedYaml() {
+    String block = source + " (the block on line " + line() + ")";
+    return new Setting(block, environment, path, YamlTree.parse(block, text()));
+  }
+
   boolean isMapping() {
     return value instanceof YamlTree.Mapping;
   }
@@ -81,6 +87,11 @@ final class Setting {
       }
     }
     return this;
+  }
+
+  /** The keys of this mapping, in the file's order. */
+  List<String> keys() {
+    return entries().stream().map(YamlTree.Entry::key).toList();
   }
 
   private static String advice(String unknown, List<String> known) {
