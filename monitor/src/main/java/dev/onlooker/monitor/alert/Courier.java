@@ -98,6 +98,13 @@ public final class Courier extends VerticleBase {
     return this;
   }
 
+  /** How many notices of events wait for the channel. */
+  public CompletableFuture<Long> waitingEvents() {
+    return events
+        .map(queue -> alerts.database.read(queue::size))
+        .orElse(CompletableFuture.completedFuture(0L));
+  }
+
   /** Whether the notice of an event, which the channel has failed to take, is waiting. */
   boolean hasStuckEvent(Sql sql) throws SQLException {
     return events.isPresent() && events.get().isStuck(sql);

@@ -32,6 +32,9 @@ public interface EventQueue {
   /** Some of what is to be sent now. It is not called again before it has completed. */
   CompletableFuture<List<Event>> due();
 
+  /** How many notices wait, those that are held back too. */
+  long size(Sql sql) throws SQLException;
+
   /** Whether a notice that the channel has failed to take is waiting. */
   boolean isStuck(Sql sql) throws SQLException;
 

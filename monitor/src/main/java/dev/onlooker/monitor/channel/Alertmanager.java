@@ -28,6 +28,12 @@ public record Alertmanager(Destination to) implements Channel {
 
   private static final Duration TEST_LASTS = Duration.ofMinutes(5);
 
+  /**
+   * Nothing resolves a match. It outlasts the usual wait for a group, and ends before the usual
+   * repeat.
+   */
+  private static final Duration MATCH_LASTS = Duration.ofHours(1);
+
   /** An alert stays active until its end has passed by Alertmanager's clock, which is not ours. */
   private static final Duration BACKDATED = Duration.ofMinutes(1);
 
@@ -35,8 +41,7 @@ public record Alertmanager(Destination to) implements Channel {
   public Future<Integer> send(Notice notice, Outlet outlet) {
     Instant now = Instant.now();
     if (notice.state() != Alert.State.RESOLVED) {
-      return post(notice, outlet, now, now.plus(notice.kind().equals("test") ? TEST_LASTS : LASTS))
-          .map(HttpResponse::statusCode);
+      return post(notice, outlet, now, now.plus(lifeOf(notice))).map(HttpResponse::statusCode);
     }
     Instant ends = now.minus(BACKDATED);
     return post(notice, outlet, ends, ends)
@@ -48,6 +53,18 @@ public record Alertmanager(Destination to) implements Channel {
                     .map(earlier -> post(notice, outlet, earlier, earlier))
                     .orElse(Future.succeededFuture(answer)))
         .map(HttpResponse::statusCode);
+  }
+
+  private static Duration lifeOf(Notice notice) {
+    if (notice.isOfMatches()) {
+      return MATCH_LASTS;
+    }
+    return notice.kind().equals("test") ? TEST_LASTS : LASTS;
+  }
+
+  /** Its templates pass annotations on to Slack as markup, and anyone can write a match's text. */
+  private static String inert(Notice notice, String text) {
+    return notice.isOfMatches() ? Truncation.escaped(Integer.MAX_VALUE, text) : text;
   }
 
   private static Optional<Instant> clockOf(HttpResponse<?> answer) {
@@ -73,7 +90,10 @@ public record Alertmanager(Destination to) implements Channel {
         .put("origin", Text.printable(notice.json().path("origin").asText()))
         .put("witness", notice.witness())
         .put("id", notice.id());
-    alert.putObject("annotations").put("summary", notice.title()).put("description", notice.body());
+    alert
+        .putObject("annotations")
+        .put("summary", inert(notice, notice.title()))
+        .put("description", inert(notice, notice.body()));
     notice
         .evidence()
         .ifPresent(url -> alert.withObjectProperty("annotations").put("evidence", url));

@@ -121,7 +121,7 @@ public record Email(
         new MailMessage()
             .setFrom(from)
             .setTo(recipients)
-            .setSubject(Truncation.within(MAX_SUBJECT, notice.title()))
+            .setSubject(subjectOf(notice))
             .setText(notice.subject() + "\n\n" + notice.body() + "\n")
             .addHeader("Auto-Submitted", "auto-generated");
     message.addHeader("References", "<" + notice.id() + "@onlooker.invalid>");
@@ -143,6 +143,11 @@ public record Email(
                   .onComplete(done -> client.close());
             })
         .map(MailResult::getRecipients);
+  }
+
+  /** A mail program would decode an RFC 2047 word into any text at all, bidi controls included. */
+  private static String subjectOf(Notice notice) {
+    return Truncation.within(MAX_SUBJECT, notice.title().replace("=?", "= ?"));
   }
 
   /** RFC 5321, 4.2.1: a request that got a 5xx is not to be repeated as it is. */

@@ -32,7 +32,11 @@ public record Slack(Destination to) implements Channel {
         .addObject()
         .put("type", "section")
         .putArray("fields")
-        .add(plain(MAX_FIELD, (notice.isAboutALog() ? "Log: " : "About: ") + notice.subject()))
+        .add(
+            plain(
+                MAX_FIELD,
+                (notice.isAboutALog() && !notice.isOfMatches() ? "Log: " : "About: ")
+                    + notice.subject()))
         .add(plain(MAX_FIELD, "Witness: " + notice.witness()));
     blocks
         .addObject()

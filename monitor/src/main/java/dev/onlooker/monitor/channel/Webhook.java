@@ -51,7 +51,11 @@ public record Webhook(Destination to, Optional<Bytes> secret, boolean cloudEvent
         .put("specversion", "1.0")
         .put("id", notice.key())
         .put("source", "urn:onlooker:" + URLEncoder.encode(notice.witness(), UTF_8))
-        .put("type", "dev.onlooker.alert." + Alert.nameOf(notice.state()))
+        .put(
+            "type",
+            notice.isOfMatches()
+                ? "dev.onlooker.match.found"
+                : "dev.onlooker.alert." + Alert.nameOf(notice.state()))
         .put("subject", notice.subject())
         .put("time", notice.at().toString())
         .put("datacontenttype", "application/json")

@@ -162,6 +162,11 @@ final class MatchQueue implements EventQueue {
   }
 
   @Override
+  public long size(Sql sql) throws SQLException {
+    return MatchOutbox.waiting(sql).getOrDefault(route.name(), 0L);
+  }
+
+  @Override
   public boolean isStuck(Sql sql) throws SQLException {
     return MatchOutbox.hasFailed(sql, route.name(), clock.instant())
         || MatchDigest.of(sql, route.name()).stream().anyMatch(MatchDigest::hasFailed);

@@ -11,6 +11,7 @@ import dev.onlooker.monitor.watch.Hit;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.Sql;
+import dev.onlooker.witness.wire.Text;
 import java.sql.SQLException;
 import java.time.Clock;
 import java.time.Duration;
@@ -235,6 +236,24 @@ public final class Matches {
   /** How many notices wait for each channel that has any. */
   public CompletableFuture<Map<String, Long>> waiting() {
     return database.read(MatchOutbox::waiting);
+  }
+
+  /** Logs each channel that has notices waiting, and that the configuration no longer has. */
+  public CompletableFuture<Void> warnOfRemovedChannels() {
+    return waiting()
+        .thenAccept(
+            waiting ->
+                waiting.forEach(
+                    (name, count) -> {
+                      if (routes.stream().noneMatch(route -> route.name().equals(name))) {
+                        LOG.warn(
+                            "the channel {} is no longer in the configuration, and has yet to get"
+                                + " {} of its notices of matches; a channel of that name would get"
+                                + " them",
+                            Text.quote(name),
+                            count);
+                      }
+                    }));
   }
 
   /** The notices that wait for one channel. {@code isOurs} says whether this replica sends them. */

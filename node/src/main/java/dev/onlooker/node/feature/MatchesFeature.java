@@ -55,6 +55,11 @@ public final class MatchesFeature implements Feature {
   }
 
   @Override
+  public void start() {
+    var unused = matches.warnOfRemovedChannels();
+  }
+
+  @Override
   public synchronized void tick() {
     if (tidying.isDone() && nanos.getAsLong() - nextTidying >= 0) {
       nextTidying = nanos.getAsLong() + BETWEEN_TIDYINGS.toNanos();

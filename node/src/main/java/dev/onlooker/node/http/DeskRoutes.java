@@ -21,8 +21,10 @@ import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiFunction;
 
 /**
@@ -155,10 +157,23 @@ public record DeskRoutes(
         });
   }
 
+  private CompletableFuture<Map<String, Long>> withEvents(Map<String, Long> alerts) {
+    var all = new ConcurrentHashMap<>(alerts);
+    return CompletableFuture.allOf(
+            couriers.stream()
+                .map(
+                    courier ->
+                        courier
+                            .waitingEvents()
+                            .thenAccept(count -> all.merge(courier.name(), count, Long::sum)))
+                .toArray(CompletableFuture<?>[]::new))
+        .thenApply(done -> all);
+  }
+
   private void channels(RoutingContext call) {
     Responses.when(
         call,
-        records.waiting(),
+        records.waiting().thenCompose(this::withEvents),
         waiting -> {
           ObjectNode json = Json.object();
           ArrayNode all = json.putArray("channels");
