@@ -38,10 +38,18 @@ public record IpItem(String written, Address base, int bits) implements WatchIte
     }
 
     static Optional<Address> parse(String text) {
-      return text.length() <= LONGEST && STRICT.matcher(text).matches()
-          ? Optional.ofNullable(NetUtil.createByteArrayFromIpAddressString(text))
-              .flatMap(Address::of)
-          : Optional.empty();
+      if (text.length() > LONGEST || !STRICT.matcher(text).matches()) {
+        return Optional.empty();
+      }
+      int tail = text.lastIndexOf(':') + 1;
+      if (tail > 0 && text.contains(".")) {
+        // Netty reads a dotted end only after a few prefixes.
+        return parse(text.substring(tail))
+            .map(v4 -> "%x:%x".formatted(v4.low >> 16 & 0xffff, v4.low & 0xffff))
+            .flatMap(groups -> parse(text.substring(0, tail) + groups));
+      }
+      return Optional.ofNullable(NetUtil.createByteArrayFromIpAddressString(text))
+          .flatMap(Address::of);
     }
 
     boolean isV4() {

@@ -97,7 +97,9 @@ final class Precertificates {
           if (parts.peek() == Der.BOOLEAN && parts.copy().next().holds(FALSE)) {
             parts.next();
           }
-          byte[] rest = Arrays.copyOfRange(certificate.bytes(), parts.to(), parts.limit());
+          int from = parts.to();
+          int to = (parts.peek() == Der.BOOLEAN ? parts.next() : parts).next().to();
+          byte[] rest = Arrays.copyOfRange(certificate.bytes(), from, to);
           kept.add(Bytes.of(Der.element(extensions.tag(), oid, rest)));
         }
       }

@@ -29,8 +29,7 @@ final class Punycode {
     }
     return label.startsWith(PREFIX)
         ? decode(label.substring(PREFIX.length()))
-            .filter(decoded -> !isAscii(decoded))
-            .map(Punycode::encode)
+            .map(decoded -> isAscii(decoded) ? decoded : encode(decoded))
         : Optional.of(encode(label));
   }
 
