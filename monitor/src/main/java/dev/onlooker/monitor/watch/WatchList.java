@@ -9,12 +9,17 @@ import java.util.Optional;
 public final class WatchList {
   private final List<WatchItem> items;
   private final boolean watchesCertificates;
+  private final SignerWatch signers;
   private final CertificateWatch certificates;
 
   public WatchList(List<WatchItem> items) {
     this.items = List.copyOf(items);
     this.watchesCertificates = items.stream().anyMatch(item -> item.canMatch(EntryFormat.CT));
-    this.certificates = new CertificateWatch(this.items, certificate -> Optional.empty());
+    this.signers = new SignerWatch(this.items);
+    this.certificates =
+        new CertificateWatch(
+            this.items,
+            signers.watchesIdentities() ? signers::matchIdentity : certificate -> Optional.empty());
   }
 
   public List<WatchItem> items() {
@@ -24,7 +29,7 @@ public final class WatchList {
   /** Any thread may call it. It never throws, whatever the entry holds. */
   public Optional<Hit> match(EntryFormat format, Entry entry) {
     if (format != EntryFormat.CT) {
-      return Optional.empty();
+      return signers.match(format, entry).map(Hit::bounded);
     }
     return watchesCertificates ? certificates.match(entry).map(Hit::bounded) : Optional.empty();
   }

@@ -1,6 +1,9 @@
 package dev.onlooker.node.config;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.onlooker.monitor.watch.HeldKey;
+import dev.onlooker.monitor.watch.KeyForms;
 import dev.onlooker.monitor.watch.KeyItem;
 import dev.onlooker.monitor.watch.PkixKeys;
 import dev.onlooker.witness.note.NoteKey;
@@ -30,7 +33,8 @@ final class KeyFiles {
     boolean isMeantAsKey = MEANT_AS_KEY.matcher(text).find();
     try {
       // A file's name may happen to be base64 for 32 bytes, but then it has no padding.
-      List<HeldKey> keys = text.length() == 43 && !isMeantAsKey ? List.of() : inText(text);
+      List<HeldKey> keys =
+          text.length() == 43 && !isMeantAsKey ? List.of() : parse(text.getBytes(UTF_8));
       if (keys.stream().anyMatch(key -> key.role() == HeldKey.Role.PRIVATE)) {
         throw new MalformedException("this is a private key; give the public one");
       }
@@ -59,6 +63,10 @@ final class KeyFiles {
     Optional<HeldKey> der = PkixKeys.fromDer(bytes);
     if (der.isPresent()) {
       return List.of(der.get());
+    }
+    List<Bytes> signers = KeyForms.read(bytes);
+    if (!signers.isEmpty()) {
+      return signers.stream().map(HeldKey::of).toList();
     }
     // The text around a PEM block may be in any encoding.
     String text = new String(bytes, Text.charsetOf(bytes)).replace("\uFEFF", "");

@@ -4,6 +4,7 @@ import dev.onlooker.monitor.watch.DomainItem;
 import dev.onlooker.monitor.watch.HeldKey;
 import dev.onlooker.monitor.watch.IpItem;
 import dev.onlooker.monitor.watch.KeyItem;
+import dev.onlooker.monitor.watch.ModuleItem;
 import dev.onlooker.monitor.watch.WatchItem;
 import dev.onlooker.witness.wire.MalformedException;
 import java.io.IOException;
@@ -74,8 +75,9 @@ final class WatchListReader {
       case "domain" -> values.forEach(value -> add(value.as(DomainItem::parseNameOrAddress)));
       case "ip" -> values.forEach(value -> add(value.as(IpItem::parse)));
       case "key" -> values.forEach(value -> add(key(value, folder)));
-      case "file" -> values.forEach(value -> addFile(value, folder));
-      default -> throw item.error(kind + " items cannot be read");
+      case "identity" -> items.addAll(SignerItems.identities(item));
+      case "module" -> values.forEach(value -> add(value.as(ModuleItem::parse)));
+      default -> values.forEach(value -> addFile(value, folder));
     }
   }
 
@@ -169,6 +171,8 @@ final class WatchListReader {
     } else if (mapping.entries().stream().anyMatch(entry -> entry.key().equals("watchlist"))) {
       addAll(root.get("watchlist"), folder);
       expected = root.get("expected");
+    } else if (RekorMonitorFile.recognises(root)) {
+      items.addAll(RekorMonitorFile.read(Setting.literal(file.toString(), tree), warnings::add));
     } else {
       throw root.error(
           "it has neither \"watchlist\" nor rekor-monitor's \"monitoredValues\", and is not a list"
