@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.node.TestNode;
 import dev.onlooker.node.config.Config;
+import dev.onlooker.node.config.Entries;
 import dev.onlooker.node.config.Life;
 import dev.onlooker.node.config.ListConfig;
 import dev.onlooker.node.config.LogConfig;
@@ -27,6 +28,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What lists make of a log, alone and together. */
@@ -100,6 +102,41 @@ class RosterTest {
 
     load("two", CtLog.list(usable));
     assertThat(polled()).contains("ct.example/a");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "logLists: [one, two] | OFF | OFF",
+        "entries: new; logLists: [one, two] | NEW | NEW",
+        "logLists: [one, { path: two, entries: all }] | ALL | OFF",
+        "entries: new; logLists: [{ path: one, entries: off }, two] | NEW | OFF",
+        "entries: all; logLists: [{ path: one, entries: new }, { path: two, entries: off }] | NEW |"
+            + " NEW"
+      })
+  void ofTheListsThatNameALogTheOneThatReadsMostDecides(
+      String settings, Entries inBoth, Entries inOne) throws IOException {
+    roster = new Roster(config(settings.replace("; ", "\n")));
+    load("one", CtLog.list(usable, another));
+    load("two", CtLog.list(usable));
+
+    assertThat(known("ct.example/a").entries()).isEqualTo(inBoth);
+    assertThat(known("ct.example/b").entries()).isEqualTo(inOne);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"poll: 1s, ALL", "entries: new, NEW", "disabled: true, OFF"})
+  void anOperatorsOwnEntryKeepsItsListsEntriesUnlessItSaysOtherwise(String setting, Entries read)
+      throws IOException {
+    roster =
+        new Roster(
+            config(
+                "logLists: [{ path: one, entries: all }]\nlogs: [{ origin: ct.example/a, type: rfc6962, url: 'https://mirror.example/a', key: '%s', %s }]"
+                    .formatted(usable.path("key").asText(), setting)));
+    load("one", CtLog.list(usable));
+
+    assertThat(known("ct.example/a").entries()).isEqualTo(read);
   }
 
   @Test
