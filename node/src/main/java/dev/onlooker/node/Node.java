@@ -107,7 +107,9 @@ public final class Node implements AutoCloseable {
         new HeartbeatFeature(env, loops, alerting, recovery, delivery, shares, features::isReady));
     features.add(new MaintenanceFeature(env, loops, store, alerting, shares));
     features.add(new ReplicasFeature(store, alerting, logs));
-    features.add(new StatusFeature(env, store, alerting, logs, polls, gossip, features::isReady));
+    features.add(
+        new StatusFeature(
+            env, store, alerting, logs, polls, gossip, entries::progressOf, features::isReady));
 
     store.database().caveats().forEach(LOG::warn);
     RouteTable routes = features.routes();

@@ -89,7 +89,8 @@ final class ConfigReader {
                 "fetchTimeout",
                 "reportsPerSecond",
                 "logSeries",
-                "entryBandwidth");
+                "entryBandwidth",
+                "renewalWait");
     return new Config(
         name,
         listen,

@@ -24,8 +24,9 @@ public final class WatchCoverage {
 
   /** {@code complete} says whether {@code logs} has those of every list. */
   public static List<String> warnings(
-      Config config, List<WatchItem> items, Collection<LogConfig> logs, boolean complete) {
-    var warnings = new ArrayList<String>();
+      Config config, Watching watching, Collection<LogConfig> logs, boolean complete) {
+    List<WatchItem> items = watching.items();
+    var warnings = new ArrayList<>(watching.warnings());
     Set<EntryFormat> read = formatsOf(logs, log -> log.entries() != Entries.OFF);
     boolean mayReadMore =
         !complete

@@ -74,7 +74,7 @@ public final class CoverageFeature implements Feature {
             ChannelCoverage.warnings(
                 routes, all.stream().map(LogConfig::origin).toList(), wasComplete));
     gaps.addAll(
-        WatchCoverage.warnings(logs.catalog().inForce(), entries.watched(), all, wasComplete));
+        WatchCoverage.warnings(logs.catalog().inForce(), entries.watching(), all, wasComplete));
     gaps.stream().filter(gap -> !logged.contains(gap)).forEach(gap -> LOG.warn("{}", gap));
     logged = gaps;
     return gaps;

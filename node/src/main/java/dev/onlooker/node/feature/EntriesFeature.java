@@ -3,8 +3,8 @@ package dev.onlooker.node.feature;
 import static java.util.Objects.requireNonNull;
 
 import dev.onlooker.monitor.entries.EntryReader;
-import dev.onlooker.monitor.watch.WatchItem;
 import dev.onlooker.node.config.Config;
+import dev.onlooker.node.config.Watching;
 import dev.onlooker.node.entries.BadEntryAlerts;
 import dev.onlooker.node.entries.CurrentWatch;
 import dev.onlooker.node.entries.EntryGauges;
@@ -15,7 +15,7 @@ import dev.onlooker.node.entries.ReadingProgress;
 import dev.onlooker.node.gossip.Shares;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.StoreException;
-import java.util.List;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -32,8 +32,10 @@ import org.slf4j.LoggerFactory;
  */
 public final class EntriesFeature implements Feature {
   private static final Logger LOG = LoggerFactory.getLogger(EntriesFeature.class);
+  private static final Duration GRACE_OF_A_LIST = Duration.ofMinutes(1);
 
   private final EventLoops loops;
+  private final LogsFeature logs;
   private final Shares shares;
   private final boolean isShared;
   private final CurrentWatch watch;
@@ -51,18 +53,26 @@ public final class EntriesFeature implements Feature {
       MatchesFeature matching,
       Shares shares) {
     this.loops = loops;
+    this.logs = logs;
     this.shares = shares;
     Config config = env.config();
     isShared = store.database().isShared();
     var positions = new PositionStore(store.database(), matching.matches());
     badEntries =
         new BadEntryAlerts(store.database(), alerting.alerts(), config.data(), env.clock());
-    watch = new CurrentWatch(config.watching(), matching.matches());
+    watch =
+        new CurrentWatch(
+            config.watching(),
+            env.inputs().configuration(),
+            matching.matches(),
+            alerting.warnings(),
+            env.clock());
     // A log that a reload adds must be matched to that reload's list from its first entry.
     logs.catalog().onReload(next -> watch.reloaded(next.watching()));
 
     var reader = new EntryReader(config.http(), config.watching().bytesPerSecond());
     env.onStop(reader::close);
+    reader.yieldTo(loops.fetcher());
     ExecutorService thread = newThread();
     env.onStop(thread::shutdownNow);
     followers =
@@ -113,8 +123,8 @@ public final class EntriesFeature implements Feature {
     watch.onChange(listener);
   }
 
-  List<WatchItem> watched() {
-    return watch.get().list().items();
+  Watching watching() {
+    return watch.settings();
   }
 
   @Override
@@ -123,12 +133,14 @@ public final class EntriesFeature implements Feature {
     if (isShared) {
       followers.sync();
     }
-    if (!followers.isEmpty() && isChecking.compareAndSet(false, true)) {
+    boolean hasWork = !followers.isEmpty() || !watch.settings().listFiles().isEmpty();
+    if (hasWork && isChecking.compareAndSet(false, true)) {
       loops.vertx().executeBlocking(this::check, false).onComplete(done -> isChecking.set(false));
     }
   }
 
   private boolean check() {
+    watch.lookAtFiles(logs.catalog().inForce().monitoring().grace().orElse(GRACE_OF_A_LIST));
     try {
       badEntries.raiseWaiting(
           origin -> shares.owns(origin) && followers.progressOf(origin).isPresent());

@@ -23,7 +23,7 @@ final class ConfigAdvice {
     warnings.addAll(
         ChannelCoverage.warnings(
             config.alerts(), logs.stream().map(LogConfig::origin).toList(), complete));
-    warnings.addAll(WatchCoverage.warnings(config, config.watching().items(), logs, complete));
+    warnings.addAll(WatchCoverage.warnings(config, config.watching(), logs, complete));
     if (!config.alerts().isEmpty()
         && config.alerts().stream()
             .noneMatch(route -> route.filter().takes(Alert.Kind.UNREACHABLE))) {

@@ -1,0 +1,188 @@
+package dev.onlooker.node.entries;
+
+import static dev.onlooker.node.Api.eventually;
+import static dev.onlooker.node.entries.WatchedNode.issue;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.monitor.source.SourceType;
+import dev.onlooker.monitor.testlog.EntryLog;
+import dev.onlooker.monitor.testlog.Leaves;
+import dev.onlooker.node.MovingClock;
+import dev.onlooker.node.Node;
+import dev.onlooker.node.TestNode;
+import io.vertx.core.Vertx;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Where a node reads, and what it says when it cannot. */
+class ReadingTest {
+  private static final String WATCH = "watchlist: [{ domain: .example.com }]\n";
+
+  @TempDir Path temp;
+  @AutoClose final Vertx vertx = Node.newVertx();
+  @AutoClose TestNode node;
+  private final EntryLog log = new EntryLog(vertx, SourceType.STATIC_CT);
+  private final String admin = TestNode.admin();
+
+  @BeforeEach
+  void create() throws Exception {
+    node = new TestNode(temp, "w");
+    node.clock = new MovingClock();
+  }
+
+  private WatchedNode start(String settings, String ofLog) throws IOException {
+    node.start(admin + settings + "logs:\n" + log.config("staleAfter: 3650d" + ofLog));
+    return new WatchedNode(node);
+  }
+
+  private List<JsonNode> alertsOf(String kind) {
+    return node.api().alerts().stream()
+        .filter(alert -> alert.path("kind").asText().equals(kind))
+        .toList();
+  }
+
+  private JsonNode passTimeUntil(String kind, int count, String state) {
+    eventually(
+        () -> {
+          node.pass(Duration.ofSeconds(5));
+          assertThat(alertsOf(kind))
+              .hasSize(count)
+              .last()
+              .extracting(alert -> alert.path("state").asText())
+              .isEqualTo(state);
+        });
+    return alertsOf(kind).get(count - 1);
+  }
+
+  @Test
+  void newBeginsAtTheFirstHeadAndAllLaterFillsInWhatCameBefore() throws Exception {
+    long old = issue(log.grow(3), "old.example.com");
+    log.grow(300);
+    WatchedNode watched = start(WATCH + "entries: new\n", "");
+    node.api().awaitSize(log.log(), log.size());
+    long fresh = issue(log, "new.example.com");
+    watched.awaitMatches(fresh);
+    assertThat(log.requests).doesNotContain("tile/data/000");
+
+    node.stop();
+    long whileDown = issue(log, "down.example.com");
+    watched = start(WATCH + "entries: new\n", ", entries: all");
+
+    watched.awaitMatches(old, fresh, whileDown);
+    watched.awaitRead(log);
+    assertThat(watched.admin().metric("onlooker_entries_behind{origin=\"log.example\"}")).isZero();
+  }
+
+  @Test
+  void aNewEntryIsMatchedWhileTheBacklogIsStuckAndThatIsAWarningUntilItMoves() throws Exception {
+    long early = issue(log.grow(3), "early.example.com");
+    long stuck = issue(log.grow(300), "stuck.example.com");
+    log.grow(300);
+    log.fault =
+        (path, request) -> path.equals("tile/data/001") && EntryLog.reply(request, 400, "no");
+    WatchedNode watched = start(WATCH, ", entries: all");
+    watched.awaitMatches(early);
+    long fresh = issue(log, "new.example.com");
+    watched.awaitMatches(early, fresh);
+
+    JsonNode alert = passTimeUntil("entries-behind", 1, "fired");
+    assertThat(alert.path("summary").asText()).startsWith("349 of its 606 entries are unread");
+    log.fault = (path, request) -> false;
+    passTimeUntil("entries-behind", 1, "resolved");
+    watched.awaitMatches(early, stuck, fresh);
+  }
+
+  @Test
+  void aBadEntryIsKeptAndPassedOverAndTheNextGetsItsOwnAlert() throws Exception {
+    long bad = issue(log.grow(5), "honest.example.net");
+    byte[] forged = Leaves.precertificate(bad, Leaves.tbs(bad, "forged.example.com"));
+    log.serveInstead(bad, forged);
+    long good = issue(log, "good.example.com");
+    WatchedNode watched = start(WATCH, ", entries: all");
+
+    JsonNode first = passTimeUntil("bad-entry", 1, "fired");
+    String kept = "evidence/bad-entries/" + log.log().id() + "/5.bin";
+    assertThat(first.path("summary").asText()).contains("Entry 5 ", "seen and not proven", kept);
+    assertThat(node.folder.resolve("data").resolve(kept)).hasBinaryContent(forged);
+    watched.awaitMatches(good);
+
+    synchronized (log) {
+      log.damage(issue(log, "second.example.com"));
+    }
+    eventually(() -> assertThat(watched.progress(log).path("passedOver").asLong()).isEqualTo(2));
+    start(WATCH, ", entries: all");
+    node.cli("alerts", "resolve", first.path("id").asText());
+    assertThat(passTimeUntil("bad-entry", 2, "fired").path("summary").asText())
+        .startsWith("Entry 7 ");
+    assertThat(new WatchedNode(node).matchedIndexes()).containsExactly(good);
+  }
+
+  @Test
+  void entriesThatALogHasDroppedAreNamedAndPassedOver() throws Exception {
+    long kept = issue(log.grow(1100), "kept.example.com");
+    log.prunedBelow = 512;
+    WatchedNode watched = start(WATCH, ", entries: all");
+
+    watched.awaitMatches(kept);
+    eventually(
+        () ->
+            assertThat(alertsOf("entries-behind"))
+                .singleElement()
+                .asString()
+                .contains("entries 0 to 511"));
+    assertThat(watched.progress(log).path("passedOver").asLong()).isEqualTo(512);
+  }
+
+  @Test
+  void aChangedListIsTakenUpByItselfAndABrokenOneLeavesTheOldInForce() throws Exception {
+    Path list = Files.writeString(node.folder.resolve("watchlist"), "one.example\n");
+    WatchedNode watched = start("watchlist: [{ file: watchlist }]\n", ", entries: all");
+    Files.writeString(list, "one.example\ntwo.example\n");
+    eventually(
+        () -> {
+          node.pass(Duration.ZERO);
+          assertThat(watched.admin().metric("onlooker_watchlist_items")).isEqualTo(2);
+        });
+
+    Files.writeString(list, "one.example\nnot a name\n");
+    passTimeUntil("list-failing", 1, "fired");
+    watched.awaitMatches(issue(log, "two.example"));
+    Files.writeString(list, "one.example\n");
+    passTimeUntil("list-failing", 1, "resolved");
+  }
+
+  @Test
+  void aReloadThatAddsALogAndAnItemMatchesItsFirstEntry() throws Exception {
+    long first = issue(log, "first.example.com");
+    node.start(admin);
+    Files.writeString(
+        node.config(), WATCH + "logs:\n" + log.config("entries: all"), StandardOpenOption.APPEND);
+    node.reload().join();
+
+    new WatchedNode(node).awaitMatches(first);
+  }
+
+  @Test
+  void aNodeReadsNoEntryUnlessItIsAskedToAndCheckConfigSaysWhatThatLeavesUnwatched()
+      throws Exception {
+    log.grow(10);
+    start("watchlist: [{ domain: .example.com }, { module: example.com/m }]\n", "");
+    node.api().awaitSize(log.log(), 10);
+    node.api().awaitSize(log.grow(10).log(), 20);
+
+    assertThat(log.requests).noneMatch(EntryLog::asksForEntries);
+    assertThat(node.cli("check-config").out())
+        .contains("\".example.com\" can never match: the entries of no log")
+        .contains("\"example.com/m\" can never match: no configured log is of a kind")
+        .contains("no channel takes matches");
+  }
+}
