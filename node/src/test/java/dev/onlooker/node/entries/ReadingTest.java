@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.monitor.testlog.EntryLog;
 import dev.onlooker.monitor.testlog.Leaves;
+import dev.onlooker.node.LogServer;
 import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.Node;
 import dev.onlooker.node.TestNode;
@@ -17,6 +18,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -26,6 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** Where a node reads, and what it says when it cannot. */
 class ReadingTest {
   private static final String WATCH = "watchlist: [{ domain: .example.com }]\n";
+  private static final int ED25519_SPKI = 44;
 
   @TempDir Path temp;
   @AutoClose final Vertx vertx = Node.newVertx();
@@ -158,6 +161,42 @@ class ReadingTest {
     watched.awaitMatches(issue(log, "two.example"));
     Files.writeString(list, "one.example\n");
     passTimeUntil("list-failing", 1, "resolved");
+  }
+
+  @Test
+  void aRenewalWhoseKeyIsWrittenAfterItIsLoggedTellsNobody() throws Exception {
+    try (var hook = new LogServer()) {
+      List<JsonNode> notices = hook.acceptJson();
+      Path live = Files.createDirectory(node.folder.resolve("live"));
+      long renewal = issue(log, "ours.example.com");
+      long theirs = issue(log, "theirs.example.com");
+      WatchedNode watched =
+          start(
+              WATCH
+                  + "expected: [live]\nalerts: [{ type: webhook, kinds: [match], url: '"
+                  + hook.url()
+                  + "/hook' }]\n",
+              ", entries: all");
+      watched.awaitMatches(renewal, theirs);
+
+      byte[] tbs = Leaves.tbs(renewal, "ours.example.com");
+      Files.write(
+          live.resolve("key.der"), Arrays.copyOfRange(tbs, tbs.length - ED25519_SPKI, tbs.length));
+      eventually(
+          () -> {
+            node.pass(Duration.ZERO);
+            assertThat(watched.matches())
+                .extracting(match -> match.path("expected").asBoolean())
+                .containsExactly(true, false);
+          });
+      node.pass(Duration.ofMinutes(1));
+
+      eventually(
+          () ->
+              assertThat(notices)
+                  .extracting(notice -> notice.at("/match/index").asLong())
+                  .containsExactly(theirs));
+    }
   }
 
   @Test

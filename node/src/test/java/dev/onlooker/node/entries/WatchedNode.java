@@ -11,9 +11,9 @@ import dev.onlooker.node.TestNode;
 import java.util.List;
 
 /** What the tests of reading entries ask of a node's admin listener. */
-record WatchedNode(Api admin, String token) {
+record WatchedNode(Api admin) {
   WatchedNode(TestNode node) {
-    this(node.adminApi(), node.token());
+    this(node.adminApi());
   }
 
   /** Appends a precertificate for a name, with a serial number that is its index. */
@@ -24,10 +24,7 @@ record WatchedNode(Api admin, String token) {
   }
 
   JsonNode get(String path) {
-    return admin
-        .send(path, request -> request.header("Authorization", "Bearer " + token))
-        .join()
-        .json();
+    return admin.get(path).json();
   }
 
   List<JsonNode> matches() {
