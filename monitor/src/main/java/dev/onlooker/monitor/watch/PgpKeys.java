@@ -48,7 +48,7 @@ final class PgpKeys {
           key(body, names).ifPresent(signers::add);
         }
         case SUBKEY -> key(body, List.of()).ifPresent(signers::add);
-        case USER_ID -> address(new String(body, UTF_8)).ifPresent(names::add);
+        case USER_ID -> names.addAll(addresses(new String(body, UTF_8)));
         default -> {}
       }
     }
@@ -82,12 +82,9 @@ final class PgpKeys {
     throw new MalformedException("the PGP key has a packet in parts, which only data may be");
   }
 
-  /** The address in {@code Name (comment) <address>}, or a user ID that is only an address. */
-  private static Optional<String> address(String userId) {
-    int open = userId.lastIndexOf('<');
-    int close = userId.indexOf('>', open + 1);
-    String address = userId.substring(open + 1, close < 0 ? userId.length() : close).strip();
-    return address.contains("@") ? Optional.of(address) : Optional.empty();
+  /** The addresses in {@code Name (comment) <address>}, or a user ID that is only an address. */
+  private static List<String> addresses(String userId) {
+    return Arrays.stream(userId.split("[\\s<>()]+")).filter(word -> word.contains("@")).toList();
   }
 
   private static Optional<Signer> key(byte[] body, List<String> names) throws MalformedException {
@@ -120,7 +117,7 @@ final class PgpKeys {
       case 27 -> Optional.of(Spki.ed25519(key.take(Spki.ED25519_LENGTH)));
       case 28 -> Optional.of(Spki.ed448(key.take(57)));
       // These only encrypt.
-      case 16, 18, 20, 25, 26, 35, 36 -> Optional.empty();
+      case 8, 16, 18, 20, 25, 26, 35, 36 -> Optional.empty();
       default -> throw new MalformedException("unknown algorithm " + algorithm + " in a PGP key");
     };
   }

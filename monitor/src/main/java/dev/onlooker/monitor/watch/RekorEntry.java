@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Who signed what, in an entry of Rekor v1 or v2. */
 final class RekorEntry {
@@ -25,6 +26,7 @@ final class RekorEntry {
   private final String kind;
   private final String version;
   private final List<Signer> signers = new ArrayList<>();
+  private final List<Signer> alsoListed = new ArrayList<>();
   private Optional<String> artifact = Optional.empty();
   private Optional<String> flaw = Optional.empty();
 
@@ -96,6 +98,11 @@ final class RekorEntry {
     return signers;
   }
 
+  /** The signers, and then whoever else Rekor gives as one. */
+  List<Signer> listed() {
+    return Stream.concat(signers.stream(), alsoListed.stream()).toList();
+  }
+
   /** The digest of what was signed, such as {@code sha256:…}. */
   Optional<String> artifact() {
     return artifact;
@@ -144,11 +151,7 @@ final class RekorEntry {
         digest(spec.at("/chart/hash"));
       }
       case "jar 0.0.1" -> {
-        // Rekor copies out the signature's first certificate, which need not be the signer's.
-        if (spec.path("signature").has("content")) {
-          add(spec.at("/signature/content"), RekorKeys::pkcs7);
-        }
-        add(spec.at("/signature/publicKey/content"), RekorKeys::pem);
+        jar(spec.path("signature"));
         digest(spec.at("/archive/hash"));
       }
       case "rfc3161 0.0.1" -> add(spec.at("/tsr/content"), this::timeStamp);
@@ -166,6 +169,20 @@ final class RekorEntry {
       }
     }
     return true;
+  }
+
+  /** Rekor copies out the signature's first certificate, which is often an authority's. */
+  private void jar(JsonNode signature) {
+    if (signature.has("content")) {
+      add(signature.path("content"), RekorKeys::pkcs7);
+    }
+    int signed = signers.size();
+    add(signature.at("/publicKey/content"), RekorKeys::pem);
+    if (signed > 0) {
+      List<Signer> copied = signers.subList(signed, signers.size());
+      alsoListed.addAll(copied);
+      copied.clear();
+    }
   }
 
   private JsonNode each(JsonNode signatures) {

@@ -101,7 +101,7 @@ final class SignerWatch {
     // The facts are those of the signer that the first item matched.
     Signer foremost = null;
     int highest = -1;
-    for (Signer signer : entry.signers()) {
+    for (Signer signer : entry.listed()) {
       for (Found one : matching(signer)) {
         found.add(one);
         if (one.specificity() > highest) {

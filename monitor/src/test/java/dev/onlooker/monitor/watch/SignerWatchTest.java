@@ -148,6 +148,31 @@ class SignerWatchTest {
   }
 
   @Test
+  void theAuthorityThatRekorCopiesFromAJarIsNoSigner() {
+    byte[] signature = pkcs7(sequence(oid("1.2.840.113549.1.7.1")), 1, BO, AL);
+    byte[] leaf =
+        entry(
+            "jar",
+            "0.0.1",
+            "{'signature':{'content':'%s','publicKey':{'content':'%s'}}}"
+                .formatted(base64(signature), base64(BO_PEM)));
+    assertThat(match(leaf, identity("bo@example.com")).orElseThrow().keys())
+        .containsExactly(Hash.sha256(key(1)));
+  }
+
+  @Test
+  void findsAnIdentityInACtLog() {
+    byte[] length = {0, (byte) (AL.length >> 8), (byte) AL.length};
+    var entry = new Entry(0, Bytes.concat(new byte[12], length, AL, new byte[2]));
+    Hit hit = new WatchList(List.of(identity("al@*"))).match(EntryFormat.CT, entry).orElseThrow();
+    assertThat(hit.kind()).isEqualTo(Hit.Kind.CERTIFICATE);
+    assertThat(hit.matched()).isEqualTo("al@example.com");
+    assertThat(hit.names()).containsExactly("al@example.com");
+    assertThat(hit.facts()).containsEntry(Fact.OIDC_ISSUER, GITHUB);
+    assertThat(new WatchList(List.of(identity("bo@*"))).match(EntryFormat.CT, entry)).isEmpty();
+  }
+
+  @Test
   void findsPgpKeysByAddressOrFingerprint() throws Exception {
     String spec = "{'publicKey':{'content':'" + base64(SignerSamples.PGP) + "'}}";
     var printed = Fingerprint.parse("4D79 1A11 25E2 4E38 9A48  E4AB E238 D178 0F01 523F");

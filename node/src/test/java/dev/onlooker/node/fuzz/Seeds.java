@@ -131,6 +131,8 @@ final class Seeds {
                           Optional.of(URI.create("https://a.example")))
                       .toJson()
                       .toString());
+          case SIGNER -> SignerInputs.entrySeeds();
+          case REKOR_MONITOR -> SignerInputs.rekorMonitorSeeds();
           case TRAIL -> Stream.of(trails());
           case PACKAGE ->
               Stream.of(RELEASE.resolve("package.zip"), unzipped(RELEASE.resolve("package.zip")));
