@@ -39,7 +39,7 @@ public sealed interface HashSource {
     LogSource usual = type.open(head.log(), endpoint);
     LogSource uncached = type.open(head.log(), endpoint.pastCaches());
     if (usual instanceof TiledSource first && uncached instanceof TiledSource fresh) {
-      return (Tiles) (tile, again) -> (again ? fresh : first).fetch(tile);
+      return (Tiles) (tile, again) -> (again ? fresh : first).fetchOrWider(tile);
     }
     if (usual instanceof ProvingSource first && uncached instanceof ProvingSource fresh) {
       return new Proving() {

@@ -108,8 +108,29 @@ abstract class TiledSource implements LogSource {
             });
   }
 
+  /** For a head that is no longer the latest: some logs keep only the widest partial tile. */
+  final Future<Bytes> fetchOrWider(Tile wanted) {
+    return fetch(wanted)
+        .recover(
+            failure ->
+                wanted.isPartial() && failure instanceof FetchException known && known.isMissing()
+                    ? head()
+                        .compose(latest -> fetchWider(wanted, latest))
+                        .recover(also -> Future.failedFuture(failure))
+                    : Future.failedFuture(failure));
+  }
+
+  private Future<Bytes> fetchWider(Tile tile, Head latest) {
+    long width = (latest.size() >> (tile.level() * tileHeight)) - tile.first();
+    return width > tile.width()
+        ? fetch(
+            new Tile(
+                tileHeight, tile.level(), tile.index(), (int) Math.min(1 << tileHeight, width)))
+        : Future.failedFuture("the tile has not grown");
+  }
+
   /** A log may delete a partial tile once the full one exists. */
-  final Future<Bytes> fetch(Tile wanted) {
+  private Future<Bytes> fetch(Tile wanted) {
     Future<Bytes> found = null;
     for (Tile tile : wanted.isPartial() ? List.of(wanted, wanted.full()) : List.of(wanted)) {
       for (String path : paths(tile)) {

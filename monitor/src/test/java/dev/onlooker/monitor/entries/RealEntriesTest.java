@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.monitor.Loopback;
 import dev.onlooker.monitor.source.SourceType;
 import dev.onlooker.witness.Head;
@@ -13,6 +14,7 @@ import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.merkle.MemoryTree;
 import dev.onlooker.witness.merkle.TreeState;
 import dev.onlooker.witness.note.NoteKey;
+import dev.onlooker.witness.wire.Json;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -118,6 +120,31 @@ class RealEntriesTest {
       assertThat(read(SourceType.TILES, url, head, Math.max(0, size - 1), size).upTo(size).bad())
           .isEmpty();
     }
+  }
+
+  /** Google's log gave these three answers. Its key is not among the vectors. */
+  @Test
+  void provesAnEntryOfArgonByItsHashWhenAConsistencyProofIsRefused() throws Exception {
+    Path folder = vector("entries/rfc6962");
+    JsonNode sth = Json.parse(Files.readString(folder.resolve("argon2020-get-sth.json")));
+    Head head =
+        observed(
+            new TreeState(
+                sth.path("tree_size").asLong(),
+                Hash.fromBase64(sth.path("sha256_root_hash").asText(), "the root")));
+    replaced.put(
+        "ct/v1/get-entries",
+        Files.readAllBytes(folder.resolve("argon2020-get-entries-10000.json")));
+    replaced.put(
+        "ct/v1/get-proof-by-hash",
+        Files.readAllBytes(folder.resolve("argon2020-get-proof-by-hash.json")));
+
+    Reading reading = read(SourceType.RFC6962, serve(folder), head, 10_000, 10_001).upTo(10_001);
+
+    assertThat(reading.entries()).hasSize(1);
+    assertThat(asked)
+        .containsExactly(
+            "ct/v1/get-entries", "ct/v1/get-sth-consistency", "ct/v1/get-proof-by-hash");
   }
 
   /** The vectors have no checkpoint of this log, so the head is that of its first hash tile. */
