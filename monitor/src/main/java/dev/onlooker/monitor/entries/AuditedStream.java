@@ -17,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Takes pages from a {@link ReadAhead} and has a {@link BatchAudit} prove them, batch by batch. */
@@ -33,6 +34,7 @@ final class AuditedStream implements EntryStream {
   record Shared(
       ScheduledExecutorService threads,
       MemoryBudget budget,
+      LongSupplier nanos,
       List<Duration> pauses,
       Consumer<AuditedStream> whenClosed) {}
 
@@ -82,7 +84,13 @@ final class AuditedStream implements EntryStream {
     }
     this.ahead =
         new ReadAhead(
-            fetcher, shared.budget, shared.threads, tiled ? 1 : PAGES_PER_PROOF, start, end);
+            fetcher,
+            shared.budget,
+            shared.threads,
+            new PageArrivals(shared.nanos),
+            tiled ? 1 : PAGES_PER_PROOF,
+            start,
+            end);
   }
 
   @Override

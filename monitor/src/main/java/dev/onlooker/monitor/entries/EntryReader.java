@@ -44,7 +44,11 @@ public final class EntryReader implements AutoCloseable {
     this.client = new EntryClient(http, bytesPerSecond);
     this.shared =
         new AuditedStream.Shared(
-            threads, new MemoryBudget(memory, threads, System::nanoTime), pauses, this::forget);
+            threads,
+            new MemoryBudget(memory, threads, System::nanoTime),
+            System::nanoTime,
+            pauses,
+            this::forget);
   }
 
   /**

@@ -7,7 +7,8 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Fetches one stream's pages in parallel, as memory allows, and hands them out in order. */
@@ -16,6 +17,7 @@ final class ReadAhead {
   private static final int MAX_IN_FLIGHT = 16;
   private static final long BATCH_BYTES = 4 << 20;
   private static final long BATCH_ENTRIES = 4096;
+  private static final long RECHECK_MILLIS = 100;
 
   /** A little over a CT entry's. */
   private static final long FIRST_GUESS = 2048;
@@ -48,7 +50,8 @@ final class ReadAhead {
 
   private final PageFetcher fetcher;
   private final MemoryBudget budget;
-  private final Executor threads;
+  private final ScheduledExecutorService threads;
+  private final PageArrivals arrivals;
   private final int pagesPerBatch;
   private final long end;
   private final NavigableMap<Long, Slot> slots = new TreeMap<>();
@@ -60,18 +63,21 @@ final class ReadAhead {
   private int window = 1;
 
   private @Nullable CompletableFuture<List<ServedPage>> wanted;
+  private boolean timerSet;
   private boolean closed;
 
   ReadAhead(
       PageFetcher fetcher,
       MemoryBudget budget,
-      Executor threads,
+      ScheduledExecutorService threads,
+      PageArrivals arrivals,
       int pagesPerBatch,
       long start,
       long end) {
     this.fetcher = fetcher;
     this.budget = budget;
     this.threads = threads;
+    this.arrivals = arrivals;
     this.pagesPerBatch = pagesPerBatch;
     this.position = start;
     this.end = end;
@@ -120,7 +126,7 @@ final class ReadAhead {
     }
   }
 
-  /** A batch waits for pages that are on their way, but never for memory. */
+  /** A batch waits for pages that are on their way, but not for memory or a stalled host. */
   private List<ServedPage> readyPages() {
     var pages = new ArrayList<ServedPage>();
     long next = position;
@@ -131,13 +137,28 @@ final class ReadAhead {
         break;
       }
       if (slot.page == null) {
-        return List.of();
+        return pages.isEmpty() || arrivals.haveStopped() ? pages : waitForMore();
       }
       pages.add(slot.page);
       bytes += slot.bytes;
       next = slot.end;
     }
     return pages;
+  }
+
+  private List<ServedPage> waitForMore() {
+    if (!timerSet) {
+      timerSet = true;
+      var unused = threads.schedule(this::recheck, RECHECK_MILLIS, TimeUnit.MILLISECONDS);
+    }
+    return List.of();
+  }
+
+  private synchronized void recheck() {
+    timerSet = false;
+    if (!closed) {
+      advance();
+    }
   }
 
   private void requestPages() {
@@ -200,6 +221,7 @@ final class ReadAhead {
       slot.failure = failure;
       slot.release();
     } else {
+      arrivals.arrived();
       slot.page = page;
       slot.end = page.end();
       slot.bytes = page.bytes();

@@ -23,6 +23,7 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.LongFunction;
 import java.util.function.LongPredicate;
@@ -47,6 +48,7 @@ final class FakeLog implements EntrySource {
   /** Such as "page 256", "tile 1/000" and "proof 5", with " again" if past caches. */
   final Queue<String> asked = new ConcurrentLinkedQueue<>();
 
+  final AtomicLong nanos = new AtomicLong();
   final LongFunction<byte[]> honest;
   volatile TileCache cache = new TileCache();
   volatile Tree tree;
@@ -119,7 +121,7 @@ final class FakeLog implements EntrySource {
   EntryStream open(ScheduledExecutorService threads, MemoryBudget budget, long from, long to) {
     var pauses = Collections.nCopies(Requests.PAUSES.size(), Duration.ZERO);
     return new AuditedStream(
-        new AuditedStream.Shared(threads, budget, pauses, closed -> {}),
+        new AuditedStream.Shared(threads, budget, nanos::get, pauses, closed -> {}),
         new AuditedStream.Sources(head, this, hashes(), cache.of(URI.create("log:fake"))),
         from,
         to);

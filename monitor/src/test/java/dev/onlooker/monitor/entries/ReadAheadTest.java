@@ -90,6 +90,34 @@ class ReadAheadTest {
   }
 
   @Test
+  void provesThePagesThatItHasWhenTheNextStalls() throws Exception {
+    FakeLog log = stalling(new FakeLog(PROOFS, 3000), "page 96");
+    try (EntryStream stream = open(log)) {
+      CompletableFuture<Optional<ProvenBatch>> first = stream.next();
+      settle();
+      assertThat(first).isNotDone();
+
+      log.nanos.addAndGet(1_000_000_000);
+
+      assertThat(first.get().orElseThrow().end()).isEqualTo(96);
+    }
+  }
+
+  @Test
+  void waitsLongerForTheNextPageOfASlowHost() {
+    var arrivals = new PageArrivals(nanos::get);
+    for (int page = 0; page < 2; page++) {
+      nanos.addAndGet(5_000_000_000L);
+      arrivals.arrived();
+    }
+
+    nanos.addAndGet(6_000_000_000L);
+    assertThat(arrivals.haveStopped()).isFalse();
+    nanos.addAndGet(20_000_000_000L);
+    assertThat(arrivals.haveStopped()).isTrue();
+  }
+
+  @Test
   void stopsFetchingForACallerThatDoesNotAsk() throws Exception {
     FakeLog log = FakeLog.uniform(TILES, 1L << 30, new byte[1000]);
     try (EntryStream stream = open(log)) {
