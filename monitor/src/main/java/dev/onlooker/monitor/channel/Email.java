@@ -146,7 +146,7 @@ public record Email(
   }
 
   /** A mail program would decode an RFC 2047 word into any text at all, bidi controls included. */
-  private static String subjectOf(Notice notice) {
+  static String subjectOf(Notice notice) {
     return Truncation.within(MAX_SUBJECT, notice.title().replace("=?", "= ?"));
   }
 

@@ -111,7 +111,8 @@ final class HookEnvironment {
     copy("FINGERPRINT", match, "certificateSha256");
     set("PUBKEY_SHA256", key);
     set("PUBKEY_HASH", key);
-    copyOr("SUBJECT_DN", match, "subject", "SUBJECT_PARSE_ERROR");
+    // Many certificates have an empty subject, which a match leaves out.
+    copy("SUBJECT_DN", match, "subject");
     copyOr("ISSUER_DN", match, "issuer", "ISSUER_PARSE_ERROR");
     copyOr("SERIAL", match, "serial", "SERIAL_PARSE_ERROR");
     addFile("CERT_FILENAME", "certificate.pem", pem.orElse(""));

@@ -66,6 +66,9 @@ final class MatchNotices {
         details.add(fact.getValue() + ": " + inProse(match, text(match, fact.getKey())));
       }
     }
+    if (match.has("error") && kindOf(match) != Hit.Kind.MALFORMED) {
+      details.add("Read only in part: " + inProse(match, text(match, "error")));
+    }
     int names = stored.json().path("names").size();
     if (names > 0) {
       details.add(

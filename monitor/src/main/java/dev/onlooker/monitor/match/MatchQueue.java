@@ -16,17 +16,15 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.yaml.snakeyaml.events.Event;
 
 /** Decides which of one channel's waiting matches go by themselves, and which in a digest. */
 final class MatchQueue implements EventQueue {
-  private static final int SENT_IN_A_ROUND = 256;
+  private static final int READ_AT_ONCE = 256;
 
   /** Few enough that no cosignature waits long for the transaction. */
   private static final int GATHERED_AT_ONCE = 1000;
@@ -76,16 +74,11 @@ final class MatchQueue implements EventQueue {
     if (!isOurs.getAsBoolean()) {
       return completedFuture(List.of());
     }
-    int limit =
-        (int)
-            Math.min(
-                route.matchDigest().map(pace -> pace.after() + 2L).orElse((long) SENT_IN_A_ROUND),
-                100_000);
     return database
         .read(
             sql ->
                 new Waiting(
-                    MatchOutbox.due(sql, route.name(), clock.instant(), limit),
+                    MatchOutbox.due(sql, route.name(), clock.instant(), READ_AT_ONCE),
                     MatchDigest.of(sql, route.name())))
         .thenCompose(this::plan);
   }
@@ -102,6 +95,7 @@ final class MatchQueue implements EventQueue {
     }
     List<MatchOutbox.Row> alone =
         route.matchDigest().map(pace -> letThrough(waiting.rows, pace, now)).orElse(waiting.rows);
+    // One that is left over has no others to share a digest with, and goes in the next period.
     boolean isBurst = waiting.rows.size() - alone.size() > 1;
     burstSince = isBurst ? burstSince.or(() -> Optional.of(now)) : Optional.empty();
     boolean isTime =
@@ -123,19 +117,11 @@ final class MatchQueue implements EventQueue {
 
   private List<MatchOutbox.Row> letThrough(
       List<MatchOutbox.Row> rows, Route.Pace pace, Instant now) {
-    Set<Long> waiting = rows.stream().map(MatchOutbox.Row::seq).collect(Collectors.toSet());
-    // What a channel has not taken yet still counts, or it would get them all when it comes back.
-    singles
-        .entrySet()
-        .removeIf(
-            single ->
-                !waiting.contains(single.getKey())
-                    && hasPassed(pace.every(), single.getValue(), now));
-    waiting.removeAll(singles.keySet());
-    // One that is left over has no others to share a digest with, and so waits for its turn.
-    if (singles.size() + waiting.size() <= pace.after()
-        || (singles.isEmpty() && rows.size() == 1)) {
-      waiting.forEach(seq -> singles.put(seq, now));
+    singles.values().removeIf(admitted -> hasPassed(pace.every(), admitted, now));
+    for (MatchOutbox.Row row : rows) {
+      if (singles.size() < pace.after()) {
+        singles.putIfAbsent(row.seq(), now);
+      }
     }
     return rows.stream().filter(row -> singles.containsKey(row.seq())).toList();
   }

@@ -14,6 +14,7 @@ import dev.onlooker.witness.wire.Text;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -50,7 +51,7 @@ final class MatchTable {
               ) STRICT\
               """,
               "CREATE UNIQUE INDEX matches_by_place ON matches (log, entry_index)",
-              "CREATE INDEX matches_by_id ON matches (id)",
+              "CREATE INDEX matches_by_id ON matches (id, origin, expected DESC)",
               """
               CREATE TABLE match_files (
                 seq INTEGER PRIMARY KEY,
@@ -65,6 +66,8 @@ final class MatchTable {
 
   /** About what a match's short columns and its entries in the indexes take. */
   private static final int OVERHEAD = 512;
+
+  private static final int TWINS_AT_ONCE = 16;
 
   private static final String SELECT = "SELECT seq, expected, found_at, details FROM matches ";
 
@@ -89,11 +92,24 @@ final class MatchTable {
         .get(0);
   }
 
+  /** Some of them, among which is one of each log: an expected one, if the log has any. */
   static List<Twin> twins(Sql sql, Hash id) throws SQLException {
-    return sql.all(
-        "SELECT DISTINCT origin, expected FROM matches WHERE id = ?",
-        row -> new Twin(row.getString(1), row.getInt(2) == 1),
-        id.hex());
+    var twins = new ArrayList<Twin>();
+    // A log may hold one thing any number of times, so each page skips the rest of its last log.
+    for (String after = ""; ; after = twins.get(twins.size() - 1).origin) {
+      List<Twin> page =
+          sql.all(
+              "SELECT origin, expected FROM matches WHERE id = ? AND origin > ? ORDER BY origin,"
+                  + " expected DESC LIMIT ?",
+              row -> new Twin(row.getString(1), row.getInt(2) == 1),
+              id.hex(),
+              after,
+              TWINS_AT_ONCE);
+      twins.addAll(page);
+      if (page.size() < TWINS_AT_ONCE) {
+        return twins;
+      }
+    }
   }
 
   /** Returns the bytes that it takes, or 0 if its entry is recorded already. */

@@ -259,7 +259,17 @@ public final class Matches {
   /** The notices that wait for one channel. {@code isOurs} says whether this replica sends them. */
   public EventQueue queueFor(
       Route route, String witness, BooleanSupplier isOurs, Consumer<Courier.Outcome> outcomes) {
-    return new MatchQueue(database, clock, route, witness, isOurs, outcomes);
+    return new MatchQueue(
+        database,
+        clock,
+        route,
+        witness,
+        isOurs,
+        outcome -> {
+          // Another replica may have found the match, and the channel is about to be judged by it.
+          keepPrivate();
+          outcomes.accept(outcome);
+        });
   }
 
   /** Does what is due once a minute: counts what the log left out, and drops what has expired. */

@@ -10,6 +10,7 @@ import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -21,8 +22,6 @@ import java.util.function.Predicate;
  * breaker run on a simulated clock. What it has not sent after a round, it has chosen not to send.
  */
 final class SteppedCourier implements AutoCloseable {
-  private static final int LANES = Alert.Severity.values().length;
-
   private record Timer(long due, Runnable action) {}
 
   final Courier courier;
@@ -30,6 +29,7 @@ final class SteppedCourier implements AutoCloseable {
   private final Vertx vertx = Vertx.vertx();
   private final Context loop = vertx.getOrCreateContext();
   private final SimulatedClock clock;
+  private final int lanes;
   private final List<Timer> breakerTimers = new CopyOnWriteArrayList<>();
 
   /** A lane sets the timer for its next round when it has finished the last. */
@@ -43,15 +43,27 @@ final class SteppedCourier implements AutoCloseable {
 
   SteppedCourier(Route route, Alerts alerts, SimulatedClock clock, Predicate<String> isOurs)
       throws InterruptedException {
+    this(route, alerts, clock, isOurs, Optional.empty());
+  }
+
+  SteppedCourier(
+      Route route,
+      Alerts alerts,
+      SimulatedClock clock,
+      Predicate<String> isOurs,
+      Optional<EventQueue> events)
+      throws InterruptedException {
+    this.lanes = Alert.Severity.values().length + (events.isPresent() ? 1 : 0);
     this.clock = clock;
     Vertx ofBreaker =
         withTimers(
             (wait, action) -> breakerTimers.add(new Timer(clock.nanos() + wait.toNanos(), action)));
     var outlet = new Channel.Outlet(ofBreaker, null, null);
     courier = new Courier(route, "w", alerts, outlet, isOurs, outcomes::add, clock::nanos);
+    events.ifPresent(courier::carrying);
     courier.init(withTimers((wait, round) -> finished.add(round)), loop);
     assertThat(courier.start().succeeded()).isTrue();
-    awaitResting(LANES);
+    awaitResting(lanes);
   }
 
   private Vertx withTimers(BiConsumer<Duration, Runnable> timers) {
@@ -90,11 +102,11 @@ final class SteppedCourier implements AutoCloseable {
   void roundLeavingBusy(int busy) throws InterruptedException {
     resting.forEach(Runnable::run);
     resting.clear();
-    awaitResting(LANES - busy);
+    awaitResting(lanes - busy);
   }
 
-  private void awaitResting(int lanes) throws InterruptedException {
-    while (resting.size() < lanes) {
+  private void awaitResting(int count) throws InterruptedException {
+    while (resting.size() < count) {
       resting.add(finished.take());
     }
   }
