@@ -20,7 +20,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-import org.yaml.snakeyaml.events.Event;
 
 /** Decides which of one channel's waiting matches go by themselves, and which in a digest. */
 final class MatchQueue implements EventQueue {
