@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.onlooker.monitor.source.SourceType;
+import dev.onlooker.monitor.watch.WatchItem;
 import dev.onlooker.node.Vectors;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.witness.crypto.SigningKey;
@@ -14,6 +15,8 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.security.KeyPairGenerator;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -112,5 +115,27 @@ class LogListTest {
 
     assertThat(check.code()).as(check.err()).isZero();
     assertThat(check.out()).contains("3 polled", "log_list.json (--probe fetches it)");
+  }
+
+  @Test
+  void theConfigurationForWatchingDomainsReadsTheListsLogsForTheDomainGiven() {
+    Config config =
+        Config.read(
+            Vectors.PROJECT.resolve("config/watch-domains.yaml"),
+            Map.of(
+                "MONITOR_NAME",
+                "m",
+                "MONITOR_DATA",
+                "data",
+                "DOMAIN",
+                "acme.example",
+                "CONTACT",
+                "ops@acme.example",
+                "WEBHOOK",
+                "https://hooks.example/m"));
+
+    assertThat(config.watching().items()).map(WatchItem::written).containsExactly(".acme.example");
+    assertThat(config.monitoring().entries()).hasValue(Entries.NEW);
+    assertThat(WatchCoverage.warnings(config, config.watching(), List.of(), false)).isEmpty();
   }
 }

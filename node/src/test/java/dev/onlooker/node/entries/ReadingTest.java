@@ -12,6 +12,7 @@ import dev.onlooker.node.LogServer;
 import dev.onlooker.node.MovingClock;
 import dev.onlooker.node.Node;
 import dev.onlooker.node.TestNode;
+import dev.onlooker.node.cli.Cli;
 import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -208,6 +209,19 @@ class ReadingTest {
     node.reload().join();
 
     new WatchedNode(node).awaitMatches(first);
+  }
+
+  @Test
+  void theProbeReadsTheLastEntry() throws Exception {
+    Files.writeString(
+        node.config(),
+        "name: w\nlisten: 127.0.0.1:0\ndata: data\nlogs:\n" + log.grow(10).config("entries: new"));
+    assertThat(node.cli("check-config", "--probe").code()).isZero();
+
+    log.damage(9);
+    Cli probe = node.cli("check-config", "--probe");
+    assertThat(probe.code()).isOne();
+    assertThat(probe.out()).contains("entry 9 is bad");
   }
 
   @Test

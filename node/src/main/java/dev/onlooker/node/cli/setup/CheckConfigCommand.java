@@ -1,5 +1,6 @@
 package dev.onlooker.node.cli.setup;
 
+import dev.onlooker.monitor.entries.EntryReader;
 import dev.onlooker.monitor.fetch.Fetcher;
 import dev.onlooker.node.catalog.ListLoader;
 import dev.onlooker.node.catalog.Roster;
@@ -21,6 +22,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ForkJoinPool;
 import java.util.function.UnaryOperator;
@@ -49,12 +51,14 @@ public final class CheckConfigCommand implements Callable<Integer> {
       report(config, Optional.empty());
       return ExitCode.OK;
     }
-    try (var http = new OutboundHttp(config.http())) {
+    try (var http = new OutboundHttp(config.http());
+        var entries = new EntryReader(config.http(), OptionalLong.empty())) {
       config.tls().ifPresent(files -> TlsFiles.read(files).requireMatching(files, http.vertx()));
       Optional<Fetcher> fetcher = probe ? Optional.of(http.fetcher()) : Optional.empty();
       Collection<LogConfig> logs = report(config, fetcher);
       boolean allAnswer =
-          fetcher.isEmpty() || LogProbe.print(logs, fetcher.get(), spec.commandLine().getOut());
+          fetcher.isEmpty()
+              || LogProbe.print(logs, fetcher.get(), entries, spec.commandLine().getOut());
       if (fetcher.isPresent()) {
         PeerKeyReport.print(config, fetcher.get(), spec.commandLine().getOut());
       }

@@ -32,6 +32,11 @@ final class ConfigTemplate {
       # alerts:
       #   - { type: webhook, url: "https://hooks.example/onlooker" }
 
+      # To read the logs' entries, audit them, and be told of those that concern you.
+      # entries: new
+      # watchlist:
+      #   - domain: .example.org
+
       # To acknowledge alerts and change logs while the node runs.
       # admin: { listen: "127.0.0.1:7381" }
       """;
