@@ -42,14 +42,41 @@ final class DownloadQueue {
    */
   private static final int OWN_FAULT = 3;
 
+  /** A log is not given up on for fewer of its own refusals than this. */
+  private static final int HOPELESS = 6;
+
   private static final long LONGEST_OWN_REST = 16 * SECOND;
 
   /** A host's refusals are put down to our downloads for this long after the last one. */
   private static final long RECENT = TimeUnit.MINUTES.toNanos(1);
 
+  /** An unbroken run of answers with status 429 or 503. */
+  private static final class Refusals {
+    int count;
+    long since;
+    long last;
+    int status;
+    long retryAfter;
+
+    void add(int status, long retryAfter, long now) {
+      since = count++ == 0 ? now : since;
+      last = now;
+      this.status = status;
+      this.retryAfter = retryAfter;
+    }
+
+    long patience() {
+      return status == 503 && retryAfter == 0 ? PATIENCE_IF_UNAVAILABLE : PATIENCE;
+    }
+
+    boolean lastedTooLong() {
+      return last - since >= patience();
+    }
+  }
+
   private static final class Host {
+    final Refusals refusals = new Refusals();
     final HostRate rate;
-    int inFlight;
     long accepted;
     long lastSent;
 
@@ -67,9 +94,8 @@ final class DownloadQueue {
     /** How large its answers are, in bytes. Zero until one has come. */
     private long usualSize;
 
-    private int refusals;
-    private long refusedSince;
-    private long patience;
+    private final Refusals refusals = new Refusals();
+    private long busySince;
     private long hostAcceptedThen;
     private long restUntil;
   }
@@ -92,7 +118,7 @@ final class DownloadQueue {
     abstract void send();
 
     /** Its log has refused every request for this long. It must not call the queue either. */
-    abstract void giveUp(Duration refusedFor);
+    abstract void giveUp(int status, Duration refusedFor, Duration retryAfter);
   }
 
   private final double ratePerHost;
@@ -117,7 +143,10 @@ final class DownloadQueue {
     this.paidUntil = now;
   }
 
-  void add(Download download) {
+  void add(Download download, long now) {
+    if (download.lane.waiting.isEmpty() && download.lane.inFlight == 0) {
+      download.lane.busySince = now;
+    }
     download.lane.waiting.add(download);
     lanes.add(download.lane);
   }
@@ -146,44 +175,56 @@ final class DownloadQueue {
           break;
         }
         soonest = Math.min(soonest, wait);
-        if (lane.usualSize > MEMORY - memory && !inFlight.isEmpty()) {
-          // Small answers would take the memory as it came free, and this log would never go.
-          break;
-        }
       }
-      if (next == null) {
+      if (next != null && patienceLeft(next, now) <= 0) {
+        giveUp(next, now);
+      } else if (next != null && hasRoomFor(next)) {
+        send(next, now);
+      } else {
+        // No other may go first, or small answers would take all the memory that comes free.
         return soonest == Long.MAX_VALUE ? OptionalLong.empty() : OptionalLong.of(soonest);
       }
-      if (patienceLeft(next, now) <= 0) {
-        giveUp(next, now);
-      } else {
-        send(next, now);
-      }
     }
+  }
+
+  private boolean hasRoomFor(Lane lane) {
+    return inFlight.isEmpty()
+        || (inFlight.size() < MAX_IN_FLIGHT && lane.usualSize <= MEMORY - memory);
   }
 
   /** {@link Long#MAX_VALUE} if it waits for an answer and not for a time. */
   private long waitOf(Lane lane, long now) {
-    HostRate rate = host(lane.waiting.element().hostName, now).rate;
-    boolean full = inFlight.size() >= MAX_IN_FLIGHT || lane.usualSize > MEMORY - memory;
+    HostRate rate = hostOf(lane, now).rate;
     // Until a log has answered, nobody can say what a second request would cost.
-    boolean unknown = lane.usualSize == 0 && lane.inFlight > 0;
-    if (!rate.hasRoom() || (full && !inFlight.isEmpty()) || (unknown && nanosPerByte > 0)) {
+    if (!rate.hasRoom() || (nanosPerByte > 0 && lane.usualSize == 0 && lane.inFlight > 0)) {
       return Long.MAX_VALUE;
     }
-    long ownRest = lane.refusals > 0 ? lane.restUntil - now : 0;
+    long ownRest = lane.refusals.count > 0 ? lane.restUntil - now : 0;
     return Math.max(Math.max(rate.nextTurn() - now, paidUntil - now), ownRest);
   }
 
-  private static long patienceLeft(Lane lane, long now) {
-    return lane.refusals == 0 || lane.inFlight > 0
-        ? Long.MAX_VALUE
-        : lane.refusedSince + lane.patience - now;
+  /** Only refusals wear it out: a long wait behind other logs, or for the cap, does not. */
+  private long patienceLeft(Lane lane, long now) {
+    if (lane.refusals.count >= HOPELESS && lane.refusals.lastedTooLong()) {
+      return 0;
+    }
+    Host host = hostOf(lane, now);
+    return host.refusals.count > 0 && host.rate.nextTurn() - now > 0
+        ? host.refusals.patience() - Math.min(now - host.refusals.since, now - lane.busySince)
+        : Long.MAX_VALUE;
   }
 
   private void giveUp(Lane lane, long now) {
-    lane.refusals = 0;
-    clear(lane).forEach(download -> download.giveUp(Duration.ofNanos(now - lane.refusedSince)));
+    Refusals cause = lane.refusals.count > 0 ? lane.refusals : hostOf(lane, now).refusals;
+    for (Download download : clear(lane)) {
+      download.giveUp(
+          cause.status, Duration.ofNanos(now - cause.since), Duration.ofNanos(cause.retryAfter));
+    }
+    lane.refusals.count = 0;
+  }
+
+  private Host hostOf(Lane lane, long now) {
+    return host(lane.waiting.element().hostName, now);
   }
 
   private void send(Lane lane, long now) {
@@ -193,7 +234,7 @@ final class DownloadQueue {
       lanes.add(lane);
     }
     Host host = host(download.hostName, now);
-    download.others = host.inFlight++;
+    download.others = host.rate.inFlight();
     download.round = host.rate.send(now);
     download.reserved = lane.usualSize;
     download.received = 0;
@@ -222,23 +263,24 @@ final class DownloadQueue {
   }
 
   /** The host gave an answer that is not a request to slow down. */
-  void answered(Download download) {
+  void answered(Download download, long now) {
     Host host = land(download);
     host.accepted++;
-    host.rate.accepted(download.round);
+    host.rate.accepted(download.round, now);
     Lane lane = download.lane;
-    lane.refusals = 0;
+    lane.refusals.count = 0;
+    host.refusals.count = 0;
     lane.usualSize = Math.max(download.received, (3 * lane.usualSize + download.received) / 4);
   }
 
   /** No whole answer came. */
-  void lost(Download download) {
-    land(download).rate.lost();
+  void lost(Download download, long now) {
+    land(download).rate.lost(now);
   }
 
   /** It goes again once there is memory for an answer larger than the part that came. */
-  void putOff(Download download) {
-    land(download).rate.ended();
+  void putOff(Download download, long now) {
+    land(download).rate.ended(now);
     download.lane.usualSize = Math.max(download.lane.usualSize, 2 * download.received);
     again(download);
   }
@@ -248,24 +290,25 @@ final class DownloadQueue {
    *
    * @param retryAfter how long it asks us to stay away, or zero
    */
-  void refused(Download download, boolean unavailable, long retryAfter, long now) {
+  void refused(Download download, int status, long retryAfter, long now) {
     Host host = land(download);
     Lane lane = download.lane;
-    if (lane.refusals == 0) {
-      lane.refusedSince = now;
+    if (lane.refusals.count == 0) {
       lane.hostAcceptedThen = host.accepted;
     }
-    lane.refusals++;
-    lane.patience = unavailable && retryAfter == 0 ? PATIENCE_IF_UNAVAILABLE : PATIENCE;
+    lane.refusals.add(status, retryAfter, now);
     lane.restUntil = now;
-    if (lane.refusals > OWN_FAULT && host.accepted > lane.hostAcceptedThen && retryAfter == 0) {
-      host.rate.ended();
-      lane.restUntil += Math.min(LONGEST_OWN_REST, Math.max(SECOND / 4, now - lane.refusedSince));
+    if (lane.refusals.count > OWN_FAULT
+        && host.accepted > lane.hostAcceptedThen
+        && retryAfter == 0) {
+      host.rate.ended(now);
+      lane.restUntil += Math.min(LONGEST_OWN_REST, Math.max(SECOND / 4, now - lane.refusals.since));
     } else {
+      host.refusals.add(status, retryAfter, now);
       host.rate.refused(download.round, download.others, retryAfter, now);
     }
     again(download);
-    if (lane.refusals < OWN_FAULT) {
+    if (lane.refusals.count < OWN_FAULT) {
       // It keeps its turn, or the same log could be the one too many every time.
       var rest = new ArrayList<>(lanes);
       lanes.clear();
@@ -300,7 +343,7 @@ final class DownloadQueue {
 
   private Host land(Download download) {
     Host host = Objects.requireNonNull(inFlight.remove(download));
-    host.inFlight--;
+
     download.lane.inFlight--;
     memory -= download.reserved;
     paidUntil -= (long) ((download.reserved - download.received) * nanosPerByte);

@@ -42,11 +42,6 @@ final class Downloads implements BulkTraffic {
     private final DownloadQueue.Lane place = new DownloadQueue.Lane();
     private boolean laneClosed;
 
-    /** The last refusal's, for a message. */
-    private int status;
-
-    private Duration retryAfter = Duration.ZERO;
-
     @Override
     public Future<HttpResponse<byte[]>> schedule(
         String what, URI url, Function<Meter, Future<HttpResponse<byte[]>>> send) {
@@ -60,7 +55,7 @@ final class Downloads implements BulkTraffic {
               new FetchException(what + " was not sent: too many requests are waiting"));
         }
         unfinished.add(request);
-        queue.add(request);
+        queue.add(request, System.nanoTime());
         dispatch();
       }
       return request.answer.future();
@@ -102,20 +97,20 @@ final class Downloads implements BulkTraffic {
     }
 
     @Override
-    void giveUp(Duration refusedFor) {
+    void giveUp(int status, Duration refusedFor, Duration retryAfter) {
       fail(
           new FetchException(
               what
                   + " failed: the log has answered only with status "
-                  + lane.status
+                  + status
                   + " for "
                   + refusedFor.toSeconds()
                   + " s"
-                  + (lane.retryAfter.isZero()
+                  + (retryAfter.isZero()
                       ? ""
-                      : ", and asked us to stay away for " + lane.retryAfter.toSeconds() + " s"),
-              lane.status,
-              lane.retryAfter));
+                      : ", and asked us to stay away for " + retryAfter.toSeconds() + " s"),
+              status,
+              retryAfter));
     }
 
     private boolean received(int bytes) {
@@ -149,20 +144,19 @@ final class Downloads implements BulkTraffic {
     /** Returns false if the request is to go again. */
     private boolean report(AsyncResult<HttpResponse<byte[]>> result) {
       int status = result.succeeded() ? result.result().statusCode() : 0;
+      long now = System.nanoTime();
       if (dropped) {
-        queue.putOff(this);
+        queue.putOff(this, now);
         return false;
       }
       if (status == 429 || status == 503) {
-        lane.status = status;
-        lane.retryAfter = Fetcher.retryAfter(result.result());
-        queue.refused(this, status == 503, lane.retryAfter.toNanos(), System.nanoTime());
+        queue.refused(this, status, Fetcher.retryAfter(result.result()).toNanos(), now);
         return false;
       }
       if (status > 0 || (result.cause() instanceof FetchException known && known.isTooLarge())) {
-        queue.answered(this);
+        queue.answered(this, now);
       } else {
-        queue.lost(this);
+        queue.lost(this, now);
       }
       return true;
     }

@@ -3,133 +3,121 @@ package dev.onlooker.monitor.entries.source;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Learns from a host's refusals how fast it may be asked, and how many requests it takes at once.
- * Times are in nanoseconds.
- *
- * <p>At two refusals in turn the host's allowance was used up both times, so what it accepted
- * between them is its rate. We go on a little below that, which leaves room for the polls of heads,
- * and then ever faster until it refuses again, since its limit may have risen.
+ * When one host may next be asked: by its {@link RateEstimate}, by how many requests it has been
+ * found to take at once, and by the rests that it asks for. Times are in nanoseconds.
  */
 final class HostRate {
   static final int MAX_PARALLEL = 32;
 
-  private static final double SECOND = TimeUnit.SECONDS.toNanos(1);
-  private static final double SLOWEST = 1.0 / 60;
-  private static final double UNPACED = 1e6;
-
-  /** The share of the learnt rate that we go on with. */
-  private static final double SHARE = 0.9;
-
-  /** How many seconds, or requests if those are slower, pass until the learnt rate is tried. */
-  private static final double STEPS_TO_LIMIT = 20;
-
-  /** A first refusal says little of the limit, so it slows us to no less than this. */
-  private static final double FIRST_GUESS = 10;
-
+  private static final long SECOND = TimeUnit.SECONDS.toNanos(1);
   private static final long SHORTEST_REST = TimeUnit.MILLISECONDS.toNanos(50);
-  private static final long LONGEST_REST = TimeUnit.SECONDS.toNanos(30);
+  private static final long LONGEST_REST = TimeUnit.SECONDS.toNanos(15);
 
   /** Timers are late by up to this, and the next turn makes up for it. */
   private static final long SLACK = TimeUnit.MILLISECONDS.toNanos(2);
 
   /** Once parallelism has been lowered, it grows by one after this many rounds of requests. */
-  private static final int ROUNDS_TO_WIDEN = 4;
+  private static final int ROUNDS_TO_WIDEN = 2;
 
-  private final double cap;
+  /** How many turns in a row may go to others. */
+  private static final int MAX_TURNS_LEFT = 3;
 
-  /** Requests a second, as last learnt. */
-  private double limit = UNPACED;
+  /** So many rounds in a row are not refused by chance. */
+  private static final int ROUNDS_OF_OUTAGE = 4;
 
-  private double steps;
+  private final RateEstimate estimate;
   private double parallel = 2;
   private boolean narrowed;
   private int inFlight;
+  private int turnsLeft;
+  private long lastActive;
   private long nextTurn;
   private long restUntil;
+
+  /** How long the last refusal made us wait. Zero once the host has accepted a later request. */
   private long rest;
 
   /** Requests that were under way together are refused together, and count as one refusal. */
   private int round;
 
-  private long measuredSince;
-  private long accepted;
-
-  /** The highest rate lately measured, and by how many the acceptances since outnumber refusals. */
-  private double best;
-
-  private long surplus;
+  private int slowedInRound;
 
   /**
    * @param cap requests a second that are never exceeded, or infinity
    */
   HostRate(double cap, long now) {
-    this.cap = cap;
+    estimate = new RateEstimate(cap, now);
     nextTurn = now;
     restUntil = now;
-    measuredSince = now;
-  }
-
-  /** Requests a second. */
-  double rate() {
-    double past = steps / STEPS_TO_LIMIT - 1;
-    // This rises slowly up to the limit, and then doubles with every few steps.
-    double share = past < 0 ? 1 + (1 - SHARE) * past : Math.pow(2, Math.min(4 * past * past, 40));
-    return Math.min(Math.min(cap, UNPACED), limit * share);
+    lastActive = now;
   }
 
   boolean hasRoom() {
     return inFlight < (int) parallel;
   }
 
+  int inFlight() {
+    return inFlight;
+  }
+
   long nextTurn() {
-    return nextTurn - restUntil > 0 ? nextTurn : restUntil;
+    return later(nextTurn, restUntil);
   }
 
   long interval() {
-    return (long) (SECOND / rate());
+    return estimate.interval();
   }
 
   /** Takes a turn for a request that is sent now, and returns its round. */
   int send(long now) {
-    inFlight++;
-    leaveTurn(now);
+    if (inFlight++ == 0) {
+      estimate.idled(Math.max(0, now - later(lastActive, nextTurn())));
+    }
+    turnsLeft = 0;
+    takeTurn(now);
     return round;
   }
 
   /** Takes a turn for another's request. */
   void leaveTurn(long now) {
-    long from = now - nextTurn > SLACK ? now : nextTurn;
-    // Others may send more than the rate by themselves, and must not run up a debt without end.
-    nextTurn = now + Math.min(from - now + interval(), Math.max(3 * interval(), (long) SECOND));
+    // Others may send more than the rate by themselves, and must not shut us out.
+    if (turnsLeft < MAX_TURNS_LEFT) {
+      turnsLeft++;
+      estimate.acceptedFromAnother();
+      takeTurn(now);
+    }
+  }
+
+  private void takeTurn(long now) {
+    nextTurn = (now - nextTurn > SLACK ? now : nextTurn) + interval();
   }
 
   void restUntil(long time) {
-    restUntil = time - restUntil > 0 ? time : restUntil;
+    restUntil = later(restUntil, time);
   }
 
-  void accepted(int sentInRound) {
-    boolean wasFull = !hasRoom();
-    inFlight--;
-    accepted++;
-    surplus++;
-    if (sentInRound == round) {
-      rest = 0;
-    }
-    if (wasFull) {
+  void accepted(int sentInRound, long now) {
+    if (!hasRoom()) {
       parallel =
           Math.min(MAX_PARALLEL, parallel + (narrowed ? 1 / (ROUNDS_TO_WIDEN * parallel) : 1));
     }
-    steps += Math.min(1, 1 / (limit * SHARE));
+    ended(now);
+    estimate.accepted();
+    if (sentInRound - slowedInRound >= 0) {
+      rest = 0;
+    }
   }
 
   /** The request timed out or lost its connection, as happens when a link is overloaded. */
-  void lost() {
-    narrowTo(Math.min(parallel, inFlight--) / 2);
+  void lost(long now) {
+    narrowTo(Math.min(parallel, inFlight) / 2);
+    ended(now);
   }
 
   /** The request ended in a way that says nothing of the host's limits. */
-  void ended() {
+  void ended(long now) {
     inFlight--;
+    lastActive = now;
   }
 
   /**
@@ -137,47 +125,31 @@ final class HostRate {
    * @param retryAfter how long the host asks us to stay away, or zero
    */
   void refused(int sentInRound, int others, long retryAfter, long now) {
-    inFlight--;
-    surplus--;
+    ended(now);
     restUntil(now + retryAfter);
-    if (sentInRound != round) {
+    if (estimate.excuses(now) || sentInRound != round) {
       return;
     }
+    round++;
+    // While it refuses everything we learn nothing of its limits, and only wait longer.
     if (rest == 0) {
       narrowTo(Math.min(parallel, Math.max(others, parallel / 2)));
-      slowDown(now);
+      estimate.slowDown(now);
+      slowedInRound = round;
+    } else if (round - slowedInRound >= ROUNDS_OF_OUTAGE) {
+      estimate.refusesEverything();
     }
-    round++;
-    // While it refuses everything we learn nothing of its rate, and only wait longer.
     rest = Math.max(Math.max(SHORTEST_REST, interval() / 2), Math.min(LONGEST_REST, 2 * rest));
-    restUntil(now + (retryAfter > 0 ? 0 : rest));
     nextTurn = now;
-  }
-
-  private void slowDown(long now) {
-    double measured = accepted * SECOND / Math.max(1, now - measuredSince);
-    if (round == 0) {
-      limit = Math.min(rate(), Math.max(FIRST_GUESS, measured));
-    } else {
-      // An outage or an idle time makes the measure too low, so the limit falls by half at most.
-      limit = Math.max(SLOWEST, Math.min(rate(), Math.max(measured, limit / 2)));
-      if (measured > best) {
-        best = measured;
-        surplus = 0;
-      } else if (limit < best / 4 && surplus >= 0) {
-        // It refuses a share of our requests however slowly they come, so slowing down is no use.
-        limit = 4 * best;
-        parallel = Math.min(MAX_PARALLEL, 4 * parallel);
-        best = 0;
-      }
-    }
-    steps = 0;
-    accepted = 0;
-    measuredSince = now;
+    restUntil(now + (retryAfter > 0 ? 0 : rest));
   }
 
   private void narrowTo(double fewer) {
     parallel = Math.max(1, fewer);
     narrowed = true;
+  }
+
+  private static long later(long one, long other) {
+    return one - other > 0 ? one : other;
   }
 }
