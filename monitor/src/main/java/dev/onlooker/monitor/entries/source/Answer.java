@@ -23,15 +23,15 @@ final class Answer {
       Pattern.compile("(?i)(\u00ef\u00bb\u00bf)?\\s*<(!doctype html|html|head|body|title|h1|!--)");
 
   private final String request;
-  private final String contentType;
+
   private final byte[] body;
 
   /**
    * @param request the method and the URL
    */
-  Answer(String request, String contentType, byte[] body) {
+  Answer(String request, byte[] body) {
     this.request = request;
-    this.contentType = contentType;
+
     this.body = body;
   }
 
@@ -45,8 +45,9 @@ final class Answer {
    * @throws FetchException if it does not hold entries at all
    */
   Page cut(EntryParser parser, long first, long start, long end) {
+    int count = (int) (end - first);
     var entries = new ArrayList<Entry>();
-    Optional<String> damage = parse(parser, body, first, end, entries);
+    Optional<String> damage = parser.parse(body, first, count, entries);
     if (damage.isPresent() && ContentCoding.isGzip(body)) {
       // Sound gzip has been unpacked already, unless it is too large.
       byte[] content = ContentCoding.salvage(body, EntryEndpoint.MAX_BODY);
@@ -54,7 +55,7 @@ final class Answer {
         throw failure("returned gzip that unpacks to more than any page of entries");
       }
       var unpacked = new ArrayList<Entry>();
-      Optional<String> rest = parse(parser, content, first, end, unpacked);
+      Optional<String> rest = parser.parse(content, first, count, unpacked);
       if (unpacked.size() >= entries.size() || content.length > body.length) {
         entries = unpacked;
         damage = rest.map(why -> "its gzip is damaged or cut short");
@@ -65,16 +66,11 @@ final class Answer {
     if (damage.isEmpty() && entries.isEmpty()) {
       throw failure("returned no entries, though the log's head covers entry " + start);
     }
-    // A page that stops short is normal, and the next request begins at what it lacks.
+
     int skipped = (int) Math.min(start - first, entries.size());
     List<Entry> wanted =
         skipped == 0 ? entries : List.copyOf(entries.subList(skipped, entries.size()));
     return new Page(wanted, damage.map(why -> Bytes.of(body)), damage);
-  }
-
-  private static Optional<String> parse(
-      EntryParser parser, byte[] content, long first, long end, List<Entry> entries) {
-    return parser.parse(content, first, (int) (end - first), entries);
   }
 
   FetchException failure(String what) {
@@ -82,7 +78,7 @@ final class Answer {
   }
 
   FetchException foreign() {
-    if (isHtml(body) || contentType.startsWith("text/html") && startsWith(body, '<')) {
+    if (isHtml(body)) {
       return failure("returned an HTML page, not entries; check the url");
     }
     String start = new String(body, 0, Math.min(body.length, SNIFFED), UTF_8).strip();
@@ -95,10 +91,6 @@ final class Answer {
   static boolean isHtml(byte[] body) {
     return HTML.matcher(new String(body, 0, Math.min(body.length, SNIFFED), ISO_8859_1))
         .lookingAt();
-  }
-
-  private static boolean startsWith(byte[] body, char first) {
-    return body.length > 0 && body[0] == first;
   }
 
   /** Whether it has no control characters but for white space, which binary framing is full of. */

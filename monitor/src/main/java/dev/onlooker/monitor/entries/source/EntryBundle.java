@@ -8,6 +8,9 @@ import java.util.Optional;
 final class EntryBundle implements EntryParser {
   @Override
   public Optional<String> parse(byte[] body, long first, int count, List<Entry> entries) {
+    if (Answer.isHtml(body) && !isFramed(body)) {
+      return Optional.of("it is not a bundle");
+    }
     int at = 0;
     while (entries.size() < count) {
       if (at == body.length) {
@@ -24,6 +27,14 @@ final class EntryBundle implements EntryParser {
   }
 
   /** Any two letters are a length, so a long page of text can be cut into a few "entries". */
+  private static boolean isFramed(byte[] body) {
+    int at = 0;
+    while (at >= 0 && at < body.length) {
+      at = TlsVector.end(body, at, 2);
+    }
+    return at >= 0;
+  }
+
   @Override
   public boolean isForeign(byte[] body, int found) {
     return body.length > 0 && (Answer.isHtml(body) || Answer.isText(body));

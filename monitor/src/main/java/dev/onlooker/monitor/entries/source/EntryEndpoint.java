@@ -8,7 +8,6 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 
 /** The resources under one log's URL, with limits that fit entries. */
 final class EntryEndpoint {
@@ -50,10 +49,7 @@ final class EntryEndpoint {
 
   private static Answer answer(
       String method, Fetcher.Request request, HttpResponse<byte[]> response) {
-    return new Answer(
-        method + request.url(),
-        Objects.requireNonNullElse(response.getHeader("Content-Type"), ""),
-        response.body());
+    return new Answer(method + request.url(), response.body());
   }
 
   private Fetcher.Request request(String path, Map<String, String> headers, boolean again) {

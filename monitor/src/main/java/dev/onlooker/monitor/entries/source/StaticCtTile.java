@@ -1,5 +1,6 @@
 package dev.onlooker.monitor.entries.source;
 
+import dev.onlooker.witness.merkle.Tile;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -7,8 +8,12 @@ import java.util.Optional;
 /**
  * A data tile of C2SP static-ct-api. Each TimestampedEntry is followed by bytes that no hash
  * covers: the precertificate, if it is one, and the chain's fingerprints.
+ *
+ * <p>Only lengths lead from one entry to the next, so a wrong one would lose the rest of the tile.
+ * But each entry names its own index, and by that it can be found again.
  */
 final class StaticCtTile implements EntryParser {
+  private static final int WIDTH = 1 << Tile.STANDARD_HEIGHT;
   private static final int TIME_AND_TYPE = 10;
   private static final int ISSUER_KEY_HASH = 32;
   private static final byte DER_SEQUENCE = 0x30;
@@ -16,39 +21,51 @@ final class StaticCtTile implements EntryParser {
   /** The version and the leaf type, both zero, which a tile leaves out. */
   private static final int LEAF_HEADER = 2;
 
-  /** The extension leaf_index: its type, its length and five bytes of index. */
-  private static final int INDEX_EXTENSION = 8;
+  private static final byte LEAF_INDEX = 0;
+  private static final int INDEX_BYTES = 5;
+  private static final int MAX_EXTENSIONS = 8;
+
+  /** How much is kept of an entry that has no end. */
+  private static final int SAMPLE = 4096;
 
   @Override
   public Optional<String> parse(byte[] body, long first, int count, List<Entry> entries) {
-    int at = 0;
-    int lastEnd = -1;
-    while (entries.size() < count) {
-      long index = first + entries.size();
+    int[] offsets = null;
+    boolean namesIndexes = false;
+    int previous = -1;
+    for (int at = 0; entries.size() < count; ) {
+      int place = entries.size();
       int end = entryEnd(body, at);
-      if (lastEnd >= 0 && (end < 0 || !namesIndex(body, end, index))) {
-        // The lengths that led here are not hashed, so they are no reason to give up an entry.
-        int found = search(body, lastEnd, end < 0 ? body.length : end, index);
-        if (found < 0 && end >= 0 && !holdsDer(body, at)) {
-          found = search(body, lastEnd, body.length, index);
-        }
-        if (found >= 0) {
+      if (end >= 0 && indexIn(body, at) == first + place) {
+        namesIndexes = true;
+      } else if (end < 0 || namesIndexes || !holdsDer(body, at)) {
+        offsets = offsets == null ? locate(body, first) : offsets;
+        int found = offsets[place];
+        // A sound entry that merely names another index is taken as it stands.
+        if (found > previous && (end < 0 || found < end || !holdsDer(body, at))) {
           at = found;
           end = entryEnd(body, at);
         }
       }
-      if (end < 0) {
-        return Optional.of(flaw(body, at, entries.size()));
+      if (end >= 0) {
+        int chain = type(body, at) == 1 ? TlsVector.end(body, end, 3) : end;
+        byte[] leaf = leaf(body, at, end);
+        entries.add(
+            chain > end
+                ? new Entry(first + place, leaf, Arrays.copyOfRange(body, end + 3, chain))
+                : new Entry(first + place, leaf));
+        previous = indexIn(body, at) >= 0 ? at : previous;
+        at = TlsVector.end(body, chain, 2);
+      } else {
+        int next = offsets == null ? -1 : firstAfter(offsets, place, previous);
+        if (next < 0) {
+          return Optional.of(flaw(body, at, place));
+        }
+        // What stands in its place will fail its hash, and those after it can still be proven.
+        int from = at < 0 || at > next ? next : at;
+        entries.add(new Entry(first + place, leaf(body, from, Math.min(next, from + SAMPLE))));
+        at = -1;
       }
-      var leaf = new byte[LEAF_HEADER + end - at];
-      System.arraycopy(body, at, leaf, LEAF_HEADER, end - at);
-      int chain = type(body, at) == 1 ? TlsVector.end(body, end, 3) : end;
-      entries.add(
-          chain > end
-              ? new Entry(index, leaf, Arrays.copyOfRange(body, end + 3, chain))
-              : new Entry(index, leaf));
-      lastEnd = end;
-      at = TlsVector.end(body, chain, 2);
     }
     return Optional.empty();
   }
@@ -57,6 +74,12 @@ final class StaticCtTile implements EntryParser {
   @Override
   public boolean isForeign(byte[] body, int found) {
     return found == 0 && body.length > 0 && (Answer.isHtml(body) || Answer.isText(body));
+  }
+
+  private static byte[] leaf(byte[] body, int at, int end) {
+    var leaf = new byte[LEAF_HEADER + end - at];
+    System.arraycopy(body, at, leaf, LEAF_HEADER, end - at);
+    return leaf;
   }
 
   private static String flaw(byte[] body, int at, int found) {
@@ -70,9 +93,7 @@ final class StaticCtTile implements EntryParser {
 
   /** The type of the entry at an offset, or -1 if the body ends first. */
   private static int type(byte[] body, int at) {
-    return at < 0 || at > body.length - TIME_AND_TYPE
-        ? -1
-        : (body[at + 8] & 0xff) << 8 | (body[at + 9] & 0xff);
+    return at < 0 || at > body.length - TIME_AND_TYPE ? -1 : TlsVector.length(body, at + 8, 2);
   }
 
   /** Where the length of the entry's certificate is, or -1. */
@@ -84,33 +105,59 @@ final class StaticCtTile implements EntryParser {
     };
   }
 
+  /** Where the length of its extensions is, or -1. */
+  private static int extensions(byte[] body, int at) {
+    return TlsVector.end(body, certificate(body, at), 3);
+  }
+
   /** The offset after a TimestampedEntry, or -1. */
   private static int entryEnd(byte[] body, int at) {
-    return TlsVector.end(body, TlsVector.end(body, certificate(body, at), 3), 2);
+    return TlsVector.end(body, extensions(body, at), 2);
   }
 
   private static boolean holdsDer(byte[] body, int at) {
     return body[certificate(body, at) + 3] == DER_SEQUENCE;
   }
 
-  /** Whether the entry that ends here has leaf_index as its only extension, with this value. */
-  private static boolean namesIndex(byte[] body, int end, long index) {
-    int at = end - INDEX_EXTENSION;
-    long extension = 0;
-    for (int i = at; i < end; i++) {
-      extension = extension << 8 | (body[i] & 0xff);
-    }
-    return body[at - 2] == 0 && body[at - 1] == INDEX_EXTENSION && extension == (5L << 40 | index);
-  }
-
-  /** The first offset in a range at which an entry that names this index begins, or -1. */
-  private static int search(byte[] body, int from, int to, long index) {
-    for (int at = from; at < to; at++) {
-      int end = entryEnd(body, at);
-      if (end >= 0 && namesIndex(body, end, index) && holdsDer(body, at)) {
-        return at;
+  /** The index that a whole entry names, or -1. Each extension is a type and a vector. */
+  private static long indexIn(byte[] body, int at) {
+    int end = entryEnd(body, at);
+    int extension = extensions(body, at) + 2;
+    for (int i = 0; i < MAX_EXTENSIONS && extension < end; i++) {
+      int next = TlsVector.end(body, extension + 1, 2);
+      if (next < 0 || next > end) {
+        break;
       }
+      int value = extension + 3;
+      if (body[extension] == LEAF_INDEX && next - value == INDEX_BYTES) {
+        return (long) TlsVector.length(body, value, 2) << 24 | TlsVector.length(body, value + 2, 3);
+      }
+      extension = next;
     }
     return -1;
+  }
+
+  /** For each place in the tile, the offset of an entry that names it, or -1. */
+  private static int[] locate(byte[] body, long first) {
+    var offsets = new int[WIDTH];
+    Arrays.fill(offsets, -1);
+    for (int at = 0; at < body.length; ) {
+      int end = entryEnd(body, at);
+      long place = end >= 0 && holdsDer(body, at) ? indexIn(body, at) - first : -1;
+      if (place >= 0 && place < WIDTH && offsets[(int) place] < 0) {
+        offsets[(int) place] = at;
+        at = end;
+      } else {
+        at++;
+      }
+    }
+    return offsets;
+  }
+
+  private static int firstAfter(int[] offsets, int place, int previous) {
+    return Arrays.stream(offsets, place + 1, WIDTH)
+        .filter(at -> at > previous)
+        .findFirst()
+        .orElse(-1);
   }
 }

@@ -9,11 +9,14 @@ import java.util.regex.Pattern;
 
 /** A data tile of the Go checksum database: records of go.sum lines, with blank lines between. */
 final class SumdbTile implements EntryParser {
-  private static final Pattern GO_SUM_LINE = Pattern.compile("(?m)^\\S+ \\S+ h[0-9]+:");
+  private static final Pattern GO_SUM_LINE = Pattern.compile("(?m)^\\S++ \\S++ h[0-9]+:");
   private static final int SNIFFED = 4096;
 
   @Override
   public Optional<String> parse(byte[] body, long first, int count, List<Entry> entries) {
+    if (isForeign(body, 0)) {
+      return Optional.of("it is not lines of go.sum");
+    }
     int at = 0;
     while (entries.size() < count) {
       if (at >= body.length) {
@@ -23,9 +26,7 @@ final class SumdbTile implements EntryParser {
       if (end < 0) {
         return Optional.of("its tile ends in the middle of a line");
       }
-      if (at == 0 && end >= body.length - 1 && isForeign(body, 0)) {
-        return Optional.of("it is not lines of go.sum");
-      }
+
       long index = first + entries.size();
       entries.add(
           new Entry(index, Arrays.copyOfRange(body, afterNumber(body, at, end, index), end)));
