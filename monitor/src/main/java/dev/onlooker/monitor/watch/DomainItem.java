@@ -39,6 +39,11 @@ public record DomainItem(String written, String pattern) implements WatchItem {
     if (written.equals(".") || isPlain(written)) {
       return new DomainItem(written, written);
     }
+    if (written.contains("-----BEGIN") || written.contains("PRIVATE+KEY")) {
+      // It is not quoted, since it may be a secret.
+      throw new MalformedException(
+          "this is a key or a certificate, not a domain; watch a public key with \"key: FILE\"");
+    }
     if (written.length() > 4 * LONGEST_NAME) {
       throw refusal(written, "it is too long");
     }

@@ -42,11 +42,8 @@ final class DomainListFile {
       items.add(
           written.startsWith("*.") ? widened(written) : DomainItem.parseNameOrAddress(written));
     } catch (MalformedException e) {
-      // A key file that was named by mistake must not be quoted, line by line.
       throw new ConfigException(
-          written.contains("PRIVATE")
-              ? source + ": it is a private key, not a watch list"
-              : source + ":" + line + ": " + e.getMessage() + PastedText.blame("it", written));
+          source + ":" + line + ": " + e.getMessage() + PastedText.blame("it", written));
     }
   }
 

@@ -11,6 +11,7 @@ import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.nio.file.Path;
+import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -30,7 +31,7 @@ final class KeyFiles {
 
   /** The keys that a setting spells out. If there are none, it names a file. */
   static List<HeldKey> inline(String text) throws MalformedException {
-    boolean isMeantAsKey = MEANT_AS_KEY.matcher(text).find();
+    boolean isMeantAsKey = MEANT_AS_KEY.matcher(text).find() || !inBase64(text).isEmpty();
     try {
       // A file's name may happen to be base64 for 32 bytes, but then it has no padding.
       List<HeldKey> keys =
@@ -82,6 +83,16 @@ final class KeyFiles {
     try {
       return List.of(noteKey(text));
     } catch (MalformedException e) {
+      return inBase64(text);
+    }
+  }
+
+  /** PEM without its first and last lines. A private key must not be echoed as a file's name. */
+  private static List<HeldKey> inBase64(String text) {
+    try {
+      return PkixKeys.fromDer(Base64.getDecoder().decode(text.replaceAll("\\s", ""))).stream()
+          .toList();
+    } catch (IllegalArgumentException e) {
       return List.of();
     }
   }
