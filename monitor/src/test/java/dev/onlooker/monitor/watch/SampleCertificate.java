@@ -119,7 +119,7 @@ public final class SampleCertificate {
   }
 
   /** As a precertificate, beside which the log serves {@code served}. */
-  Entry precertificateEntry(byte[] served) {
+  public Entry precertificateEntry(byte[] served) {
     return new Entry(0, leaf(1, tbs()), served);
   }
 
