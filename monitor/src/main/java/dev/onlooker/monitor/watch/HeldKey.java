@@ -1,6 +1,7 @@
 package dev.onlooker.monitor.watch;
 
 import dev.onlooker.monitor.watch.X509.Field;
+import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
 import java.util.List;
@@ -11,10 +12,16 @@ import java.util.stream.Collectors;
 /**
  * A public key that one of the owner's files holds.
  *
+ * @param certificate the {@link Hit#id} of its certificate, if it is in one
  * @param subject of its certificate, if it is in one
  * @param issuer of its certificate, if that is another's name
  */
-public record HeldKey(Bytes spki, Role role, Optional<Bytes> subject, Optional<Bytes> issuer) {
+public record HeldKey(
+    Bytes spki,
+    Role role,
+    Optional<Hash> certificate,
+    Optional<Bytes> subject,
+    Optional<Bytes> issuer) {
   private static final byte[] BASIC_CONSTRAINTS = Der.oid("2.5.29.19");
 
   /** What holds it. */
@@ -28,11 +35,12 @@ public record HeldKey(Bytes spki, Role role, Optional<Bytes> subject, Optional<B
   }
 
   public static HeldKey of(Bytes spki) {
-    return new HeldKey(spki, Role.PUBLIC, Optional.empty(), Optional.empty());
+    return new HeldKey(spki, Role.PUBLIC, Optional.empty(), Optional.empty(), Optional.empty());
   }
 
   static HeldKey ofPrivate(byte[] spki) {
-    return new HeldKey(Bytes.of(spki), Role.PRIVATE, Optional.empty(), Optional.empty());
+    return new HeldKey(
+        Bytes.of(spki), Role.PRIVATE, Optional.empty(), Optional.empty(), Optional.empty());
   }
 
   static HeldKey ofCertificate(X509 certificate) throws MalformedException {
@@ -49,6 +57,7 @@ public record HeldKey(Bytes spki, Role role, Optional<Bytes> subject, Optional<B
     return new HeldKey(
         Bytes.of(certificate.spki()),
         role,
+        Optional.of(certificate.id()),
         Optional.of(subject),
         isSelfIssued ? Optional.empty() : Optional.of(issuer));
   }

@@ -67,7 +67,11 @@ public record ExpectedKeys(
     var keys = new HashSet<>(spelt);
     keys.addAll(ids(HeldKey.withoutAuthorities(search.keys())));
     return new ExpectedKeys(
-        spelt, paths, new Expected(Set.copyOf(keys)), search.files(), search.warnings());
+        spelt,
+        paths,
+        new Expected(Set.copyOf(keys), search.earlierCertificates()),
+        search.files(),
+        search.warnings());
   }
 
   private static List<Hash> ids(List<HeldKey> keys) {

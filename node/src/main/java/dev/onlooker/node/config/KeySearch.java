@@ -1,6 +1,7 @@
 package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.watch.HeldKey;
+import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.store.DurableFiles;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
@@ -34,9 +35,13 @@ final class KeySearch {
   private static final Pattern SECRET =
       Pattern.compile("(?is)privkey.*|.*key\\.pem|.*\\.(key|p12|pfx|jks)|dhparams?\\.pem");
 
+  private static final Pattern ARCHIVED = Pattern.compile("(cert|fullchain)\\d+\\.pem");
+
   private final List<HeldKey> keys = new ArrayList<>();
   private final Set<Path> files = new LinkedHashSet<>();
   private final Set<Path> entered = new HashSet<>();
+  private final Set<Path> archives = new HashSet<>();
+  private final Set<Hash> earlier = new HashSet<>();
   private final List<String> warnings = new ArrayList<>();
   private int seen;
 
@@ -53,6 +58,7 @@ final class KeySearch {
         throw new MalformedException(path + ": " + e.getMessage());
       }
       keys.addAll(held);
+      addArchiveOf(path);
       return;
     }
     int before = keys.size();
@@ -131,6 +137,38 @@ final class KeySearch {
         throw new MalformedException(child + ": " + KeyFiles.NO_KEY);
       }
       keys.addAll(held);
+      addArchiveOf(child);
+    }
+  }
+
+  /** certbot links to the latest of a numbered series, and a log may hold the earlier ones too. */
+  private void addArchiveOf(Path link) {
+    if (!Files.isSymbolicLink(link)) {
+      return;
+    }
+    try {
+      Path latest = link.toRealPath();
+      Path archive = latest.resolveSibling("");
+      if (isArchived(latest) && archives.add(archive)) {
+        try (Stream<Path> listed = Files.list(archive)) {
+          listed.limit(MOST_FILES).filter(KeySearch::isArchived).sorted().forEach(this::addEarlier);
+        }
+      }
+    } catch (IOException | UncheckedIOException e) {
+      warn("cannot list the earlier certificates of " + link);
+    }
+  }
+
+  private static boolean isArchived(Path file) {
+    return ARCHIVED.matcher(String.valueOf(file.getFileName())).matches();
+  }
+
+  private void addEarlier(Path file) {
+    try {
+      HeldKey.withoutAuthorities(KeyFiles.read(file))
+          .forEach(key -> key.certificate().ifPresent(earlier::add));
+    } catch (MalformedException e) {
+      warn(String.valueOf(e.getMessage()));
     }
   }
 
@@ -146,6 +184,10 @@ final class KeySearch {
 
   List<HeldKey> keys() {
     return keys;
+  }
+
+  Set<Hash> earlierCertificates() {
+    return Set.copyOf(earlier);
   }
 
   List<Path> files() {

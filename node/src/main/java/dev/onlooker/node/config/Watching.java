@@ -9,6 +9,7 @@ import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalLong;
@@ -18,6 +19,8 @@ import java.util.stream.Stream;
  * What the owner watches for in entries.
  *
  * @param bytesPerSecond the cap on what is fetched to read them
+ * @param renewalWait how long a certificate's notice waits for its key to be written to the files
+ *     of {@code expected}
  * @param listFiles the lists and key files that the items come from
  * @param listWarnings what is doubtful in those
  */
@@ -26,12 +29,22 @@ public record Watching(
     List<WatchItem> items,
     ExpectedKeys own,
     OptionalLong bytesPerSecond,
+    Duration renewalWait,
     List<Path> listFiles,
     List<String> listWarnings) {
+  private static final Duration DEFAULT_RENEWAL_WAIT = Duration.ofSeconds(10);
+  private static final Duration LONGEST_RENEWAL_WAIT = Duration.ofHours(1);
+
   public static final Watching NONE = new Watching(List.of(), Expected.NONE, OptionalLong.empty());
 
   public Watching(List<WatchItem> items, Expected expected, OptionalLong bytesPerSecond) {
-    this(items, ExpectedKeys.of(expected), bytesPerSecond, List.of(), List.of());
+    this(
+        items,
+        ExpectedKeys.of(expected),
+        bytesPerSecond,
+        DEFAULT_RENEWAL_WAIT,
+        List.of(),
+        List.of());
   }
 
   /** Reads its keys from among the top level's. */
@@ -43,8 +56,21 @@ public record Watching(
         reader.items(),
         ExpectedKeys.read(root.get("expected"), folder),
         cap.isSet() ? OptionalLong.of(cap.as(Bandwidth::parse)) : OptionalLong.empty(),
+        root.get("limits").get("renewalWait").or(DEFAULT_RENEWAL_WAIT, Watching::parseWait),
         reader.files(),
         reader.warnings());
+  }
+
+  private static Duration parseWait(String text) throws MalformedException {
+    if (text.matches("(?i)none|0s?")) {
+      return Duration.ZERO;
+    }
+    Duration wait = Durations.parse(text);
+    if (wait.compareTo(LONGEST_RENEWAL_WAIT) > 0) {
+      throw new MalformedException(
+          "it may be 1h at most, since a stranger's certificate waits as long");
+    }
+    return wait;
   }
 
   /**
@@ -70,7 +96,12 @@ public record Watching(
       }
     }
     return new Watching(
-        reader.items(), own, OptionalLong.empty(), reader.files(), reader.warnings());
+        reader.items(),
+        own,
+        OptionalLong.empty(),
+        Duration.ZERO,
+        reader.files(),
+        reader.warnings());
   }
 
   public Expected expected() {
@@ -79,7 +110,8 @@ public record Watching(
 
   /** The same, with what the files of {@code expected} hold now. It blocks, and never fails. */
   public Watching withExpectedReadAgain() {
-    return new Watching(items, own.readAgain(), bytesPerSecond, listFiles, listWarnings);
+    return new Watching(
+        items, own.readAgain(), bytesPerSecond, renewalWait, listFiles, listWarnings);
   }
 
   /** Every file and folder that was read. When one changes, so may this. */

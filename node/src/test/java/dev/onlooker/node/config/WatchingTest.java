@@ -229,7 +229,9 @@ class WatchingTest {
     link("live/x/cert.pem", "../../archive/x/cert2.pem");
     Watching renewed = watching.withExpectedReadAgain();
     assertThat(silences(renewed, "second")).isTrue();
-    assertThat(silences(renewed, "first")).isFalse();
+    assertThat(silences(renewed, "first")).as("the certificate that was renewed").isTrue();
+    Hit retiredKey = match(renewed, withKey("first").issuer("Other CA")).orElseThrow();
+    assertThat(renewed.expected().covers(retiredKey)).isFalse();
     assertThat(silences(renewed, "ca")).isFalse();
   }
 
@@ -288,6 +290,13 @@ class WatchingTest {
         .singleElement()
         .asString()
         .contains("cannot read");
+  }
+
+  @Test
+  void theWaitForARenewalIsShortAndCanBeTurnedOff() {
+    assertThat(read("limits: {renewalWait: 2m}").renewalWait()).hasMinutes(2);
+    assertThat(read("limits: {renewalWait: none}").renewalWait()).isZero();
+    refuses("limits: {renewalWait: 1d}", "1h at most");
   }
 
   @Test
