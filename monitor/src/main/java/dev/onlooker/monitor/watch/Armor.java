@@ -42,9 +42,7 @@ record Armor(List<Block> blocks, boolean isPlain) {
         blocks.add(new Block(label, base64.toString()));
         label = null;
       } else if (!label.startsWith("PGP ") || !isChecksum(line.strip())) {
-        line.chars()
-            .filter(c -> c != ' ' && c != '\t' && c != '\r')
-            .forEach(base64::appendCodePoint);
+        base64.append(line.replace(" ", "").replace("\t", "").replace("\r", ""));
       }
       plain &= line.length() == written.length();
     }

@@ -1,10 +1,10 @@
 package dev.onlooker.monitor.watch;
 
 import dev.onlooker.monitor.entries.source.EntryFormat;
-import dev.onlooker.witness.wire.MalformedException;
 import dev.onlooker.witness.wire.Text;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /**
  * A signer's e-mail address, URI or user name, as a {@link Glob}.
@@ -12,15 +12,27 @@ import java.util.Optional;
  * @param issuer a glob for the OIDC issuer, without which any issuer or none will do
  */
 public record IdentityItem(String written, Optional<String> issuer) implements WatchItem {
-  /** Refuses a regular expression, which as a glob would silently match nothing. */
-  public static String glob(String text) throws MalformedException {
-    if (text.startsWith("^") || text.endsWith("$") || text.contains("\\.")) {
-      throw new MalformedException(
-          Text.quote(text)
-              + " looks like a regular expression; write the plain text, with * for any run of"
-              + " characters");
+  private static final Pattern REGULAR_EXPRESSION =
+      Pattern.compile("^\\^|\\$$|\\\\\\.|(^|[/@])\\.[*+]");
+  private static final Pattern NO_SCHEME = Pattern.compile("[\\w-]++\\.[\\w.-]++(/.*)?");
+
+  /** Why this glob, for an identity or an issuer, is unlikely to match what its writer means. */
+  public static Optional<String> doubt(String glob) {
+    if (REGULAR_EXPRESSION.matcher(glob).find()) {
+      return Optional.of(
+          Text.quote(glob)
+              + " looks like a regular expression, but only * is special here, and stands for any"
+              + " run of characters");
     }
-    return text;
+    if (NO_SCHEME.matcher(glob).matches()) {
+      return Optional.of(
+          Text.quote(glob) + " must match the whole text, which for a URL starts with https://");
+    }
+    if (glob.startsWith("@")) {
+      return Optional.of(
+          Text.quote(glob) + " must match the whole address; put * before it for every user");
+    }
+    return Optional.empty();
   }
 
   @Override

@@ -118,9 +118,7 @@ class SignerVectorsTest {
   }
 
   @Test
-  void refusesAnIdentityThatWouldNotDoWhatItSeemsTo() {
-    assertThatThrownBy(() -> watching("- identity: al@example\\.com"))
-        .hasMessageContaining("looks like a regular expression");
+  void anIssuerWithNoValueIsAnError() {
     assertThatThrownBy(() -> watching("- identity: al@example.com\n  issuer:"))
         .hasMessageContaining("issuer\" is missing");
   }
