@@ -217,11 +217,14 @@ final class Downloads implements BulkTraffic {
     timerSet = true;
     timerDue = due;
     // A timer runs on the loop that sets it, and the caller's may be the node's.
-    loop.runOnContext(
-        none -> {
-          long millis = TimeUnit.NANOSECONDS.toMillis(due - System.nanoTime()) + 1;
-          loop.owner().setTimer(Math.max(1, millis), id -> wake(due));
-        });
+    loop.runOnContext(none -> setTimer(due));
+  }
+
+  private synchronized void setTimer(long due) {
+    if (!closed) {
+      long millis = TimeUnit.NANOSECONDS.toMillis(due - System.nanoTime()) + 1;
+      loop.owner().setTimer(Math.max(1, millis), id -> wake(due));
+    }
   }
 
   private synchronized void wake(long due) {

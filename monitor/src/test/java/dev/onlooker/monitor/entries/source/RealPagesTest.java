@@ -30,7 +30,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 /** Entries that other projects' logs wrote, against the hashes that those logs made of them. */
-class RealEntriesTest {
+class RealPagesTest {
   @AutoClose static final Loopback NET = new Loopback();
   @AutoClose static final EntryClient CLIENT = new EntryClient(NET.settings, OptionalLong.empty());
 
