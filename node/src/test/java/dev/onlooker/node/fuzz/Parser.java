@@ -74,6 +74,8 @@ public enum Parser {
         attempt(() -> Certificates.parse(text));
         PublicKey.fromSpki(input);
       }),
+  CERTIFICATE(CertificateInputs::certificate),
+  WATCH_LIST(CertificateInputs::watchList),
   SIGNER(SignerInputs::entry),
   REKOR_MONITOR(SignerInputs::rekorMonitorFile),
   POLICY(input -> Policy.parse(TextFile.decode(input))),

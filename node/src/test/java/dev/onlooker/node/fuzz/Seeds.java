@@ -131,6 +131,8 @@ final class Seeds {
                           Optional.of(URI.create("https://a.example")))
                       .toJson()
                       .toString());
+          case CERTIFICATE -> CertificateInputs.certificateSeeds();
+          case WATCH_LIST -> CertificateInputs.watchListSeeds();
           case SIGNER -> SignerInputs.entrySeeds();
           case REKOR_MONITOR -> SignerInputs.rekorMonitorSeeds();
           case TRAIL -> Stream.of(trails());
