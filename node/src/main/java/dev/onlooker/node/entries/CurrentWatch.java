@@ -133,7 +133,7 @@ public final class CurrentWatch implements Supplier<Reading.Watch> {
     if (!next.items().isEmpty()) {
       matches.keepPrivate();
     }
-    matches.holdFor(next.own().paths().isEmpty() ? Duration.ZERO : Duration.ofSeconds(10));
+    matches.holdFor(next.own().paths().isEmpty() ? Duration.ZERO : next.renewalWait());
     var unused = matches.expect(next.expected());
     boolean hasSameItems = next.items().equals(watching.items());
     if (!hasSameItems || !next.expected().equals(watching.expected())) {
