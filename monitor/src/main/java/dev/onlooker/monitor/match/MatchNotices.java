@@ -83,7 +83,7 @@ final class MatchNotices {
     }
     details.add("Entry: " + placeOf(match));
     details.add(
-        "Proof: onlooker matches save %s %s"
+        "Proof: onlooker matches save %s %s --config FILE"
             .formatted(asAnArgument(text(match, "origin")), text(match, "index")));
     return new Notice(
         text(json, "id"),

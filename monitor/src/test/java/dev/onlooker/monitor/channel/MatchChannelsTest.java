@@ -73,7 +73,7 @@ class MatchChannelsTest {
             "Not before: 2023-01-31T03:47:26Z",
             "Not after: 2024-01-26T03:47:26Z",
             "Names: www.example, 192.0.2.7, 2001:db8::1",
-            "Proof: onlooker matches save ct.example/log 42");
+            "Proof: onlooker matches save ct.example/log 42 --config FILE");
     assertThat(SampleMatches.noticeOf(SampleMatches.certificate("it's $(id)", 1, "a.b")).body())
         .contains("save 'it'\\''s $(id)' 1");
   }
