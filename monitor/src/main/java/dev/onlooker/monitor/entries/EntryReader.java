@@ -25,6 +25,9 @@ public final class EntryReader implements AutoCloseable {
   private static final int MAX_THREADS = 4;
   private static final long MAX_MEMORY = 256 << 20;
 
+  /** Pages get a sixth of the heap. Answers on their way and the proven trees come on top. */
+  private static final int HEAP_SHARE = 6;
+
   private final EntryClient client;
   private final AuditedStream.Shared shared;
   private final TileCache tiles = new TileCache();
@@ -40,7 +43,7 @@ public final class EntryReader implements AutoCloseable {
 
   EntryReader(FetchSettings http, OptionalLong bytesPerSecond, List<Duration> pauses) {
     ScheduledThreadPoolExecutor threads = newThreads();
-    long memory = Math.min(MAX_MEMORY, Runtime.getRuntime().maxMemory() / 4);
+    long memory = Math.min(MAX_MEMORY, Runtime.getRuntime().maxMemory() / HEAP_SHARE);
     this.client = new EntryClient(http, bytesPerSecond);
     this.shared =
         new AuditedStream.Shared(

@@ -1,7 +1,7 @@
 package dev.onlooker.monitor.entries;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.util.ArrayDeque;
 import java.util.Optional;
@@ -18,11 +18,13 @@ import org.jspecify.annotations.Nullable;
  * hold everything, one such page at a time may overdraw, so that every stream still moves.
  */
 final class MemoryBudget {
-  /** An overdraft that lasts this long has stalled too, and the next may begin. */
-  private static final long PATIENCE = MILLISECONDS.toNanos(100);
+  /** An overdraft that is slower than 8 MB a second has stalled too, and the next may begin. */
+  private static final long PATIENCE_PER_BYTE = 125;
 
-  /** The same when the budget is full of real pages, and not of guesses at awaited ones. */
-  private static final long PATIENCE_WHEN_FULL = MILLISECONDS.toNanos(5_000);
+  /** The least patience when the budget is full of real pages, and not of guesses at them. */
+  private static final long PATIENCE_WHEN_FULL = SECONDS.toNanos(5);
+
+  private static final long RECHECK_MILLIS = 25;
 
   private enum State {
     QUEUED,
@@ -42,7 +44,7 @@ final class MemoryBudget {
       this.whenGranted = whenGranted;
     }
 
-    /** Replaces the guess, and says whether the pages in memory are still within the budget. */
+    /** Replaces the guess, and says whether the page is within the budget or alone in it. */
     boolean fill(long actual) {
       synchronized (MemoryBudget.this) {
         if (state == State.GRANTED) {
@@ -52,7 +54,7 @@ final class MemoryBudget {
           state = State.FILLED;
           admit();
         }
-        return filled <= limit;
+        return filled <= limit || filled == bytes;
       }
     }
 
@@ -134,9 +136,12 @@ final class MemoryBudget {
   }
 
   private boolean mayOverdraw() {
-    return overdraft == null
-        || overdraft.state == State.RELEASED
-        || nanos.getAsLong() - overdrawnAt >= (filled < limit ? PATIENCE : PATIENCE_WHEN_FULL);
+    if (overdraft == null || overdraft.state == State.RELEASED) {
+      return true;
+    }
+    long lasted = nanos.getAsLong() - overdrawnAt;
+    return lasted > overdraft.bytes * PATIENCE_PER_BYTE
+        && (filled < limit || lasted > PATIENCE_WHEN_FULL);
   }
 
   private void grant(Lease lease) {
@@ -147,7 +152,7 @@ final class MemoryBudget {
   private void setTimer() {
     if (!timerSet) {
       timerSet = true;
-      var unused = threads.schedule(this::reconsider, PATIENCE, NANOSECONDS);
+      var unused = threads.schedule(this::reconsider, RECHECK_MILLIS, MILLISECONDS);
     }
   }
 

@@ -6,10 +6,20 @@ import dev.onlooker.monitor.entries.source.EntrySource;
 import dev.onlooker.monitor.entries.source.EntrySource.Page;
 import dev.onlooker.monitor.fetch.FetchException;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 
 /** Fetches and hashes the pages under one head. */
 final class PageFetcher {
+  /**
+   * Asked on the event loop, so that pages cannot pile up uncounted while they wait for hashing.
+   */
+  interface Room {
+    /** Whether to keep a page that reaches up to {@code end}. */
+    boolean takes(long end, long bytes);
+  }
+
   private final EntrySource source;
   private final Requests requests;
   private final long treeSize;
@@ -28,9 +38,21 @@ final class PageFetcher {
     return start + Math.min(limit - start, size - start % size);
   }
 
-  /** Some or all of those entries, after any passing errors. */
-  CompletableFuture<ServedPage> fetch(long start, long end) {
-    return requests.retrying(again -> fetchOnce(start, end, again));
+  /**
+   * Some or all of those entries, after any passing errors. Empty if {@code room} has none for
+   * them.
+   */
+  CompletableFuture<Optional<ServedPage>> fetch(long start, long end, Room room) {
+    Predicate<Page> fits = page -> room.takes(reach(start, end, page), ServedPage.bytesOf(page));
+    return requests
+        .retrying(
+            again ->
+                requests.send(
+                    () ->
+                        source
+                            .fetch(start, end, treeSize, again)
+                            .map(page -> Optional.of(page).filter(fits))))
+        .thenApply(kept -> kept.map(page -> hash(start, end, page)));
   }
 
   /** Adds a fresh copy of every one of those entries to {@code pages}. */
@@ -50,7 +72,11 @@ final class PageFetcher {
   CompletableFuture<ServedPage> fetchOnce(long start, long end, boolean again) {
     return requests
         .send(() -> source.fetch(start, end, treeSize, again))
-        .thenApply(page -> ServedPage.hash(start, reach(start, end, page), page));
+        .thenApply(page -> hash(start, end, page));
+  }
+
+  private ServedPage hash(long start, long end, Page page) {
+    return ServedPage.hash(start, reach(start, end, page), page);
   }
 
   private long reach(long start, long end, Page page) {

@@ -1,5 +1,7 @@
 package dev.onlooker.monitor.entries;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.onlooker.monitor.entries.MemoryBudget.Lease;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,6 +23,9 @@ final class ReadAhead {
 
   /** A little over a CT entry's. */
   private static final long FIRST_GUESS = 2048;
+
+  /** About the largest answer that a source takes. */
+  private static final long LARGEST_GUESS = 20 << 20;
 
   /** A page that has been asked for. A short answer leaves a gap, which gets a slot of its own. */
   private static final class Slot {
@@ -103,6 +108,9 @@ final class ReadAhead {
   }
 
   private void advance() {
+    if (closed) {
+      return;
+    }
     requestPages();
     CompletableFuture<List<ServedPage>> waiting = wanted;
     Slot first = slots.get(position);
@@ -156,9 +164,7 @@ final class ReadAhead {
 
   private synchronized void recheck() {
     timerSet = false;
-    if (!closed) {
-      advance();
-    }
+    advance();
   }
 
   private void requestPages() {
@@ -173,7 +179,7 @@ final class ReadAhead {
       if (slot == null) {
         Long following = slots.higherKey(next);
         long pageEnd = fetcher.pageEnd(next, following == null ? end : following);
-        slot = new Slot(next, pageEnd, (pageEnd - next) * bytesPerEntry);
+        slot = new Slot(next, pageEnd, Math.min(LARGEST_GUESS, (pageEnd - next) * bytesPerEntry));
         if (next == position && wanted != null) {
           demand(slot);
         } else if (inFlight >= window
@@ -208,33 +214,45 @@ final class ReadAhead {
   private void fetch(Slot slot) {
     var unused =
         fetcher
-            .fetch(slot.start, slot.end)
-            .whenComplete((page, failure) -> arrived(slot, page, failure));
+            .fetch(slot.start, slot.end, (pageEnd, bytes) -> keeps(slot, pageEnd, bytes))
+            .thenAccept(kept -> kept.ifPresent(page -> hashed(slot, page)))
+            .exceptionally(
+                failure -> {
+                  failed(slot, failure);
+                  return null;
+                });
   }
 
-  private synchronized void arrived(
-      Slot slot, @Nullable ServedPage page, @Nullable Throwable failure) {
+  /** A page that overfills the budget is dropped, and fetched again when there is room for it. */
+  private synchronized boolean keeps(Slot slot, long pageEnd, long bytes) {
     if (closed) {
-      return;
+      return false;
     }
-    if (page == null) {
-      slot.failure = failure;
-      slot.release();
-    } else {
-      arrivals.arrived();
-      slot.page = page;
-      slot.end = page.end();
-      slot.bytes = page.bytes();
-      // The guess rises at once and sinks slowly, since large entries come in runs.
-      bytesPerEntry = Math.max(slot.bytes / (slot.end - slot.start), bytesPerEntry * 3 / 4);
-      window = Math.min(MAX_IN_FLIGHT, window + 1);
-      boolean fits = slot.lease == null || slot.lease.fill(slot.bytes);
-      if (!fits && slot.start != position) {
-        slots.remove(slot.start);
-        slot.release();
-        window = 1;
-      }
+    // The guess rises at once and sinks slowly, since large entries come in runs.
+    bytesPerEntry = Math.max(bytes / (pageEnd - slot.start), bytesPerEntry * 3 / 4);
+    boolean hadItsTurn = slot.start == position && Math.min(LARGEST_GUESS, bytes) <= 2 * slot.bytes;
+    slot.bytes = bytes;
+    if (requireNonNull(slot.lease).fill(bytes) || hadItsTurn) {
+      return true;
     }
+    slots.remove(slot.start);
+    slot.release();
+    window = 1;
+    advance();
+    return false;
+  }
+
+  private synchronized void hashed(Slot slot, ServedPage page) {
+    slot.page = page;
+    slot.end = page.end();
+    arrivals.arrived();
+    window = Math.min(MAX_IN_FLIGHT, window + 1);
+    advance();
+  }
+
+  private synchronized void failed(Slot slot, Throwable failure) {
+    slot.failure = failure;
+    slot.release();
     advance();
   }
 

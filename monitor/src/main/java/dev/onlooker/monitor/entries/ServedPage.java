@@ -40,7 +40,8 @@ record ServedPage(long start, long end, Page page, List<Subtree> leaves) {
     return leaves.get((int) (index - start)).root();
   }
 
-  long bytes() {
-    return page.bytes() + (long) leaves.size() * BYTES_PER_LEAF;
+  /** About how much memory a page holds once it is hashed and proven. */
+  static long bytesOf(Page page) {
+    return page.bytes() + (long) page.entries().size() * BYTES_PER_LEAF;
   }
 }

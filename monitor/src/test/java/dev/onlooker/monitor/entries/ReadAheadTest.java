@@ -175,6 +175,25 @@ class ReadAheadTest {
   }
 
   @Test
+  void holdsLargePagesThatComeAtOnceToTheBudget() throws Exception {
+    var most = new AtomicLong();
+    var streams = new ArrayList<CompletableFuture<Boolean>>();
+    Promise<Boolean> together = Promise.promise();
+    for (int i = 0; i < 6; i++) {
+      FakeLog log = FakeLog.uniform(TILES, 256, new byte[6000]);
+      log.gate =
+          request -> request.startsWith("page") ? together.future() : Future.succeededFuture();
+      streams.add(drain(open(log), batch -> most.accumulateAndGet(budget.leased(), Math::max)));
+    }
+    settle();
+
+    thread.execute(() -> together.complete(true));
+    CompletableFuture.allOf(streams.toArray(CompletableFuture<?>[]::new)).get();
+
+    assertThat(most).hasValueLessThanOrEqualTo(LIMIT + (2 << 20));
+  }
+
+  @Test
   void stalledHostsAndIdleCallersStarveNoOtherStream() throws Exception {
     var others = new ArrayList<EntryStream>();
     others.add(open(FakeLog.uniform(TILES, 600, new byte[14_000])));
