@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Notice;
+import dev.onlooker.monitor.watch.DomainItem;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.Json;
 import dev.onlooker.witness.wire.MalformedException;
@@ -102,10 +103,11 @@ final class HookEnvironment {
 
   private void addCertificate(ObjectNode match, Optional<String> pem) {
     String key = match.path("keys").path(0).asText();
+    String item = watchItemOf(match);
     set("EVENT", "discovered_cert");
-    set("SUMMARY", "Certificate Discovered for " + match.path("item").asText());
+    set("SUMMARY", "Certificate Discovered for " + item);
     set("CERT_PARSEABLE", "yes");
-    copy("WATCH_ITEM", match, "item");
+    set("WATCH_ITEM", item);
     copy("TBS_SHA256", match, "id");
     copy("CERT_SHA256", match, "certificateSha256");
     copy("FINGERPRINT", match, "certificateSha256");
@@ -138,6 +140,21 @@ final class HookEnvironment {
     }
     json.put("pubkey_sha256", key).put("tbs_sha256", match.path("id").asText());
     addFile("JSON_FILENAME", "certificate.v1.json", Json.pretty(json));
+  }
+
+  /**
+   * Hooks compare it, so a domain is in Cert Spotter's form: lower-case Punycode with no final dot.
+   */
+  private static String watchItemOf(ObjectNode match) {
+    String written = match.path("item").asText();
+    try {
+      String domain = DomainItem.parse(written).pattern();
+      // The name of a key's file reads as a domain too, but not as one that the name is in.
+      String topLevel = domain.substring(domain.lastIndexOf('.') + 1);
+      return match.path("matched").asText().endsWith(topLevel) ? domain : written;
+    } catch (MalformedException notADomain) {
+      return written;
+    }
   }
 
   private void addOther(String event, String noun, Notice.Attachment attached) {

@@ -31,6 +31,8 @@ import java.util.function.Function;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** What each service gets of a match, whose text a stranger wrote. */
 class MatchChannelsTest {
@@ -153,6 +155,24 @@ class MatchChannelsTest {
                  "pubkey_sha256": "%s", "tbs_sha256": "%s"}
                 """
                     .formatted(key, tbs)));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    ".Bücher.Example., .xn--bcher-kva.example",
+    "., .",
+    "Release.pub, Release.pub",
+    "192.0.2.0/24, 192.0.2.0/24"
+  })
+  void aHookGetsADomainAsCertSpotterWritesItAndOtherItemsAsTheOwnerDid(
+      String written, String given) {
+    Notice notice =
+        notice(SampleMatches.bare(Hit.Kind.CERTIFICATE, "xn--bcher-kva.example", Map.of()));
+    notice.attachment().orElseThrow().match().put("item", written);
+
+    assertThat(new HookEnvironment(notice).variables())
+        .containsEntry("WATCH_ITEM", given)
+        .containsEntry("SUMMARY", "Certificate Discovered for " + given);
   }
 
   private static JsonNode jsonIn(HookEnvironment hook, String variable) throws IOException {
