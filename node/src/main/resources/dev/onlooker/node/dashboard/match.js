@@ -22,7 +22,8 @@ const hasCosigned = (proof, vkey) => proof.split('\n').filter(line => line.start
     .map(byte => byte.charCodeAt(0).toString(16).padStart(2, '0')).join('') === vkey.split('+')[1]);
 
 function verification({match, path, log, proof}, node) {
-  const stem = `${match.log.slice(0, 8)}-${match.index}`;
+  // A browser saves each file under the name that the node gives it.
+  const stem = `match-${match.index}`;
   const keys = [
     ...(log?.keys ?? ['KEY']).map(key => '--key ' + shellWord(key)),
     ...node.keys.filter(key => hasCosigned(proof, key)).map(key => '--witness ' + shellWord(key)),

@@ -82,16 +82,16 @@ class MatchesDashboardIT {
   }
 
   private void verifyDownloads() {
-    Object[] words =
+    String[] words =
         browser.find(".snippet pre").getText().replaceFirst("onlooker ", "").split(" ", -1);
     for (int file : new int[] {2, 4}) {
       browser.click("Download the " + (file == 2 ? "proof" : "entry"));
-      Path saved = browser.downloads.resolve(words[file].toString());
+      Path saved = browser.downloads.resolve(words[file]);
       Api.eventually(() -> assertThat(saved).isNotEmptyFile());
-      words[file] = saved;
+      words[file] = saved.toString();
     }
     assertThat(words).contains("--witness");
-    assertThat(Cli.run(words).out()).startsWith("VERIFIED");
+    assertThat(Cli.run((Object[]) words).out()).startsWith("VERIFIED");
   }
 
   @Test
