@@ -45,17 +45,6 @@ public final class StatusFeature implements Feature {
       LogsFeature logs,
       PollingFeature polling,
       GossipFeature gossip,
-      BooleanSupplier isReady) {
-    this(env, store, alerting, logs, polling, gossip, origin -> Optional.empty(), isReady);
-  }
-
-  public StatusFeature(
-      Environment env,
-      StoreFeature store,
-      AlertsFeature alerting,
-      LogsFeature logs,
-      PollingFeature polling,
-      GossipFeature gossip,
       Function<String, Optional<ReadingProgress>> reading,
       BooleanSupplier isReady) {
     this.reading = reading;
