@@ -60,7 +60,7 @@ final class MatchText {
       add(lines, field.getValue(), joined(match.path(field.getKey()), Integer.MAX_VALUE));
     }
     if (match.path("expected").asBoolean()) {
-      add(lines, "Expected", "it bears one of your own keys, so nobody was told");
+      add(lines, "Expected", "it bears one of your own keys");
     }
     return lines.stream().map(Text::printable).toList();
   }

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.monitor.entries.EntryReader;
 import dev.onlooker.monitor.entries.EntryStream;
 import dev.onlooker.monitor.entries.source.EntryFormat;
+import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.monitor.fetch.FetchSettings;
 import dev.onlooker.monitor.match.Match;
 import dev.onlooker.monitor.source.SourceType;
@@ -34,8 +35,10 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -53,6 +56,9 @@ import picocli.CommandLine.Spec;
     sortOptions = false)
 public final class ScanCommand implements Callable<Integer> {
   private static final int ITEMS_NAMED = 3;
+  private static final Set<Integer> BUSY = Set.of(429, 502, 503, 504);
+  private static final int HEAD_TRIES = 5;
+  private static final long LONGEST_WAIT_SECONDS = 60;
   private static final List<SourceType> READABLE =
       Stream.of(SourceType.values()).filter(type -> EntryFormat.of(type).isPresent()).toList();
 
@@ -228,9 +234,22 @@ public final class ScanCommand implements Callable<Integer> {
     }
   }
 
-  private static Head fetchHead(LogConfig log, FetchSettings settings) {
+  /** A scan that resumes at once may find the log still holding off the last one. */
+  private Head fetchHead(LogConfig log, FetchSettings settings) {
     try (var client = new OutboundHttp(settings)) {
-      return new KnownLog(log, client.fetcher()).fetchHead(Clock.systemUTC()).await();
+      var known = new KnownLog(log, client.fetcher());
+      for (int tries = 1; ; tries++) {
+        try {
+          return known.fetchHead(Clock.systemUTC()).await();
+        } catch (FetchException e) {
+          long seconds = Math.max(1L << (tries - 1), e.retryAfter().plusMillis(999).toSeconds());
+          if (!BUSY.contains(e.status()) || tries == HEAD_TRIES || seconds > LONGEST_WAIT_SECONDS) {
+            throw e;
+          }
+          say(e.getMessage() + "; trying again in " + seconds + " s.");
+          client.vertx().timer(seconds, TimeUnit.SECONDS).await();
+        }
+      }
     }
   }
 

@@ -69,7 +69,7 @@ class MatchesCommandTest {
   }
 
   private List<String> indexes(String option, String value) throws Exception {
-    return Json.parse(node.cli("matches", "list", "--json", option, value).out())
+    return Json.parse(node.cli("matches", "--json", "list", option, value).out())
         .findValuesAsText("index");
   }
 

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.onlooker.node.LogServer;
 import dev.onlooker.node.ServedCtLog;
 import dev.onlooker.node.cli.Cli;
 import dev.onlooker.node.demo.SampleCtLog;
@@ -140,16 +141,33 @@ class ScanTest {
   }
 
   @Test
+  void waitsForTheHeadOfALogThatIsBusy() {
+    Interop.requireForSlowTest();
+    ct.issue("a.shop.example");
+    LogServer.Fault files = ct.server.fault;
+    ct.server.fault =
+        (path, request) ->
+            ct.server.requests.size() == 1
+                ? LogServer.reply(request, 429, new byte[0])
+                : files.handle(path, request);
+
+    Cli run = scan();
+
+    assertThat(run.code()).as(run.err()).isZero();
+    assertThat(run.err()).contains("429", "trying again", "1 verified.");
+  }
+
+  @Test
   void saysWhereAPrunedLogBegins() {
     Interop.requireForSlowTest();
-    ct.pad(520);
+    ct.pad(800);
     ct.issue("a.shop.example");
-    ct.alter = (path, body) -> Optional.of(body).filter(kept -> !path.equals("tile/data/000"));
+    ct.alter = (path, body) -> Optional.of(body).filter(kept -> !path.matches("tile/data/00[01]"));
 
     Cli run = scan("--domain", ".shop.example");
 
     assertThat(run.code()).isEqualTo(1);
-    assertThat(run.err()).contains("no longer serves entries 0 to 255", "--from 256");
-    assertThat(scan("--domain", ".shop.example", "--from", 256).out()).startsWith("Entry 520:");
+    assertThat(run.err()).contains("no longer serves entries 0 to 511", "--from 512");
+    assertThat(scan("--domain", ".shop.example", "--from", 512).out()).startsWith("Entry 800:");
   }
 }
