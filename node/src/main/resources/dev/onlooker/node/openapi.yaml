@@ -842,7 +842,7 @@ components:
         artifact: { type: string }
         version: { type: string }
         moduleHash: { type: string }
-        error: { type: string, description: Why a malformed entry cannot be read }
+        error: { type: string, description: "Why a malformed entry cannot be read, or why another's names are not all listed" }
         keys: { type: array, description: The hex SHA-256 of the SubjectPublicKeyInfo of its subject or of each signer, items: { type: string } }
         certificateSha256: { type: string, description: In hex; absent if no certificate is kept }
         leafHash: *base64
