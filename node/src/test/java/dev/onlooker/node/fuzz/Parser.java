@@ -76,6 +76,7 @@ public enum Parser {
       }),
   CERTIFICATE(CertificateInputs::certificate),
   WATCH_LIST(CertificateInputs::watchList),
+  PAGE(PageInputs::page),
   SIGNER(SignerInputs::entry),
   REKOR_MONITOR(SignerInputs::rekorMonitorFile),
   POLICY(input -> Policy.parse(TextFile.decode(input))),

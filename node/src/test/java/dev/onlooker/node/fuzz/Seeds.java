@@ -133,6 +133,7 @@ final class Seeds {
                       .toString());
           case CERTIFICATE -> CertificateInputs.certificateSeeds();
           case WATCH_LIST -> CertificateInputs.watchListSeeds();
+          case PAGE -> PageInputs.seeds();
           case SIGNER -> SignerInputs.entrySeeds();
           case REKOR_MONITOR -> SignerInputs.rekorMonitorSeeds();
           case TRAIL -> Stream.of(trails());
