@@ -51,6 +51,8 @@ final class SignerWatch {
         if (SubjectKeys.isEd25519(spki)) {
           int prefix = spki.length - Spki.ED25519_LENGTH;
           submitters.put(Hash.sha256(Arrays.copyOfRange(spki, prefix, spki.length)), id);
+          // In hex, the hash that Sigsum's tools print looks just like a key.
+          submitters.putIfAbsent(Hash.at(spki, prefix), id);
         }
       }
     }

@@ -106,6 +106,7 @@ class SignerVectorsTest {
 
     assertThat(hit.items()).containsExactly("submit.pub");
     assertThat(watching(list).expected().covers(hit)).isTrue();
+    assertThat(match("- key: " + hashAndSignature[0], EntryFormat.SIGSUM, leaf)).isPresent();
   }
 
   private static String value(String lines, String key) {
