@@ -23,6 +23,7 @@ public record HeldKey(
     Optional<Bytes> subject,
     Optional<Bytes> issuer) {
   private static final byte[] BASIC_CONSTRAINTS = Der.oid("2.5.29.19");
+  private static final byte[] KEY_USAGE = Der.oid("2.5.29.15");
 
   /** What holds it. */
   public enum Role {
@@ -72,8 +73,14 @@ public record HeldKey(
     return false;
   }
 
+  /** Some roots have a domain for a common name, but unlike OpenSSL's they state a key usage. */
   private static boolean namesAHost(X509 certificate) {
-    return certificate.names().stream().anyMatch(name -> name.contains(".") || name.contains(":"));
+    if (certificate.altNames().stream()
+        .anyMatch(name -> name.tag() == X509.DNS || name.tag() == X509.IP)) {
+      return true;
+    }
+    return certificate.extensions(KEY_USAGE).isEmpty()
+        && certificate.names().stream().anyMatch(name -> name.contains(".") || name.contains(":"));
   }
 
   /** Leaves out the keys of CAs, which a chain has beside its owner's. */

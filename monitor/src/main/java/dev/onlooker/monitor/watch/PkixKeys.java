@@ -25,7 +25,13 @@ public final class PkixKeys {
   }
 
   private static final List<Form> DER_FORMS =
-      List.of(PkixKeys::certificate, PkixKeys::publicKey, PkixKeys::request, PkixKeys::pkcs8);
+      List.of(
+          PkixKeys::certificate,
+          PkixKeys::publicKey,
+          PkixKeys::request,
+          PkixKeys::pkcs8,
+          PkixKeys::rsaPrivateKey,
+          PkixKeys::sec1);
 
   private PkixKeys() {}
 
@@ -62,7 +68,7 @@ public final class PkixKeys {
       case "RSA PUBLIC KEY" -> Optional.of(PkixKeys::rsaPublicKey);
       case "PRIVATE KEY" -> Optional.of(PkixKeys::pkcs8);
       case "RSA PRIVATE KEY" -> Optional.of(PkixKeys::rsaPrivateKey);
-      case "EC PRIVATE KEY" -> Optional.of(der -> ecPrivateKey(der, new byte[0]));
+      case "EC PRIVATE KEY" -> Optional.of(PkixKeys::sec1);
       default -> Optional.empty();
     };
   }
@@ -132,6 +138,10 @@ public final class PkixKeys {
       return Optional.of(HeldKey.ofPrivate(SigningKey.fromSeed(seed).publicKey().spki()));
     }
     return Optional.empty();
+  }
+
+  private static Optional<HeldKey> sec1(byte[] der) throws MalformedException {
+    return ecPrivateKey(der, new byte[0]);
   }
 
   /** RFC 5915. The public point is optional, but OpenSSL and Go write it. */

@@ -47,7 +47,7 @@ public final class SampleCertificate {
     return extension("2.5.29.17", element(SEQUENCE, names));
   }
 
-  SampleCertificate extension(String oid, byte[] value) {
+  public SampleCertificate extension(String oid, byte[] value) {
     extensions.add(
         element(SEQUENCE, element(Der.OID, Der.oid(oid)), element(Der.OCTET_STRING, value)));
     return this;

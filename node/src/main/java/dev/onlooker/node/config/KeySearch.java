@@ -75,7 +75,7 @@ final class KeySearch {
           held.isEmpty()
               ? KeyFiles.NO_KEY
               : "it holds only a CA's certificate, and nothing is silenced by its issuer; give"
-                  + " your own certificates or keys");
+                  + " your own certificates, or their public keys");
     }
     return own;
   }

@@ -253,6 +253,9 @@ class WatchingTest {
     write("keys/self.pem", withKey("self").commonName("x.test").issuer("x.test").authority().pem());
     write(
         "keys/root.pem", withKey("root").commonName("ca.test").issuer("ca.test").authority().pem());
+    byte[] signsCertificates = {3, 2, 1, 6};
+    var oldRoot = SampleCertificate.of().commonName("Root.test").issuer("Root.test").authority();
+    write("keys/old-root.pem", oldRoot.extension("2.5.29.15", signsCertificates).pem());
     write("keys/issued.pem", withKey("der").issuer("ca.test").pem());
     write("keys/deploy/example.sh", withKey("stranger").pem());
     assertThat(read("expected: keys").expected().keys())
