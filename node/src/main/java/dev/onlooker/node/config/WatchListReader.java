@@ -21,11 +21,12 @@ import java.util.stream.Stream;
 /** Reads {@code watchlist}, and the files that it names. */
 final class WatchListReader {
   private static final int MAX_FILE = 128 << 20;
+  private static final List<String> ONLY_DOMAIN = List.of("domain");
 
   /** How YAML's first line starts. No name or address does. */
   private static final Pattern YAML =
       Pattern.compile(
-          "---(?!-)|-(\\s|$)|\\{|%YAML|\\[(?![\\p{XDigit}:]+])|[\"']?\\w+[\"']?:(\\s|$)");
+          "---(?!-)|-([\\s\\h]|$)|\\{|%YAML|\\[(?![\\p{XDigit}:]+])|[\"']?\\w+[\"']?:([\\s\\h]|$)");
 
   private final List<WatchItem> items = new ArrayList<>();
   private final Set<Path> files = new LinkedHashSet<>();
@@ -45,10 +46,13 @@ final class WatchListReader {
   /** A relative path starts at {@code folder}. */
   void addAll(Setting list, Path folder) {
     for (Setting item : list.items()) {
-      if (item.isMapping()) {
-        addMapping(item, folder);
+      if (!item.isMapping()) {
+        add(item.as(DomainItem::parseNameOrAddress));
+      } else if (item.keys().equals(ONLY_DOMAIN)) {
+        // A long list is nearly all such, and they need none of the checks.
+        addDomains(item.get("domain").someItems());
       } else {
-        items.add(item.as(DomainItem::parseNameOrAddress));
+        addMapping(item, folder);
       }
     }
   }
@@ -72,13 +76,17 @@ final class WatchListReader {
     }
     List<Setting> values = item.get(kind).someItems();
     switch (kind) {
-      case "domain" -> values.forEach(value -> add(value.as(DomainItem::parseNameOrAddress)));
+      case "domain" -> addDomains(values);
       case "ip" -> values.forEach(value -> add(value.as(IpItem::parse)));
       case "key" -> values.forEach(value -> add(key(value, folder)));
-      case "identity" -> items.addAll(SignerItems.identities(item));
+      case "identity" -> items.addAll(SignerItems.identities(item, warnings::add));
       case "module" -> values.forEach(value -> add(value.as(ModuleItem::parse)));
       default -> values.forEach(value -> addFile(value, folder));
     }
+  }
+
+  private void addDomains(List<Setting> values) {
+    values.forEach(value -> add(value.as(DomainItem::parseNameOrAddress)));
   }
 
   private KeyItem key(Setting value, Path folder) {
