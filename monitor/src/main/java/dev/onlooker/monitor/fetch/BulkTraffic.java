@@ -14,6 +14,8 @@ public interface BulkTraffic {
   /**
    * The host has refused a request as one too many. If the downloads may be why, they pause, and
    * this says when to send it again.
+   *
+   * @param retries how often it has been sent again already
    */
-  Optional<Duration> makeRoom(URI url);
+  Optional<Duration> makeRoom(URI url, int retries);
 }

@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
 public final class ContentCoding {
   private static final int MAX_LAYERS = 2;
 
+  private static final int READ_SIZE = 16 << 10;
+
   /** Deflate packs no better than this. */
   private static final long MAX_RATIO = 1032;
 
@@ -70,8 +72,8 @@ public final class ContentCoding {
   }
 
   private static byte[] gunzip(byte[] body, int limit) throws IOException {
-    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(body), body.length)) {
-      // The last four bytes claim the content's length, so it can be unpacked in place at one go.
+    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(body), READ_SIZE)) {
+      // The last four bytes claim the content's length, so it needs no growing buffer.
       long claimed =
           Integer.toUnsignedLong(
               ByteBuffer.wrap(body).order(ByteOrder.LITTLE_ENDIAN).getInt(body.length - 4));

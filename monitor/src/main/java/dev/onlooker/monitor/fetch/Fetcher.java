@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 /** Requests, each bounded in size and in time. Futures fail with {@link FetchException}. */
 public final class Fetcher {
   private static final int MAX_REDIRECTS = 5;
-  private static final int RETRIES_AHEAD_OF_BULK = 2;
+  private static final int RETRIES_AHEAD_OF_BULK = 3;
   private static final Set<String> CREDENTIALS = Set.of("Authorization", "X-API-Key", "Cookie");
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
   private static final Pattern LOOPBACK =
@@ -161,7 +161,7 @@ public final class Fetcher {
   }
 
   private Future<HttpResponse<byte[]>> paced(URI url, Supplier<Future<HttpResponse<byte[]>>> send) {
-    return after(pacer.takeTurn(url), () -> aheadOfBulk(url, send, RETRIES_AHEAD_OF_BULK))
+    return after(pacer.takeTurn(url), () -> aheadOfBulk(url, send, 0))
         .map(
             response -> {
               pacer.answered(url, response.statusCode(), retryAfter(response));
@@ -171,7 +171,7 @@ public final class Fetcher {
 
   /** A refusal that our own downloads may have caused is no fault of the log's. */
   private Future<HttpResponse<byte[]>> aheadOfBulk(
-      URI url, Supplier<Future<HttpResponse<byte[]>>> send, int retriesLeft) {
+      URI url, Supplier<Future<HttpResponse<byte[]>>> send, int retries) {
     BulkTraffic downloads = bulk;
     if (downloads == null) {
       return send.get();
@@ -182,10 +182,12 @@ public final class Fetcher {
             response -> {
               boolean tooMany = response.statusCode() == 429 || response.statusCode() == 503;
               Duration asked = retryAfter(response);
-              return (tooMany ? downloads.makeRoom(url) : Optional.<Duration>empty())
+              return (tooMany && retries < RETRIES_AHEAD_OF_BULK
+                      ? downloads.makeRoom(url, retries)
+                      : Optional.<Duration>empty())
                   .map(pause -> pause.compareTo(asked) > 0 ? pause : asked)
-                  .filter(pause -> retriesLeft > 0 && asked.compareTo(settings.timeout()) <= 0)
-                  .map(pause -> after(pause, () -> aheadOfBulk(url, send, retriesLeft - 1)))
+                  .filter(pause -> asked.compareTo(settings.timeout()) <= 0)
+                  .map(pause -> after(pause, () -> aheadOfBulk(url, send, retries + 1)))
                   .orElseGet(() -> Future.succeededFuture(response));
             });
   }

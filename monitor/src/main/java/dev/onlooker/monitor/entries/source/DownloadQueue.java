@@ -50,6 +50,8 @@ final class DownloadQueue {
   /** A host's refusals are put down to our downloads for this long after the last one. */
   private static final long RECENT = TimeUnit.MINUTES.toNanos(1);
 
+  private static final long FIRST_PAUSE = SECOND / 10;
+
   /** An unbroken run of answers with status 429 or 503. */
   private static final class Refusals {
     int count;
@@ -326,13 +328,14 @@ final class DownloadQueue {
   }
 
   /** Keeps off a host that we have been using, and says when it should take another's request. */
-  Optional<Duration> makeRoom(String hostName, long now) {
+  Optional<Duration> makeRoom(String hostName, int retries, long now) {
     Host host = hosts.getIfPresent(hostName);
     if (host == null || now - host.lastSent > RECENT) {
       return Optional.empty();
     }
-    long wait = Math.max(SECOND, host.rate.interval());
-    host.rate.restUntil(now + wait + SECOND / 4);
+    // A host that counts in windows may need longer than its rate says.
+    long wait = Math.max(FIRST_PAUSE << (2 * retries), host.rate.interval());
+    host.rate.restUntil(now + wait + FIRST_PAUSE);
     return Optional.of(Duration.ofNanos(wait));
   }
 

@@ -190,8 +190,10 @@ final class Downloads implements BulkTraffic {
   }
 
   @Override
-  public synchronized Optional<Duration> makeRoom(URI url) {
-    return closed ? Optional.empty() : queue.makeRoom(Fetcher.hostOf(url), System.nanoTime());
+  public synchronized Optional<Duration> makeRoom(URI url, int retries) {
+    return closed
+        ? Optional.empty()
+        : queue.makeRoom(Fetcher.hostOf(url), retries, System.nanoTime());
   }
 
   /** Fails every request that has no answer yet, on the caller's thread. */

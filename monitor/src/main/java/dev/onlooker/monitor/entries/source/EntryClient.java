@@ -101,8 +101,8 @@ public final class EntryClient implements AutoCloseable {
           }
 
           @Override
-          public Optional<Duration> makeRoom(URI url) {
-            return downloads().flatMap(downloads -> downloads.makeRoom(url));
+          public Optional<Duration> makeRoom(URI url, int retries) {
+            return downloads().flatMap(downloads -> downloads.makeRoom(url, retries));
           }
         });
   }

@@ -162,7 +162,9 @@ class DownloadQueueTest {
       int tries = 1;
       world.queue.leaveTurn(log.host.name, world.now());
       for (; !log.host.admits(); tries++) {
-        world.run(world.queue.makeRoom(log.host.name, world.now()).orElseThrow().toMillis() / 1e3);
+        world.run(
+            world.queue.makeRoom(log.host.name, tries - 1, world.now()).orElseThrow().toMillis()
+                / 1e3);
         world.queue.leaveTurn(log.host.name, world.now());
         refused++;
       }

@@ -111,7 +111,6 @@ class EntryClientTest {
 
   @Test
   void repeatsARefusedPollOnlyAtAHostThatItHasBeenReading() {
-    requireTime();
     var polls = new Fetcher(NET.vertx, NET.settings);
     client.yieldTo(polls);
     var refusals = new AtomicInteger(1);

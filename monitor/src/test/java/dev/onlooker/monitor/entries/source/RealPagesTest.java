@@ -24,6 +24,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.cert.CertificateFactory;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.OptionalLong;
 import org.junit.jupiter.api.AutoClose;
@@ -143,5 +144,37 @@ class RealPagesTest {
         new Answer("", ("[" + listed + "]").getBytes(UTF_8)).cut(parser, index, index, index + 10);
     assertThat(Json.parse(listed).fieldNames().next())
         .endsWith(Hash.leaf(page.entries().get(0).leaf()).hex());
+  }
+
+  @Test
+  void readsASigsumLeafThatARealProofLeadsFrom() throws Exception {
+    Path folder = vector("entries/sigsum");
+    String request =
+        Json.string(
+            Json.parse(Files.readString(folder.resolve("0001020304050607-subm-valid"))), "request");
+    String proof =
+        Json.string(
+            Json.parse(Files.readString(folder.resolve("0001020304050607-ver-valid"))), "proof");
+    // A proof has the key's hash and the signature, and leaves out the checksum.
+    String[] leaf = values(proof, "leaf").get(0).split(" ", 2);
+    Hash checksum = Hash.sha256(HexFormat.of().parseHex(values(request, "message").get(0)));
+    byte[] line = ("leaf=" + checksum.hex() + " " + leaf[1] + " " + leaf[0] + "\n").getBytes(UTF_8);
+    Entry entry = new Answer("", line).cut(new SigsumLeaves(), 4683, 4683, 4684).entries().get(0);
+    var path = new ArrayList<Hash>();
+    for (String hex : values(proof, "node_hash")) {
+      path.add(Hash.of(Bytes.fromHex(hex, "a hash"), "a hash"));
+    }
+    var state =
+        new TreeState(4684, Hash.of(Bytes.fromHex(values(proof, "root_hash").get(0), "it"), "it"));
+    assertThat(Proofs.verifyInclusion(Hash.leaf(entry.leaf()), entry.index(), state, path))
+        .isTrue();
+  }
+
+  private static List<String> values(String lines, String key) {
+    return lines
+        .lines()
+        .filter(line -> line.startsWith(key + "="))
+        .map(line -> line.substring(key.length() + 1))
+        .toList();
   }
 }
