@@ -1,5 +1,7 @@
 package dev.onlooker.monitor.alert;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.wire.Internal;
@@ -84,7 +86,7 @@ public final class Records {
     if (!onlyPublic) {
       return AlertTable.View.ALL;
     }
-    return hidesChannels.get().getAsBoolean()
+    return requireNonNull(hidesChannels.get()).getAsBoolean()
         ? AlertTable.View.PUBLIC_WITHOUT_CHANNELS
         : AlertTable.View.PUBLIC;
   }

@@ -154,7 +154,7 @@ public final class Matches {
    */
   public CompletableFuture<Integer> expect(Expected owners) {
     expected = owners;
-    if (applied.getAndSet(owners).equals(owners)) {
+    if (owners.equals(applied.getAndSet(owners))) {
       return completedFuture(0);
     }
     Set<String> keys = owners.keys().stream().map(Hash::hex).collect(Collectors.toSet());
