@@ -132,7 +132,7 @@ final class RekorMonitorFile {
     keys.stream()
         .map(root::get)
         .filter(Setting::isSet)
-        .forEach(key -> warn.accept(key.error("this is not used: " + instead).getMessage()));
+        .forEach(key -> warn.accept(key.located("this is not used: " + instead)));
   }
 
   private void warnOfUnknown(Setting mapping, List<String> known) {
@@ -148,7 +148,7 @@ final class RekorMonitorFile {
         SpellingSuggestion.meant(key, known)
             .map(meant -> "; did you mean \"" + meant + "\"?")
             .orElse("");
-    String message = mapping.get(key).error("this key is unknown, and is not used").getMessage();
+    String message = mapping.get(key).located("this key is unknown, and is not used");
     warn.accept(Text.printable(message) + advice);
   }
 
@@ -182,7 +182,7 @@ final class RekorMonitorFile {
     try {
       items.add(Fingerprint.parse(fingerprint.text()));
     } catch (MalformedException e) {
-      warn.accept(fingerprint.error(String.valueOf(e.getMessage())).getMessage());
+      warn.accept(fingerprint.located(String.valueOf(e.getMessage())));
     }
   }
 

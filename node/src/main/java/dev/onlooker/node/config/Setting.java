@@ -255,7 +255,11 @@ final class Setting {
   }
 
   ConfigException error(String message) {
-    return new ConfigException(
-        source + ":" + line() + ": " + (path.isEmpty() ? "" : path + ": ") + message);
+    return new ConfigException(located(message));
+  }
+
+  /** The message after this setting's file, line and path. */
+  String located(String message) {
+    return source + ":" + line() + ": " + (path.isEmpty() ? "" : path + ": ") + message;
   }
 }

@@ -28,11 +28,7 @@ final class SignerItems {
   }
 
   private static String glob(Setting value, Consumer<String> warn) {
-    IdentityItem.doubt(value.text()).ifPresent(why -> warn.accept(value.error(why).getMessage()));
+    IdentityItem.doubt(value.text()).ifPresent(why -> warn.accept(value.located(why)));
     return value.text();
-  }
-
-  static List<WatchItem> identities(Setting item) {
-    return identities(item, warning -> {});
   }
 }

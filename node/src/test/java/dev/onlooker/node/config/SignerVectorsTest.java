@@ -119,6 +119,18 @@ class SignerVectorsTest {
   }
 
   @Test
+  void warnsOfAnIdentityThatWouldNotDoWhatItSeemsTo() throws Exception {
+    for (String glob :
+        List.of("al@example\\.com", "https://github.com/acme/.*", "github.com/a/*", "@a.example")) {
+      assertThat(watching("- identity: '" + glob + "'").warnings()).as(glob).hasSize(1);
+    }
+    assertThat(watching("- { identity: al.*@a.example, issuer: accounts.google.com }").warnings())
+        .singleElement()
+        .asString()
+        .contains("issuer", "starts with https://");
+  }
+
+  @Test
   void anIssuerWithNoValueIsAnError() {
     assertThatThrownBy(() -> watching("- identity: al@example.com\n  issuer:"))
         .hasMessageContaining("issuer\" is missing");
