@@ -109,6 +109,6 @@ final class LiteralIndex<T> {
   }
 
   private int slot(long run) {
-    return (int) (run * 0x9e3779b97f4a7c15L >>> Long.numberOfLeadingZeros(first.length - 1L));
+    return (int) ((run * 0x9e3779b97f4a7c15L) >>> Long.numberOfLeadingZeros(first.length - 1L));
   }
 }

@@ -74,7 +74,7 @@ final class PgpKeys {
       return first;
     }
     if (first < 224) {
-      return (first - 192L << 8) + packets.octet() + 192;
+      return ((first - 192L) << 8) + packets.octet() + 192;
     }
     if (first == 255) {
       return packets.number(4);
