@@ -1,7 +1,7 @@
 package dev.onlooker.node.config;
 
-import static dev.onlooker.monitor.watch.SampleCertificate.pem;
-import static dev.onlooker.monitor.watch.SampleCertificate.spkiOf;
+import static dev.onlooker.node.watch.SampleCertificate.pem;
+import static dev.onlooker.node.watch.SampleCertificate.spkiOf;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -10,9 +10,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.onlooker.monitor.entries.source.EntryFormat;
 import dev.onlooker.monitor.watch.Hit;
-import dev.onlooker.monitor.watch.SampleCertificate;
 import dev.onlooker.monitor.watch.WatchItem;
 import dev.onlooker.monitor.watch.WatchList;
+import dev.onlooker.node.watch.SampleCertificate;
 import dev.onlooker.witness.crypto.PemKeys;
 import dev.onlooker.witness.crypto.SigningKey;
 import dev.onlooker.witness.merkle.Hash;

@@ -1,7 +1,7 @@
-package dev.onlooker.monitor.watch;
+package dev.onlooker.node.watch;
 
-import static dev.onlooker.monitor.watch.Der.SEQUENCE;
-import static dev.onlooker.monitor.watch.Der.element;
+import static dev.onlooker.node.watch.Asn1.SEQUENCE;
+import static dev.onlooker.node.watch.Asn1.element;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -18,7 +18,7 @@ public final class SampleCertificate {
   static final String POISON = "1.3.6.1.4.1.11129.2.4.3";
 
   private final List<byte[]> extensions = new ArrayList<>();
-  private byte[] issuer = name(Der.UTF8_STRING, "Test CA".getBytes(UTF_8));
+  private byte[] issuer = name(Asn1.UTF8_STRING, "Test CA".getBytes(UTF_8));
   private byte[] subject = element(SEQUENCE);
   private byte[] spki = spkiOf("key");
   private String notAfter = "270301120000Z";
@@ -34,12 +34,11 @@ public final class SampleCertificate {
 
   /** An Ed25519 key in shape, and another for each label. */
   public static byte[] spkiOf(String label) {
-    return SubjectKeys.spki(
-        SubjectKeys.ED25519, new byte[0], Hash.sha256(label.getBytes(UTF_8)).toArray());
+    return Asn1.spki(Asn1.ED25519, new byte[0], Hash.sha256(label.getBytes(UTF_8)).toArray());
   }
 
   private static byte[] name(int tag, byte[] value) {
-    byte[] attribute = element(SEQUENCE, element(Der.OID, Der.oid("2.5.4.3")), element(tag, value));
+    byte[] attribute = element(SEQUENCE, Asn1.oid("2.5.4.3"), element(tag, value));
     return element(SEQUENCE, element(0x31, attribute));
   }
 
@@ -48,8 +47,7 @@ public final class SampleCertificate {
   }
 
   public SampleCertificate extension(String oid, byte[] value) {
-    extensions.add(
-        element(SEQUENCE, element(Der.OID, Der.oid(oid)), element(Der.OCTET_STRING, value)));
+    extensions.add(element(SEQUENCE, Asn1.oid(oid), element(Asn1.OCTET_STRING, value)));
     return this;
   }
 
@@ -59,16 +57,16 @@ public final class SampleCertificate {
   }
 
   public SampleCertificate commonName(String name) {
-    return commonName(Der.UTF8_STRING, name.getBytes(UTF_8));
+    return commonName(Asn1.UTF8_STRING, name.getBytes(UTF_8));
   }
 
   public SampleCertificate issuer(String name) {
-    issuer = name(Der.UTF8_STRING, name.getBytes(UTF_8));
+    issuer = name(Asn1.UTF8_STRING, name.getBytes(UTF_8));
     return this;
   }
 
   public SampleCertificate authority() {
-    return extension("2.5.29.19", element(SEQUENCE, element(Der.BOOLEAN, new byte[] {-1})));
+    return extension("2.5.29.19", element(SEQUENCE, element(Asn1.BOOLEAN, new byte[] {-1})));
   }
 
   public SampleCertificate key(byte[] spki) {
@@ -84,9 +82,9 @@ public final class SampleCertificate {
   byte[] tbs() {
     return element(
         SEQUENCE,
-        element(0xa0, element(Der.INTEGER, new byte[] {2})),
-        element(Der.INTEGER, new byte[] {0x0a, 0x1b}),
-        element(SEQUENCE, element(Der.OID, SubjectKeys.ED25519)),
+        element(0xa0, element(Asn1.INTEGER, new byte[] {2})),
+        element(Asn1.INTEGER, new byte[] {0x0a, 0x1b}),
+        element(SEQUENCE, Asn1.oid(Asn1.ED25519)),
         issuer,
         element(
             SEQUENCE,
@@ -98,7 +96,7 @@ public final class SampleCertificate {
   }
 
   public byte[] der() {
-    return element(SEQUENCE, tbs(), element(SEQUENCE), element(Der.BIT_STRING, new byte[1]));
+    return element(SEQUENCE, tbs(), element(SEQUENCE), element(Asn1.BIT_STRING, new byte[1]));
   }
 
   public String pem() {

@@ -1,6 +1,6 @@
-package dev.onlooker.monitor.watch;
+package dev.onlooker.node.watch;
 
-import static dev.onlooker.monitor.watch.CertificateWatchTest.watching;
+import static dev.onlooker.node.watch.CertificateWatchTest.watching;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -8,8 +8,10 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.onlooker.monitor.entries.source.Entry;
 import dev.onlooker.monitor.entries.source.EntryFormat;
+import dev.onlooker.monitor.watch.Hit;
 import dev.onlooker.monitor.watch.Hit.Fact;
-import dev.onlooker.witness.Vectors;
+import dev.onlooker.monitor.watch.WatchList;
+import dev.onlooker.node.Vectors;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
 import java.io.ByteArrayInputStream;

@@ -1,4 +1,4 @@
-package dev.onlooker.monitor.watch;
+package dev.onlooker.node.watch;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
@@ -8,7 +8,13 @@ import static org.assertj.core.api.Assertions.entry;
 
 import dev.onlooker.monitor.entries.source.Entry;
 import dev.onlooker.monitor.entries.source.EntryFormat;
+import dev.onlooker.monitor.watch.DomainItem;
+import dev.onlooker.monitor.watch.Hit;
 import dev.onlooker.monitor.watch.Hit.Fact;
+import dev.onlooker.monitor.watch.KeyItem;
+import dev.onlooker.monitor.watch.ModuleItem;
+import dev.onlooker.monitor.watch.WatchItem;
+import dev.onlooker.monitor.watch.WatchList;
 import dev.onlooker.witness.merkle.Hash;
 import dev.onlooker.witness.wire.Bytes;
 import dev.onlooker.witness.wire.MalformedException;
@@ -124,14 +130,14 @@ class CertificateWatchTest {
 
   @Test
   void readsEveryExtensionOfAlternativeNames() throws Exception {
-    var certificate = SampleCertificate.of("a.test").altNames(Der.element(0x82, bytes("b.test")));
+    var certificate = SampleCertificate.of("a.test").altNames(Asn1.element(0x82, bytes("b.test")));
     assertThat(match(certificate, "b.test").orElseThrow().names())
         .containsExactly("a.test", "b.test");
   }
 
   @Test
   void findsAnAddressWhereverItIsWritten() throws Exception {
-    var binary = SampleCertificate.of().altNames(Der.element(0x87, hex("c0000207")));
+    var binary = SampleCertificate.of().altNames(Asn1.element(0x87, hex("c0000207")));
     assertThat(match(binary, "::/0", "0.0.0.0/0", "192.0.2.9/29", "192.0.2.1/29", "192.0.2.7"))
         .map(Hit::items)
         .contains(List.of("192.0.2.7", "192.0.2.1/29", "0.0.0.0/0"));
@@ -160,23 +166,21 @@ class CertificateWatchTest {
     byte[] modulus = hex("c3".repeat(256));
     byte[] exponent = hex("010001");
     byte[] negative =
-        Der.element(Der.SEQUENCE, Der.element(2, modulus), Der.element(2, hex("00010001")));
-    assertThat(findsKey(SubjectKeys.rsa(modulus, exponent), SubjectKeys.RSA, hex(""), negative))
-        .isTrue();
-    assertThat(findsKey(SubjectKeys.rsa(modulus, hex("03")), SubjectKeys.RSA, NULL, negative))
-        .isFalse();
+        Asn1.element(Asn1.SEQUENCE, Asn1.element(2, modulus), Asn1.element(2, hex("00010001")));
+    assertThat(findsKey(Asn1.rsa(modulus, exponent), Asn1.RSA, hex(""), negative)).isTrue();
+    assertThat(findsKey(Asn1.rsa(modulus, hex("03")), Asn1.RSA, NULL, negative)).isFalse();
 
     // The generator of P-256, whose y is odd.
     String x = "6b17d1f2e12c4247f8bce6e563a440f277037d812deb33a0f4a13945d898c296";
     String y = "4fe342e2fe1a7f9b8ee7eb4a7c0f9e162bce33576b315ececbb6406837bf51f5";
-    byte[] curve = Der.element(Der.OID, Der.oid("1.2.840.10045.3.1.7"));
-    byte[] point = SubjectKeys.spki(SubjectKeys.EC, curve, hex("04" + x + y));
-    assertThat(findsKey(point, SubjectKeys.EC, curve, hex("03" + x))).isTrue();
-    assertThat(findsKey(point, SubjectKeys.EC, curve, hex("02" + x))).isFalse();
+    byte[] curve = Asn1.oid("1.2.840.10045.3.1.7");
+    byte[] point = Asn1.spki(Asn1.EC, curve, hex("04" + x + y));
+    assertThat(findsKey(point, Asn1.EC, curve, hex("03" + x))).isTrue();
+    assertThat(findsKey(point, Asn1.EC, curve, hex("02" + x))).isFalse();
   }
 
-  private static boolean findsKey(byte[] watched, byte[] algorithm, byte[] parameters, byte[] key) {
-    var certificate = SampleCertificate.of().key(SubjectKeys.spki(algorithm, parameters, key));
+  private static boolean findsKey(byte[] watched, String algorithm, byte[] parameters, byte[] key) {
+    var certificate = SampleCertificate.of().key(Asn1.spki(algorithm, parameters, key));
     return new WatchList(List.of(new KeyItem("k", List.of(Bytes.of(watched)))))
         .match(EntryFormat.CT, certificate.entry())
         .isPresent();
@@ -245,7 +249,7 @@ class CertificateWatchTest {
         List.of(
             SampleCertificate.of("x.test").extension("2.5.29.17", hex("30058209")),
             SampleCertificate.of("x.test").extension("2.5.29.17", hex("3000820161")),
-            SampleCertificate.of("x.test").commonName(Der.OCTET_STRING, bytes("z.test")))) {
+            SampleCertificate.of("x.test").commonName(Asn1.OCTET_STRING, bytes("z.test")))) {
       Hit unknown = match(flawed, "y.test").orElseThrow();
       assertThat(unknown.kind()).isEqualTo(Hit.Kind.MALFORMED);
       assertThat(unknown.keys()).isEmpty();
@@ -274,14 +278,13 @@ class CertificateWatchTest {
         IntStream.range(0, 1200).mapToObj(i -> "h" + i + ".x.test").toArray(String[]::new);
     names[0] = "a".repeat(200_000) + ".x.test";
     Hit hit = match(SampleCertificate.of(names), "h1199.x.test").orElseThrow();
-    assertThat(hit.names()).hasSize(Hit.MOST_NAMES).endsWith("h1199.x.test");
+    assertThat(hit.names()).hasSize(1000).endsWith("h1199.x.test");
     assertThat(hit.names().get(0)).hasSize(1000).endsWith(".x.test");
     assertThat(hit.facts().get(Fact.ERROR)).contains("1200 names");
     assertThat(hit.certificate()).isEmpty();
 
     names[0] = ".test";
-    assertThat(match(SampleCertificate.of("*.x.test"), names).orElseThrow().items())
-        .hasSize(Hit.MOST_ITEMS);
+    assertThat(match(SampleCertificate.of("*.x.test"), names).orElseThrow().items()).hasSize(100);
   }
 
   private static byte[] bytes(String text) {
