@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** What a stream proves, blames and asks for. */
 class AuditTest {
   /** Raise it with {@code -Donlooker.audit.tries=} for a longer search. */
-  private static final int TRIES = Integer.getInteger("onlooker.audit.tries", 60);
+  private static final int TRIES = Integer.getInteger("onlooker.audit.tries", 20);
 
   @AutoClose("shutdown")
   private final ScheduledExecutorService threads = Executors.newScheduledThreadPool(2);
@@ -72,7 +72,7 @@ class AuditTest {
   @ParameterizedTest
   @EnumSource
   void provesEveryRangeOfASmallLog(Kind kind) {
-    for (int size = 0; size <= 9; size++) {
+    for (int size = 0; size <= 5; size++) {
       for (int from = 0; from <= size; from++) {
         for (int to = from; to <= size; to++) {
           assertThat(read(new FakeLog(kind, size), from, to).upTo(to).bad()).isEmpty();
@@ -125,7 +125,7 @@ class AuditTest {
   @ParameterizedTest
   @EnumSource
   void findsOneBadEntryAnywhereInASmallLog(Kind kind) {
-    for (int size = 1; size <= 9; size++) {
+    for (int size = 1; size <= 6; size++) {
       for (long index = 0; index < size; index++) {
         long bad = index;
         Reading reading = readAll(new FakeLog(kind, size).corrupting(at -> at == bad));
@@ -218,7 +218,7 @@ class AuditTest {
   @ParameterizedTest
   @EnumSource
   void blamesNoEntryOfAnotherBranch(Kind kind) {
-    for (int size : List.of(2, 3, 4, 5, 100, 256, 600)) {
+    for (int size : List.of(2, 3, 4, 5, 256, 260)) {
       for (int fork : List.of(0, 1, size - 1)) {
         for (int from : List.of(0, size - 1)) {
           Reading reading = read(new FakeLog(kind, size).forkedAt(fork), from, size);

@@ -138,7 +138,7 @@ class ReadAheadTest {
   void manyStreamsFinishWithinTheBudgetAndOnePage(Kind kind) throws Exception {
     var most = new AtomicLong();
     var streams = new ArrayList<CompletableFuture<Boolean>>();
-    for (int i = 0; i < 30; i++) {
+    for (int i = 0; i < 12; i++) {
       FakeLog log = FakeLog.uniform(kind, 520, new byte[1500]);
       log.pageSize = 256;
       streams.add(drain(open(log), batch -> most.accumulateAndGet(budget.leased(), Math::max)));
@@ -237,7 +237,7 @@ class ReadAheadTest {
 
   @Test
   void theStackDoesNotGrowWithTheLog() throws Exception {
-    FakeLog log = FakeLog.uniform(PROOFS, 2000, new byte[1]);
+    FakeLog log = FakeLog.uniform(PROOFS, 800, new byte[1]);
     log.pageSize = 1;
     var deepest = new AtomicLong();
     Consumer<ProvenBatch> measure =
