@@ -1,6 +1,5 @@
 package dev.onlooker.monitor.entries;
 
-
 /** A log no longer serves the entries that were asked for, but does serve later ones. */
 public final class PrunedException extends RuntimeException {
   private final long firstServed;
