@@ -130,7 +130,10 @@ class ReleaseArchiveIT {
     expected.add("VM option 'TieredStopAtLevel=1'");
     assertThat(processes.run(link, "--version"))
         .containsSubsequence(expected)
+        .doesNotContain("Tier4")
         .endsWith(home.getFileName().toString().replaceFirst("-", " ") + "\n");
+    assertThat(processes.run(link, "scan", "--help"))
+        .containsSubsequence("'Tier4CompileThreshold=", "'TieredStopAtLevel=1'");
   }
 
   @Test
