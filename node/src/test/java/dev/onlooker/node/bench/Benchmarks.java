@@ -26,9 +26,11 @@ public final class Benchmarks {
         case "polling" -> Polling.run(rig);
         case "forks" -> Forks.run(rig);
         case "overload" -> Overload.run(rig);
+        case "entries" -> ReadingEntries.run(rig, options);
         default -> {
           System.err.println(
-              "name one of peers, against, variants, many, idle, polling, forks or overload");
+              "name one of peers, against, variants, many, idle, polling, forks, overload or"
+                  + " entries");
           code = 2;
         }
       }

@@ -26,7 +26,7 @@ final class Rig implements AutoCloseable {
 
   final Path folder;
   final Vertx vertx = Node.newVertx();
-  private final String launcher;
+  final String launcher;
 
   /** A run, and what the server spent on each cosignature, in microseconds of CPU. */
   record Measured(Result result, double cpu) {
@@ -73,12 +73,7 @@ final class Rig implements AutoCloseable {
 
   private Server node(String launcher, String name, String settings, String javaOptions)
       throws Exception {
-    Path home = folder.resolve(name);
-    if (Files.notExists(home)) {
-      // An earlier release opens only a store of its own making.
-      Server.spawn(List.of(launcher, "init", home, "--name", name), folder.resolve("init.log"))
-          .waitFor();
-    }
+    Path home = init(launcher, name);
     int port = Ports.free();
     Path config =
         Files.writeString(
@@ -97,6 +92,21 @@ final class Rig implements AutoCloseable {
       keys.add(NoteKey.parse(key.asText()));
     }
     return node;
+  }
+
+  /** Makes a node's folder ahead of its start, and returns it. */
+  Path init(String name) throws Exception {
+    return init(launcher, name);
+  }
+
+  private Path init(String launcher, String name) throws Exception {
+    Path home = folder.resolve(name);
+    if (Files.notExists(home)) {
+      // An earlier release opens only a store of its own making.
+      Server.spawn(List.of(launcher, "init", home, "--name", name), folder.resolve("init.log"))
+          .waitFor();
+    }
+    return home;
   }
 
   /** Starts nodes that gossip with each other. */
