@@ -52,6 +52,8 @@ public final class EntryClient implements AutoCloseable {
   }
 
   /**
+   * One log's entries, with a turn of their own at its host.
+   *
    * @throws IllegalArgumentException for a type that has no {@link EntryFormat}
    */
   public EntrySource open(SourceType type, URI url, Log log) {

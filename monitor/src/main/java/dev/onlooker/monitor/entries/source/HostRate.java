@@ -9,7 +9,6 @@ import java.util.concurrent.TimeUnit;
 final class HostRate {
   static final int MAX_PARALLEL = 32;
 
-  private static final long SECOND = TimeUnit.SECONDS.toNanos(1);
   private static final long SHORTEST_REST = TimeUnit.MILLISECONDS.toNanos(50);
   private static final long LONGEST_REST = TimeUnit.SECONDS.toNanos(15);
 
