@@ -35,6 +35,8 @@ public final class EntryReader implements AutoCloseable {
   private boolean closed;
 
   /**
+   * A reader that starts no thread and opens no connection before its first stream.
+   *
    * @param bytesPerSecond the cap on what it fetches, over all logs
    */
   public EntryReader(FetchSettings http, OptionalLong bytesPerSecond) {
