@@ -2,9 +2,11 @@ package dev.onlooker.node.bench;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.onlooker.node.Ports;
 import dev.onlooker.node.bench.EntriesInput.Served;
 import dev.onlooker.node.interop.CertSpotter;
+import dev.onlooker.witness.Log;
 import dev.onlooker.witness.wire.Json;
 import java.io.IOException;
 import java.net.URI;
@@ -38,6 +40,23 @@ final class ReadingEntries {
 
   /** In seconds, from a process's start to its end. */
   private record Cost(double cpu, double elapsed) {}
+
+  /** A node's admin listener, which alone says what it reads and finds. */
+  private record Admin(Path home, int port) {
+    String setting() {
+      return "admin: { listen: '127.0.0.1:" + port + "' }\n";
+    }
+
+    long position(Served log) throws Exception {
+      return get("/v1/logs/" + Log.idOf(log.made().origin())).at("/entries/position").asLong();
+    }
+
+    JsonNode get(String path) throws Exception {
+      String token = Files.readString(home.resolve("data/admin.token")).strip();
+      var request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path));
+      return Json.parse(Server.send(request.header("Authorization", "Bearer " + token)).body());
+    }
+  }
 
   private ReadingEntries(Rig rig, Map<String, String> options) throws Exception {
     this.rig = rig;
@@ -117,11 +136,15 @@ final class ReadingEntries {
     Fleet fleet = rig.fleet(Rig.LOGS);
     try (Served log = input.serve(size)) {
       for (String entries : List.of("off", "all")) {
-        String settings = rig.listSetting() + settings(log, input.oneItem, entries, ", poll: 1s");
+        var admin = new Admin(rig.init("pushed-" + entries), Ports.free());
+        String settings =
+            rig.listSetting()
+                + admin.setting()
+                + settings(log, input.oneItem, entries, ", poll: 1s");
         try (Server node = rig.node("pushed-" + entries, settings, HEAP)) {
           Bench bench = rig.warm(node, fleet, 15);
           log.longestGapBetweenPolls();
-          long before = position(node);
+          long before = admin.position(log);
           long started = System.nanoTime();
           var load = new Load(16, 20 * PUSHES_A_SECOND, OptionalDouble.of(PUSHES_A_SECOND));
           Result result = Rig.measure(node, bench, load).result();
@@ -134,9 +157,9 @@ final class ReadingEntries {
               Rig.millis(result.p99()),
               result.errors(),
               log.longestGapBetweenPolls(),
-              (position(node) - before) * 1e9 / (double) (System.nanoTime() - started),
+              (admin.position(log) - before) * 1e9 / (double) (System.nanoTime() - started),
               node.resident());
-          if (position(node) == size) {
+          if (admin.position(log) == size) {
             throw new IOException("the node ran out of entries to read; raise --size");
           }
         }
@@ -199,23 +222,16 @@ final class ReadingEntries {
   private Cost node(Served log, Path list) throws Exception {
     String name = "reader-" + nodes++;
     Path home = rig.init(name);
-    int admin = Ports.free();
-    String settings =
-        settings(log, list, "all", "") + "admin: { listen: '127.0.0.1:" + admin + "' }\n";
+    var admin = new Admin(home, Ports.free());
+    String settings = admin.setting() + settings(log, list, "all", "");
     return measure(
         log,
         () -> {
           try (Server node = rig.node(name, settings, HEAP)) {
-            while (position(node) < log.size()) {
+            while (admin.position(log) < log.size()) {
               pause(node.process(), home.resolve("log"));
             }
-            var request =
-                HttpRequest.newBuilder(
-                        URI.create("http://127.0.0.1:" + admin + "/v1/matches?limit=1000"))
-                    .header(
-                        "Authorization",
-                        "Bearer " + Files.readString(home.resolve("data/admin.token")).strip());
-            return Json.array(Json.parse(Server.send(request).body()), "matches")
+            return Json.array(admin.get("/v1/matches?limit=1000"), "matches")
                 .valueStream()
                 .map(match -> match.path("index").asLong())
                 .toList();
@@ -229,10 +245,6 @@ final class ReadingEntries {
     logs: [{ origin: %s, key: '%s', type: static-ct, url: '%s', entries: '%s'%s }]
     """
         .formatted(list, log.made().origin(), log.made().key(), log.made().url(), entries, more);
-  }
-
-  private static long position(Server node) throws IOException, InterruptedException {
-    return (long) node.metric("onlooker_entries_position");
   }
 
   private static void pause(Process process, Path output) throws IOException, InterruptedException {
