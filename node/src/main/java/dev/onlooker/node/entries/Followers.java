@@ -101,8 +101,9 @@ public final class Followers {
     return Optional.ofNullable(byOrigin.get(origin)).map(LogFollower::progress);
   }
 
-  public Map<String, ReadingProgress> progress() {
+  public Map<String, ReadingProgress> progress(KnownLogs among) {
     return byOrigin.values().stream()
+        .filter(follower -> among.isCurrent(follower.log()))
         .collect(
             Collectors.toMap(
                 follower -> follower.log().origin(), LogFollower::progress, (one, other) -> one));

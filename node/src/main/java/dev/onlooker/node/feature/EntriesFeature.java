@@ -13,6 +13,7 @@ import dev.onlooker.node.entries.PositionStore;
 import dev.onlooker.node.entries.Reading;
 import dev.onlooker.node.entries.ReadingProgress;
 import dev.onlooker.node.gossip.Shares;
+import dev.onlooker.node.logs.KnownLogs;
 import dev.onlooker.node.telemetry.Metrics;
 import dev.onlooker.witness.StoreException;
 import java.time.Duration;
@@ -93,13 +94,19 @@ public final class EntriesFeature implements Feature {
     // A log's reading begins at the head that it has now, so that is noted before any poll.
     requireNonNull(loaded.get()).join();
 
-    Metrics page = env.metrics().forOperators();
+    measure(logs.all(), env.metrics().forOperators(), config);
+    measure(logs.all().inPublic(), env.metrics().inPublic(), config);
+    env.metrics()
+        .forOperators()
+        .gauge(
+            "onlooker.watchlist.items",
+            "Items on the watch list",
+            () -> watch.get().list().items().size());
+  }
+
+  private void measure(KnownLogs shown, Metrics page, Config config) {
     var gauges = new EntryGauges(page, config.limits().logSeries());
-    page.beforeReading(() -> gauges.update(followers.progress()));
-    page.gauge(
-        "onlooker.watchlist.items",
-        "Items on the watch list",
-        () -> watch.get().list().items().size());
+    page.beforeReading(() -> gauges.update(followers.progress(shown)));
   }
 
   /** It is started by its first task, and drops those that come after the node has stopped. */
