@@ -18,6 +18,8 @@ final class DomainIndex {
   /** Hears of each item that a name matches. */
   interface Finder {
     /**
+     * Takes an item that the name matches.
+     *
      * @param labels how many the item has
      * @param isLiteral no wildcard had a part in it
      */
@@ -144,7 +146,7 @@ final class DomainIndex {
     for (int i = start; i < end; i++) {
       hash = hash * 0x100000001b3L + name[i];
     }
-    return (int) (hash * 0x9e3779b97f4a7c15L >>> 32);
+    return (int) ((hash * 0x9e3779b97f4a7c15L) >>> 32);
   }
 
   private static int startOfLabel(byte[] name, int from, int end) {

@@ -209,6 +209,7 @@ final class X509 {
   }
 
   /** A new cursor, whose next element is the field. */
+  @SuppressWarnings("EnumOrdinal") // The fields are declared in their order in a certificate.
   Der before(Field field) {
     return new Der(bytes, starts[field.ordinal()], whole.to());
   }
@@ -218,6 +219,7 @@ final class X509 {
     return new Der(bytes, starts[FIELDS], whole.to());
   }
 
+  @SuppressWarnings("EnumOrdinal") // The fields are declared in their order in a certificate.
   byte[] encoded(Field field) {
     return Arrays.copyOfRange(bytes, starts[field.ordinal()], starts[field.ordinal() + 1]);
   }

@@ -243,7 +243,9 @@ class ReadAheadTest {
     Consumer<ProvenBatch> measure =
         batch -> deepest.accumulateAndGet(new Throwable().getStackTrace().length, Math::max);
 
-    thread.submit(() -> drain(open(log), measure)).get().get();
+    CompletableFuture.completedFuture(log)
+        .thenComposeAsync(same -> drain(open(same), measure), thread)
+        .get();
 
     assertThat(deepest).hasValueLessThan(40);
   }

@@ -47,8 +47,8 @@ public final class Followers {
       if (log.config().entries() != Entries.OFF) {
         var follower = new LogFollower(reading, log, () -> isOurs.test(log.origin()));
         loads.add(
-            CompletableFuture.supplyAsync(follower::load, reading.executor())
-                .thenCompose(load -> load));
+            CompletableFuture.completedFuture(follower)
+                .thenComposeAsync(LogFollower::load, reading.executor()));
         byOrigin.put(log.origin(), follower);
       }
     }

@@ -10,7 +10,6 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -67,9 +66,9 @@ final class LogFollower {
   }
 
   /** Takes up the head and the position as the store has them, which other replicas also move. */
-  CompletableFuture<?> load() {
+  CompletableFuture<Boolean> load() {
     if (isLoading) {
-      return CompletableFuture.completedFuture(null);
+      return CompletableFuture.completedFuture(false);
     }
     isLoading = true;
     return reading
@@ -183,13 +182,9 @@ final class LogFollower {
     }
     if (isLosing) {
       String summary =
-          "%d of its %d entries are unread, and the reader is not gaining on them: it reads %.0f a"
-              + " second.";
-      reading
-          .warnings()
-          .seen(
-              finding(String.format(Locale.ROOT, summary, behind(), size, rate.perSecond())),
-              Duration.ZERO);
+          "%d of its %d entries are unread, and the reader is not gaining on them: it reads %d a second."
+              .formatted(behind(), size, Math.round(rate.perSecond()));
+      reading.warnings().seen(finding(summary), Duration.ZERO);
     } else {
       reading.warnings().absent(Alert.Kind.ENTRIES_BEHIND, log.origin(), period);
     }

@@ -9,7 +9,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.function.Function;
 
 /**
  * One stream of a log's entries, from a stored position towards one cosigned head. Each batch is
@@ -37,6 +36,10 @@ final class Pass {
   private final CompletableFuture<Void> over = new CompletableFuture<>();
   private volatile long committed;
   private volatile long read;
+
+  /** Up to here, nothing has been found that is not committed. */
+  private volatile long settled;
+
   private volatile long committedAt = System.nanoTime();
 
   Pass(EntryStream stream, long from, long end, Owner owner, Executor executor) {
@@ -46,6 +49,7 @@ final class Pass {
     this.executor = executor;
     committed = from;
     read = from;
+    settled = from;
   }
 
   /** The index after the last entry that it has matched, committed or not. */
@@ -70,9 +74,8 @@ final class Pass {
     var unused =
         stream
             .next()
-            .thenApply(next -> next.map(this::take).orElse(STOP))
-            .exceptionally(this::failed)
-            .thenCompose(Function.identity())
+            .thenCompose(next -> next.map(this::take).orElse(STOP))
+            .exceptionallyCompose(this::failed)
             .thenAcceptAsync(
                 goesOn -> {
                   if (goesOn && !over.isDone()) {
@@ -95,26 +98,27 @@ final class Pass {
     }
     List<Match> matches = owner.match(batch);
     read = batch.end();
-    boolean canWait =
-        matches.isEmpty()
-            && batch.bad().isEmpty()
-            && read < end
-            && System.nanoTime() - committedAt < BETWEEN_QUIET_COMMITS;
-    return canWait ? GO_ON : commit(new Advance(committed, read, matches, batch.bad(), false));
+    if (matches.isEmpty() && batch.bad().isEmpty()) {
+      settled = read;
+      if (read < end && System.nanoTime() - committedAt < BETWEEN_QUIET_COMMITS) {
+        return GO_ON;
+      }
+    }
+    return commit(new Advance(committed, read, matches, batch.bad(), false));
   }
 
   private CompletableFuture<Boolean> failed(Throwable failure) {
     if (over.isDone()) {
       return STOP;
     }
-    return commit(new Advance(committed, read, List.of(), List.of(), false))
+    return commit(new Advance(committed, settled, List.of(), List.of(), false))
         .thenCompose(
             isInStep -> {
               if (!(Failures.unwrap(failure) instanceof PrunedException pruned)) {
                 return CompletableFuture.failedFuture(failure);
               }
               long firstServed = Math.min(pruned.firstServed(), end);
-              return commit(new Advance(read, firstServed, List.of(), List.of(), true))
+              return commit(new Advance(settled, firstServed, List.of(), List.of(), true))
                   .thenCompose(skipped -> STOP);
             });
   }
@@ -129,6 +133,7 @@ final class Pass {
         .thenApply(
             stored -> {
               committed = advance.to();
+              settled = advance.to();
               committedAt = System.nanoTime();
               return stored == advance.to();
             });

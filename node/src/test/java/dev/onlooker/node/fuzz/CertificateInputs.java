@@ -85,10 +85,12 @@ final class CertificateInputs {
         list,
         list.getBytes(UTF_16),
         "https://user@x.test:1/a",
-        "watchlist:\n"
-            + "- domain: [.x.test]\n"
-            + "- ip: 192.0.2.0/24\n"
-            + "- {identity: a*, issuer: b}\n"
-            + "- x.test");
+        """
+        watchlist:
+        - domain: [.x.test]
+        - ip: 192.0.2.0/24
+        - {identity: a*, issuer: b}
+        - x.test
+        """);
   }
 }
