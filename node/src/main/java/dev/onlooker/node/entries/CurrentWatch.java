@@ -138,7 +138,7 @@ public final class CurrentWatch implements Supplier<Reading.Watch> {
     boolean hasSameItems = next.items().equals(watching.items());
     if (!hasSameItems || !next.expected().equals(watching.expected())) {
       LOG.info(
-          "watch list: {} items, {} expected keys",
+          "items on the watch list: {}; expected keys: {}",
           next.items().size(),
           next.expected().keys().size());
     }

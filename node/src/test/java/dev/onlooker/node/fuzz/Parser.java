@@ -105,7 +105,13 @@ public enum Parser {
         attempt(() -> Messages.roundTrip(input));
         EvidenceFile.write(EvidenceFile.verify(text, Seeds.KEYS));
       }),
-  CONFIG(input -> Config.read(Scratch.file(input), Map.of("NAME", "value"))),
+  CONFIG(
+      input -> {
+        // That setting searches folders, and an input could name any on this machine.
+        if (!TextFile.decode(input).contains("expected")) {
+          Config.read(Scratch.file(input), Map.of("NAME", "value"));
+        }
+      }),
   LIST(
       input -> {
         attempt(() -> LogConfig.fromJson("list", new String(input, UTF_8)));

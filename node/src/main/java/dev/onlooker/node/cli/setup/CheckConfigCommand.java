@@ -119,15 +119,14 @@ public final class CheckConfigCommand implements Callable<Integer> {
   private static void addEntries(TextTable summary, Watching watching, Collection<LogConfig> logs) {
     long read = logs.stream().filter(log -> log.entries() != Entries.OFF).count();
     if (read > 0) {
-      long whole = logs.stream().filter(log -> log.entries() == Entries.ALL).count();
-      summary.add(
-          "  entries", "all of %d logs, and the new ones of %d".formatted(whole, read - whole));
+      summary.add("  entries", "read from " + TextTable.count(read, "log"));
     }
     if (!watching.items().isEmpty()) {
       summary.add(
           "  watchlist",
-          "%d items, and %d expected keys"
-              .formatted(watching.items().size(), watching.expected().keys().size()));
+          TextTable.count(watching.items().size(), "item")
+              + ", and "
+              + TextTable.count(watching.expected().keys().size(), "expected key"));
     }
   }
 
