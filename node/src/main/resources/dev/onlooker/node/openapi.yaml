@@ -742,7 +742,8 @@ components:
       enum: [split-view, witness-equivocation, trail-broken, trail-rewritten, store-behind, unproven, rollback,
              bad-signature, clock-skew, stale, unreachable, quorum-lost, budget-burn, statement-unprovable,
              recovering, cosignature-unproven, key-mismatch, channel-failing, list-failing, peer-unreachable,
-             final-head, new-shard, heartbeat-failing, signing-failing, bad-entry, entries-behind, match]
+             final-head, new-shard, heartbeat-failing, signing-failing, bad-entry, entries-behind,
+             entries-unread, watchlist-failing, match]
     About:
       type: object
       required: [name, keys, url, addCheckpointUrl, urlConfigured, logLists, contact]

@@ -130,6 +130,14 @@ public record Alert(
         Severity.WARNING,
         "Fetch that entry from another network. If it is the same there, send the kept bytes to the"
             + " log's operator. Then resolve this alert."),
+    ENTRIES_UNREAD(
+        Severity.WARNING,
+        "If those entries matter to you, read them with \"onlooker scan\", from the log or from a"
+            + " mirror of it. Then resolve this alert."),
+    WATCHLIST_FAILING(
+        Severity.WARNING,
+        "Mend the file that the summary names; the node takes it up by itself. Until then it"
+            + " watches what it did before, and no new item."),
     ENTRIES_BEHIND(
         Severity.WARNING,
         "Start from the recent errors. If there are none, raise limits.entryBandwidth or"
@@ -163,6 +171,7 @@ public record Alert(
             HEARTBEAT_FAILING,
             SIGNING_FAILING,
             LIST_FAILING,
+            WATCHLIST_FAILING,
             PEER_UNREACHABLE ->
             false;
         default -> true;

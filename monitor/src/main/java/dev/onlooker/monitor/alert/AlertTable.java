@@ -45,6 +45,9 @@ final class AlertTable {
       "alerts.id, alerts.kind, alerts.state, alerts.origin, summary, since, fired_at, errors,"
           + " resolved_at, acknowledged_at, acknowledged_by, note";
 
+  private static final String NOT_PRIVATE =
+      " AND origin NOT IN (SELECT origin FROM private_logs) AND kind <> 'watchlist-failing'";
+
   private static final String SELECT = "SELECT " + COLUMNS + " FROM alerts ";
 
   /**
@@ -54,10 +57,9 @@ final class AlertTable {
   enum View {
     ALL(""),
     PUBLIC(
-        " AND origin NOT IN (SELECT origin FROM private_logs) AND (kind <> 'channel-failing' OR NOT"
-            + " EXISTS (SELECT 1 FROM private_logs))"),
-    PUBLIC_WITHOUT_CHANNELS(
-        " AND origin NOT IN (SELECT origin FROM private_logs) AND kind <> 'channel-failing'");
+        NOT_PRIVATE
+            + " AND (kind <> 'channel-failing' OR NOT EXISTS (SELECT 1 FROM private_logs))"),
+    PUBLIC_WITHOUT_CHANNELS(NOT_PRIVATE + " AND kind <> 'channel-failing'");
 
     private final String condition;
 

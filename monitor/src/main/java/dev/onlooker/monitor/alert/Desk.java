@@ -30,7 +30,9 @@ public record Desk(Alerts alerts, SqlHeadStore store) {
    * closed by hand would only fire again.
    */
   public CompletableFuture<Optional<String>> resolve(Alert alert, Alert.Remark remark) {
-    if (alert.kind().severity() == Alert.Severity.WARNING && alert.kind() != Alert.Kind.BAD_ENTRY) {
+    if (alert.kind().severity() == Alert.Severity.WARNING
+        && alert.kind() != Alert.Kind.BAD_ENTRY
+        && alert.kind() != Alert.Kind.ENTRIES_UNREAD) {
       return completedFuture(
           Optional.of("a warning resolves itself; acknowledge or silence it meanwhile"));
     }

@@ -59,7 +59,8 @@ final class AuditedBatch implements ProvenBatch {
           end - start,
           damaged.body().orElseThrow(),
           expected,
-          "it cannot be cut out of the log's answer: " + damaged.damage().orElseThrow());
+          "it cannot be cut out of the log's answer: " + damaged.damage().orElseThrow(),
+          true);
     }
     return new BadEntry(
         start,
@@ -69,7 +70,8 @@ final class AuditedBatch implements ProvenBatch {
         expected.isPresent()
             ? "its hash is not the one that the head has at that index"
             : "it and its neighbours do not hash to what the head has there, and the log gives no"
-                + " proof that tells them apart");
+                + " proof that tells them apart",
+        page.page().damage().isPresent());
   }
 
   private static boolean isLeaf(Subtree part) {

@@ -13,6 +13,12 @@ import java.util.Optional;
  * @param served the first one's bytes, or the answer that they could not be cut from
  * @param expected the leaf hash that the head has at that index, if the log would prove one
  * @param reason what is wrong, as a clause
+ * @param isOfDamagedAnswer the answer that should hold it is cut short, or cannot be unpacked
  */
 public record BadEntry(
-    long index, long count, Bytes served, Optional<Hash> expected, String reason) {}
+    long index,
+    long count,
+    Bytes served,
+    Optional<Hash> expected,
+    String reason,
+    boolean isOfDamagedAnswer) {}

@@ -60,7 +60,7 @@ public record DomainItem(String written, String pattern) implements WatchItem {
           Punycode.toAscii(label)
               .orElseThrow(() -> refusal(written, Text.quote(label) + " is not valid Punycode"));
       if (ascii.isEmpty()) {
-        throw refusal(written, "it has two dots in a row");
+        throw refusal(written, written.isEmpty() ? "it is empty" : "it has two dots in a row");
       }
       if (ascii.length() > LONGEST_LABEL) {
         throw refusal(written, "a part of it is longer than " + LONGEST_LABEL + " characters");
@@ -106,6 +106,11 @@ public record DomainItem(String written, String pattern) implements WatchItem {
               ? "a watch list has no wildcards; .example.com covers that name and all below it"
               : "write %s for that name and all below it, wildcard certificates included"
                   .formatted(Text.quote("." + parent)));
+    }
+    if (stray == '@') {
+      throw refusal(
+          written,
+          "to watch a signer's e-mail address, write it after \"identity:\" in \"watchlist\"");
     }
     Matcher url = URL.matcher(name);
     if (stray != '#' && url.matches()) {

@@ -28,6 +28,12 @@ public record IdentityItem(String written, Optional<String> issuer) implements W
       return Optional.of(
           Text.quote(glob) + " must match the whole text, which for a URL starts with https://");
     }
+    if (glob.matches("https://git(hub|lab)\\.com/[^*@]*")) {
+      return Optional.of(
+          Text.quote(glob)
+              + " must match the whole identity, which goes on to name a workflow; put /* after"
+              + " it");
+    }
     if (glob.startsWith("@")) {
       return Optional.of(
           Text.quote(glob) + " must match the whole address; put * before it for every user");

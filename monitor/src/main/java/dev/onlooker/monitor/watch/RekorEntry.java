@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 
 /** Who signed what, in an entry of Rekor v1 or v2. */
 final class RekorEntry {
-  private static final Pattern VERSION = Pattern.compile("\\d+\\.\\d+\\.\\d+");
+  private static final Pattern VERSION = Pattern.compile("\\d[\\d.]*");
 
   private interface Reader {
     List<Signer> read(byte[] content) throws MalformedException;

@@ -18,7 +18,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
@@ -49,6 +51,7 @@ public final class Catalog implements AutoCloseable {
   private volatile Config inForce;
   private volatile List<String> needingRestart = List.of();
   private volatile Consumer<Config> onReload = config -> {};
+  private final Set<String> joinedLate = ConcurrentHashMap.newKeySet();
   private long revision = -1;
 
   /** {@code configuration} reads the file again, for a reload. */
@@ -103,6 +106,11 @@ public final class Catalog implements AutoCloseable {
   /** The settings that had changed by then, but that only a restart takes up. */
   public List<String> needingRestart() {
     return needingRestart;
+  }
+
+  /** Whether, since the node started, a list that it knew already has added this polled log. */
+  public boolean hasJoinedLate(String origin) {
+    return joinedLate.contains(origin);
   }
 
   /** Each list that has been tried since then. */
@@ -236,6 +244,12 @@ public final class Catalog implements AutoCloseable {
     }
     notes.stream().limit(MAX_NOTES).forEach(LOG::warn);
     if (!changes.isEmpty()) {
+      if (roster.hasLogsFrom(list)) {
+        changes.stream()
+            .map(AddedLog::config)
+            .filter(log -> log.isPolled() && logs.withOrigin(log.origin()).isEmpty())
+            .forEach(log -> joinedLate.add(log.origin()));
+      }
       store(changes);
       List<String> retired =
           changes.stream()

@@ -2,6 +2,7 @@ package dev.onlooker.node.config;
 
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.entries.source.EntryFormat;
+import dev.onlooker.monitor.watch.KeyItem;
 import dev.onlooker.monitor.watch.WatchItem;
 import dev.onlooker.witness.wire.Internal;
 import dev.onlooker.witness.wire.Text;
@@ -53,6 +54,17 @@ public final class WatchCoverage {
               byHasLog.getOrDefault(false, List.of()),
               "no configured log is of a kind that could hold it; add one, with its type and url")
           .ifPresent(warnings::add);
+      if (read.equals(Set.of(EntryFormat.CT))
+          && items.stream()
+              .anyMatch(
+                  item ->
+                      !(item instanceof KeyItem)
+                          && item.canMatch(EntryFormat.CT)
+                          && item.canMatch(EntryFormat.REKOR))) {
+        warnings.add(
+            "watchlist: identities are looked for in CT logs alone, and not in signatures; to see"
+                + " those, read a Rekor log too");
+      }
       if (items.isEmpty() && read.isEmpty() && asksForEntries(config)) {
         warnings.add(
             "\"entries\" is set, but no log has a url and a type whose entries can be read");

@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
 
@@ -23,6 +24,7 @@ import java.util.stream.Stream;
  *     of {@code expected}
  * @param listFiles the lists and key files that the items come from
  * @param listWarnings what is doubtful in those
+ * @param source what names those files, if a node is to read them again
  */
 @Internal
 public record Watching(
@@ -31,7 +33,8 @@ public record Watching(
     OptionalLong bytesPerSecond,
     Duration renewalWait,
     List<Path> listFiles,
-    List<String> listWarnings) {
+    List<String> listWarnings,
+    Optional<WatchListSetting> source) {
   private static final Duration DEFAULT_RENEWAL_WAIT = Duration.ofSeconds(10);
   private static final Duration LONGEST_RENEWAL_WAIT = Duration.ofHours(1);
 
@@ -44,13 +47,14 @@ public record Watching(
         bytesPerSecond,
         DEFAULT_RENEWAL_WAIT,
         List.of(),
-        List.of());
+        List.of(),
+        Optional.empty());
   }
 
   /** Reads its keys from among the top level's. */
   static Watching read(Setting root, Path folder) {
-    var reader = new WatchListReader(System.getenv());
-    reader.addAll(root.get("watchlist"), folder);
+    var source = new WatchListSetting(root.get("watchlist"), folder);
+    WatchListReader reader = source.read();
     Setting cap = root.get("limits").get("entryBandwidth");
     return new Watching(
         reader.items(),
@@ -58,7 +62,8 @@ public record Watching(
         cap.isSet() ? OptionalLong.of(cap.as(Bandwidth::parse)) : OptionalLong.empty(),
         root.get("limits").get("renewalWait").or(DEFAULT_RENEWAL_WAIT, Watching::parseWait),
         reader.files(),
-        reader.warnings());
+        reader.warnings(),
+        Optional.of(source).filter(kept -> !reader.files().isEmpty()));
   }
 
   private static Duration parseWait(String text) throws MalformedException {
@@ -101,17 +106,39 @@ public record Watching(
         OptionalLong.empty(),
         Duration.ZERO,
         reader.files(),
-        reader.warnings());
+        reader.warnings(),
+        Optional.empty());
   }
 
   public Expected expected() {
     return own.expected();
   }
 
+  /**
+   * The same, with what the watch list's files hold now. It blocks.
+   *
+   * @throws ConfigException naming the file and the line
+   */
+  public Watching withListsReadAgain() {
+    return source
+        .map(WatchListSetting::read)
+        .map(
+            now ->
+                new Watching(
+                    now.items(),
+                    own,
+                    bytesPerSecond,
+                    renewalWait,
+                    now.files(),
+                    now.warnings(),
+                    source))
+        .orElse(this);
+  }
+
   /** The same, with what the files of {@code expected} hold now. It blocks, and never fails. */
   public Watching withExpectedReadAgain() {
     return new Watching(
-        items, own.readAgain(), bytesPerSecond, renewalWait, listFiles, listWarnings);
+        items, own.readAgain(), bytesPerSecond, renewalWait, listFiles, listWarnings, source);
   }
 
   /** Every file and folder that was read. When one changes, so may this. */

@@ -9,4 +9,8 @@ import java.util.List;
  *
  * @param isPruned the log no longer serves any of them
  */
-record Advance(long from, long to, List<Match> matches, List<BadEntry> bad, boolean isPruned) {}
+record Advance(long from, long to, List<Match> matches, List<BadEntry> bad, boolean isPruned) {
+  boolean provesAny() {
+    return !isPruned && bad.stream().mapToLong(BadEntry::count).sum() < to - from;
+  }
+}

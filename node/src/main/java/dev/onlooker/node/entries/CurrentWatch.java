@@ -6,9 +6,9 @@ import dev.onlooker.monitor.alert.Warnings;
 import dev.onlooker.monitor.match.Matches;
 import dev.onlooker.monitor.watch.Expected;
 import dev.onlooker.monitor.watch.WatchList;
-import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.config.Watching;
+import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
@@ -25,7 +25,6 @@ public final class CurrentWatch implements Supplier<Reading.Watch> {
   private static final Logger LOG = LoggerFactory.getLogger(CurrentWatch.class);
   private static final String NAME = "the watch list";
 
-  private final Supplier<Config> configuration;
   private final Matches matches;
   private final Warnings warnings;
   private final Clock clock;
@@ -38,16 +37,11 @@ public final class CurrentWatch implements Supplier<Reading.Watch> {
 
   private Optional<FileStamps> keysAsRead = Optional.empty();
   private Optional<FileStamps> listsAtLastLook = Optional.empty();
+  private List<Path> emptyAtReload = List.of();
   private Optional<Finding> fault = Optional.empty();
 
-  /** Blocks. {@code configuration} reads the file again. */
-  public CurrentWatch(
-      Watching first,
-      Supplier<Config> configuration,
-      Matches matches,
-      Warnings warnings,
-      Clock clock) {
-    this.configuration = configuration;
+  /** Blocks. */
+  public CurrentWatch(Watching first, Matches matches, Warnings warnings, Clock clock) {
     this.matches = matches;
     this.warnings = warnings;
     this.clock = clock;
@@ -73,6 +67,7 @@ public final class CurrentWatch implements Supplier<Reading.Watch> {
         Optional.of(FileStamps.of(next.listFiles())).filter(now -> !now.hasChangedLately());
     keysAsRead =
         Optional.of(FileStamps.of(next.own().files())).filter(now -> !now.hasChangedLately());
+    emptyAtReload = next.listFiles().stream().filter(FileStamps::isEmpty).toList();
     adopt(next);
     mended();
   }
@@ -97,11 +92,13 @@ public final class CurrentWatch implements Supplier<Reading.Watch> {
 
   private void readLists(Optional<FileStamps> before) {
     try {
-      adopt(configuration.get().watching());
+      Watching next = watching.withListsReadAgain();
+      requireNoneEmptied(next);
+      adopt(next);
       listsAsRead = before;
       mended();
     } catch (ConfigException e) {
-      // The mistake may be in another file, so each look tries again.
+      // The mistake may be in a file that a list has come to name, so each look tries again.
       listsAsRead = Optional.empty();
       String error = String.valueOf(e.getMessage());
       if (fault.filter(known -> known.errors().contains(error)).isEmpty()) {
@@ -110,24 +107,33 @@ public final class CurrentWatch implements Supplier<Reading.Watch> {
       fault =
           Optional.of(
               new Finding(
-                  Alert.Kind.LIST_FAILING,
+                  Alert.Kind.WATCHLIST_FAILING,
                   NAME,
-                  "A file of the watch list has changed, and cannot be used. The list stays as it"
-                      + " was, so new items are not watched.",
+                  "The watch list stays as it was, since a changed file cannot be used: " + error,
                   clock.instant(),
                   List.of(error)));
     }
   }
 
-  private void mended() {
-    if (fault.isPresent()) {
-      fault = Optional.empty();
-      warnings.absent(Alert.Kind.LIST_FAILING, NAME, Duration.ZERO);
+  /** That is what a failed script or a full disk leaves. A reload takes an empty file as meant. */
+  private void requireNoneEmptied(Watching next) {
+    for (Path file : next.listFiles()) {
+      if (FileStamps.isEmpty(file) && !emptyAtReload.contains(file)) {
+        throw new ConfigException(
+            file + " has become empty; if that is meant, run \"onlooker reload\"");
+      }
     }
+  }
+
+  private void mended() {
+    fault = Optional.empty();
+    warnings.absent(Alert.Kind.WATCHLIST_FAILING, NAME, Duration.ZERO);
   }
 
   private void adopt(Watching next) {
     if (next.equals(watching)) {
+      // It may name its files in another way.
+      watching = next;
       return;
     }
     if (!next.items().isEmpty()) {

@@ -21,6 +21,10 @@ record FileStamps(List<Stamp> stamps) {
     return new FileStamps(files.stream().map(FileStamps::stampOf).toList());
   }
 
+  static boolean isEmpty(Path file) {
+    return stampOf(file).size == 0;
+  }
+
   private static Stamp stampOf(Path file) {
     try {
       BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);

@@ -13,17 +13,14 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** A {@link LogFollower} for each known log whose entries are read. No method blocks. */
 public final class Followers {
-  private static final Logger LOG = LoggerFactory.getLogger(Followers.class);
-
   private final Reading reading;
   private final KnownLogs logs;
   private final Predicate<String> isOurs;
   private final Map<String, LogFollower> byOrigin = new ConcurrentHashMap<>();
+  private volatile boolean hasRetired;
 
   /** {@code isOurs} says whether a log is this replica's to read now. */
   public Followers(Reading reading, KnownLogs logs, Predicate<String> isOurs) {
@@ -39,7 +36,7 @@ public final class Followers {
     for (LogFollower follower : List.copyOf(byOrigin.values())) {
       if (!logs.isCurrent(follower.log())) {
         byOrigin.remove(follower.log().origin());
-        reading.executor().execute(() -> close(follower));
+        reading.executor().execute(follower::close);
       }
     }
     var loads = new ArrayList<CompletableFuture<?>>();
@@ -50,22 +47,18 @@ public final class Followers {
             CompletableFuture.completedFuture(follower)
                 .thenComposeAsync(LogFollower::load, reading.executor()));
         byOrigin.put(log.origin(), follower);
+      } else if (RetiredLog.wasToBeRead(log.config())) {
+        hasRetired = true;
+        // If the store fails now, the next start tries again.
+        reading
+            .executor()
+            .execute(
+                () -> {
+                  var unused = new RetiredLog(reading, log).close();
+                });
       }
     }
     return CompletableFuture.allOf(loads.toArray(CompletableFuture<?>[]::new));
-  }
-
-  private void close(LogFollower follower) {
-    String origin = follower.log().origin();
-    long unread = follower.behind();
-    follower.close();
-    if (unread > 0
-        && logs.withOrigin(origin).filter(log -> log.config().listing().isRetired()).isPresent()) {
-      LOG.warn(
-          "{}: it is retired with {} entries unread; \"onlooker scan\" can read them",
-          origin,
-          unread);
-    }
   }
 
   public void cosigned(Head head) {
@@ -93,8 +86,9 @@ public final class Followers {
     }
   }
 
-  public boolean isEmpty() {
-    return byOrigin.isEmpty();
+  /** Whether any log is read, or was until it retired. */
+  public boolean hasAny() {
+    return hasRetired || !byOrigin.isEmpty();
   }
 
   public Optional<ReadingProgress> progressOf(String origin) {

@@ -14,18 +14,21 @@ final class LagWatch {
   private long closest;
   private long closestBefore;
   private boolean isLosing;
+  private boolean isFirstPeriod = true;
 
   /** Takes where the reader is, and where it should be, at a time in nanoseconds. */
   boolean isLosingGround(long now, Duration period, long position, long end) {
     long behind = end - position;
     if (behind <= 0) {
       reset();
+      isFirstPeriod = false;
     } else if (!isMeasuring) {
       isMeasuring = true;
       begin(now, end, behind, behind);
     } else {
       closest = Math.min(closest, behind);
       if (now - periodBegan >= period.toNanos()) {
+        isFirstPeriod = false;
         isLosing = closest >= closestBefore && position < endAtFirst;
         begin(now, end, closest, behind);
       }
@@ -33,7 +36,13 @@ final class LagWatch {
     return isLosing;
   }
 
+  /** Whether it has neither caught up nor been watched for a period, as after a restart. */
+  boolean isUndecided() {
+    return isFirstPeriod;
+  }
+
   void reset() {
+    isFirstPeriod = true;
     isMeasuring = false;
     isLosing = false;
   }

@@ -14,6 +14,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,12 +31,15 @@ final class LogFollower {
   private final KnownLog log;
   private final BooleanSupplier isOurs;
   private final Map<Lane, LaneReader> lanes = new EnumMap<>(Lane.class);
+  private final GapReader gaps;
+  private final long madeAt;
   private final ReadingRate rate = new ReadingRate();
   private volatile ReadingProgress progress =
-      new ReadingProgress(0, 0, 0, Optional.of(Duration.ZERO), 0, Optional.empty());
+      new ReadingProgress(
+          0, 0, 0, Optional.empty(), 0, Optional.of("no head has been cosigned yet"));
 
   /** Null until the log's first head is cosigned. */
-  private @Nullable Position position;
+  private volatile @Nullable Position position;
 
   /** That of the first head that was seen, which is where reading begins. Negative until then. */
   private long firstSize = -1;
@@ -50,10 +55,12 @@ final class LogFollower {
     this.reading = reading;
     this.log = log;
     this.isOurs = isOurs;
+    madeAt = reading.warnings().nanos();
     for (Lane lane :
         log.config().entries() == Entries.ALL ? List.of(Lane.values()) : List.of(Lane.NEW)) {
-      lanes.put(lane, new LaneReader(reading, log, lane, this::committed, this::readOn));
+      lanes.put(lane, new LaneReader(reading, log, lane, this::commit, this::readOn));
     }
+    gaps = new GapReader(reading, log, this::commit);
   }
 
   KnownLog log() {
@@ -94,8 +101,26 @@ final class LogFollower {
 
   private CompletableFuture<Optional<Position>> findOrBegin() {
     return position == null && firstSize >= 0
-        ? reading.positions().begin(log.origin(), firstSize).thenApply(Optional::of)
+        ? reading.positions().begin(log.origin(), firstSize, lateness()).thenApply(Optional::of)
         : reading.positions().find(log.origin());
+  }
+
+  /**
+   * {@code new} begins at the first head, which may come long after its owner took the log for
+   * watched.
+   */
+  private Optional<String> lateness() {
+    if (lanes.containsKey(Lane.BACKLOG)) {
+      return Optional.empty();
+    }
+    if (reading.hasJoinedLate().test(log.origin())) {
+      return Optional.of(
+          "they were logged before a list named the log; \"entries: all\" reads them");
+    }
+    return reading.warnings().nanos() - madeAt < log.config().grace().toNanos()
+        ? Optional.empty()
+        : Optional.of(
+            "they were logged before the node could get a first head; \"entries: all\" reads them");
   }
 
   private void note(long cosignedSize) {
@@ -118,26 +143,30 @@ final class LogFollower {
   }
 
   private void takeUp(Position stored) {
-    // A read may return after a later commit has.
-    position = position == null ? stored : position.furthest(stored);
+    Position known = position;
+    position = known == null ? stored : known.updatedBy(stored);
     readOn();
     publish();
   }
 
-  private void committed(Advance advance, Position stored) {
-    position = stored;
-    if (advance.isPruned()) {
-      String summary =
-          "The log no longer serves entries %d to %d, so they were neither audited nor matched to the watch list. Reading goes on past them."
-              .formatted(advance.from(), advance.to() - 1);
-      LOG.warn("{}: {}", log.origin(), summary);
-      reading.warnings().seen(finding(summary), Duration.ZERO);
-    }
-    advance.bad().stream()
-        .findFirst()
-        .ifPresent(
-            bad -> LOG.warn("{}: entry {} is bad: {}", log.origin(), bad.index(), bad.reason()));
-    publish();
+  /** Any thread may call it. */
+  private CompletableFuture<Position> commit(Function<Position, PositionChange> change) {
+    return reading
+        .positions()
+        .commit(log.origin(), requireNonNull(position).start(), change)
+        .thenApplyAsync(
+            made -> {
+              position = made.position();
+              made.bad().stream()
+                  .findFirst()
+                  .ifPresent(
+                      bad ->
+                          LOG.warn(
+                              "{}: entry {} is bad: {}", log.origin(), bad.index(), bad.reason()));
+              publish();
+              return made.position();
+            },
+            reading.executor());
   }
 
   private void readOn() {
@@ -160,71 +189,84 @@ final class LogFollower {
       standDown();
     }
     readOn();
-    if (position != null) {
-      long end = endOf(Lane.NEW, position);
-      rate.sample(
-          reading.warnings().nanos(), end - behind() - position.passedOver(), end, behind() > 0);
+    Position stored = position;
+    if (stored == null) {
+      return;
     }
+    long end = endOf(Lane.NEW, stored);
+    rate.sample(
+        reading.warnings().nanos(), end - behind() - stored.passedOver(), end, behind() > 0);
     publish();
     if (wasOurs) {
-      judge();
+      gaps.readOn(stored.gaps());
+      judge(stored);
     }
   }
 
-  private void judge() {
-    Position stored = requireNonNull(position);
-    Duration grace = log.config().grace();
+  private void judge(Position stored) {
     // A shorter period might hold no new head, and any reader gains ground between heads.
-    Duration period = Collections.max(List.of(grace, log.config().poll().multipliedBy(2)));
-    boolean isLosing = false;
+    Duration period =
+        Collections.max(List.of(log.config().grace(), log.config().poll().multipliedBy(2)));
+    boolean isLosing = gaps.isStuck(stored.gaps(), period);
     for (Map.Entry<Lane, LaneReader> lane : lanes.entrySet()) {
       isLosing |= lane.getValue().isLosingGround(stored, endOf(lane.getKey(), stored), period);
     }
     if (isLosing) {
-      String summary =
-          "%d of its %d entries are unread, and the reader is not gaining on them: it reads %d a second."
-              .formatted(behind(), size, Math.round(rate.perSecond()));
-      reading.warnings().seen(finding(summary), Duration.ZERO);
-    } else {
+      reading.warnings().seen(behindFinding(), Duration.ZERO);
+    } else if (lanes.values().stream().noneMatch(LaneReader::isUndecided)) {
       reading.warnings().absent(Alert.Kind.ENTRIES_BEHIND, log.origin(), period);
     }
   }
 
-  private Finding finding(String summary) {
+  private Finding behindFinding() {
+    String why =
+        progress
+            .error()
+            .map(error -> "reading them fails: " + error)
+            .orElse(
+                "the reader is not gaining on them: it reads "
+                    + Math.round(rate.perSecond())
+                    + " a second.");
+    String summary = behind() + " of its " + size + " entries are unread, and " + why;
     return new Finding(
         Alert.Kind.ENTRIES_BEHIND, log.origin(), summary, reading.clock().instant(), errors());
   }
 
   private List<String> errors() {
-    return lanes.values().stream().flatMap(lane -> lane.errors().stream()).toList();
+    return Stream.concat(
+            gaps.errors().stream(), lanes.values().stream().flatMap(lane -> lane.errors().stream()))
+        .toList();
   }
 
-  long behind() {
+  private long behind() {
     Position stored = position;
     return stored == null
         ? 0
-        : lanes.entrySet().stream()
-            .mapToLong(
-                lane -> Math.max(0, endOf(lane.getKey(), stored) - lane.getValue().at(stored)))
-            .sum();
+        : stored.gaps().unread()
+            + lanes.entrySet().stream()
+                .mapToLong(
+                    lane -> Math.max(0, endOf(lane.getKey(), stored) - lane.getValue().at(stored)))
+                .sum();
   }
 
   private void publish() {
     long behind = behind();
-    long known = position == null ? size : endOf(Lane.NEW, position);
+    Position stored = position;
+    long known = stored == null ? size : endOf(Lane.NEW, stored);
     progress =
         new ReadingProgress(
             known - behind,
             known,
             rate.perSecond(),
             rate.timeToRead(behind),
-            position == null ? 0 : position.passedOver(),
+            stored == null ? 0 : stored.passedOver(),
             errors().stream().reduce((earlier, later) -> later));
   }
 
   private void standDown() {
     wasOurs = false;
     lanes.values().forEach(LaneReader::stop);
+    gaps.stop();
     reading.warnings().drop(Alert.Kind.ENTRIES_BEHIND, log.origin());
   }
 

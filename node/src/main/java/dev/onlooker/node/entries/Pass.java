@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Function;
 
 /**
  * One stream of a log's entries, from a stored position towards one cosigned head. Each batch is
@@ -21,17 +22,10 @@ final class Pass {
   private static final CompletableFuture<Boolean> GO_ON = CompletableFuture.completedFuture(true);
   private static final CompletableFuture<Boolean> STOP = CompletableFuture.completedFuture(false);
 
-  /** The log and lane that it reads for. */
-  interface Owner {
-    List<Match> match(ProvenBatch batch);
-
-    /** Gives the lane's stored position afterwards. */
-    CompletableFuture<Long> commit(Advance advance);
-  }
-
   private final EntryStream stream;
   private final long end;
-  private final Owner owner;
+  private final Function<ProvenBatch, List<Match>> matcher;
+  private final PassRunner.Committer committer;
   private final Executor executor;
   private final CompletableFuture<Void> over = new CompletableFuture<>();
   private volatile long committed;
@@ -42,17 +36,23 @@ final class Pass {
 
   private volatile long committedAt = System.nanoTime();
 
-  Pass(EntryStream stream, long from, long end, Owner owner, Executor executor) {
+  Pass(
+      EntryStream stream,
+      long from,
+      long end,
+      Function<ProvenBatch, List<Match>> matcher,
+      PassRunner.Committer committer,
+      Executor executor) {
     this.stream = stream;
     this.end = end;
-    this.owner = owner;
+    this.matcher = matcher;
+    this.committer = committer;
     this.executor = executor;
     committed = from;
-    read = from;
     settled = from;
   }
 
-  /** The index after the last entry that it has matched, committed or not. */
+  /** The index after the last entry that it has matched, committed or not; zero at first. */
   long read() {
     return read;
   }
@@ -96,7 +96,7 @@ final class Pass {
     if (over.isDone()) {
       return STOP;
     }
-    List<Match> matches = owner.match(batch);
+    List<Match> matches = matcher.apply(batch);
     read = batch.end();
     if (matches.isEmpty() && batch.bad().isEmpty()) {
       settled = read;
@@ -123,19 +123,18 @@ final class Pass {
             });
   }
 
-  /** Says whether the stored position is now the stream's. */
   private CompletableFuture<Boolean> commit(Advance advance) {
     if (advance.to() <= advance.from()) {
       return GO_ON;
     }
-    return owner
+    return committer
         .commit(advance)
         .thenApply(
-            stored -> {
+            goesOn -> {
               committed = advance.to();
               settled = advance.to();
               committedAt = System.nanoTime();
-              return stored == advance.to();
+              return goesOn;
             });
   }
 }

@@ -11,12 +11,14 @@ import dev.onlooker.witness.HeadStore;
 import java.net.URI;
 import java.time.Clock;
 import java.util.concurrent.Executor;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
  * What the readers of all logs share.
  *
  * @param watch gives the watch list that is in force
+ * @param hasJoinedLate says whether a list that was in force has since added a log
  * @param executor runs their steps, none of which blocks
  */
 public record Reading(
@@ -24,6 +26,7 @@ public record Reading(
     HeadStore heads,
     PositionStore positions,
     Supplier<Watch> watch,
+    Predicate<String> hasJoinedLate,
     Warnings warnings,
     Executor executor,
     Clock clock) {

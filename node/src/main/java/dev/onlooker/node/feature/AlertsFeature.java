@@ -52,6 +52,7 @@ public final class AlertsFeature implements Feature {
 
   private static Map<String, Long> byPublicKind(Map<Alert.Kind, Long> counts) {
     return KINDS.stream()
+        .filter(kind -> kind != Alert.Kind.WATCHLIST_FAILING)
         .collect(Collectors.toMap(Alert::nameOf, kind -> counts.getOrDefault(kind, 0L)));
   }
 

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.onlooker.monitor.entries.EntryReader;
 import dev.onlooker.node.config.Config;
 import dev.onlooker.node.config.Watching;
-import dev.onlooker.node.entries.BadEntryAlerts;
 import dev.onlooker.node.entries.CurrentWatch;
 import dev.onlooker.node.entries.EntryGauges;
 import dev.onlooker.node.entries.Followers;
+import dev.onlooker.node.entries.PassedOverAlerts;
 import dev.onlooker.node.entries.PositionStore;
 import dev.onlooker.node.entries.Reading;
 import dev.onlooker.node.entries.ReadingProgress;
@@ -41,7 +41,7 @@ public final class EntriesFeature implements Feature {
   private final boolean isShared;
   private final CurrentWatch watch;
   private final Followers followers;
-  private final BadEntryAlerts badEntries;
+  private final PassedOverAlerts passedOver;
   private final AtomicBoolean isChecking = new AtomicBoolean();
 
   public EntriesFeature(
@@ -59,15 +59,10 @@ public final class EntriesFeature implements Feature {
     Config config = env.config();
     isShared = store.database().isShared();
     var positions = new PositionStore(store.database(), matching.matches());
-    badEntries =
-        new BadEntryAlerts(store.database(), alerting.alerts(), config.data(), env.clock());
+    passedOver =
+        new PassedOverAlerts(store.database(), alerting.alerts(), config.data(), env.clock());
     watch =
-        new CurrentWatch(
-            config.watching(),
-            env.inputs().configuration(),
-            matching.matches(),
-            alerting.warnings(),
-            env.clock());
+        new CurrentWatch(config.watching(), matching.matches(), alerting.warnings(), env.clock());
     // A log that a reload adds must be matched to that reload's list from its first entry.
     logs.catalog().onReload(next -> watch.reloaded(next.watching()));
 
@@ -83,6 +78,7 @@ public final class EntriesFeature implements Feature {
                 store.heads(),
                 positions,
                 watch,
+                logs.catalog()::hasJoinedLate,
                 alerting.warnings(),
                 thread,
                 env.clock()),
@@ -140,7 +136,7 @@ public final class EntriesFeature implements Feature {
     if (isShared) {
       followers.sync();
     }
-    boolean hasWork = !followers.isEmpty() || !watch.settings().listFiles().isEmpty();
+    boolean hasWork = followers.hasAny() || !watch.settings().listFiles().isEmpty();
     if (hasWork && isChecking.compareAndSet(false, true)) {
       loops.vertx().executeBlocking(this::check, false).onComplete(done -> isChecking.set(false));
     }
@@ -149,11 +145,11 @@ public final class EntriesFeature implements Feature {
   private boolean check() {
     watch.lookAtFiles(logs.catalog().inForce().monitoring().grace().orElse(GRACE_OF_A_LIST));
     try {
-      badEntries.raiseWaiting(
-          origin -> shares.owns(origin) && followers.progressOf(origin).isPresent());
+      passedOver.raiseWaiting(
+          origin -> shares.owns(origin) && logs.all().withOrigin(origin).isPresent());
       return true;
     } catch (StoreException e) {
-      LOG.debug("bad entries wait for the store: {}", e.getMessage());
+      LOG.debug("alerts about entries wait for the store: {}", e.getMessage());
       return false;
     }
   }

@@ -103,6 +103,6 @@ public record MatchRoutes(Matches matches) implements Routes {
   }
 
   private static HttpRefusal noSuchMatch() {
-    return new HttpRefusal(404, "no such match; /v1/matches lists them");
+    return new HttpRefusal(404, "no such match; \"onlooker matches\" and /v1/matches list them");
   }
 }

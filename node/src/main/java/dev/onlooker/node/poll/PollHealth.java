@@ -115,8 +115,11 @@ public final class PollHealth {
 
   private static boolean applies(Alert.Kind kind, KnownLog log) {
     if (log.config().listing().isRetired()) {
-      // This one says why the witness has stopped, and is not about the log's health.
-      return kind == Alert.Kind.COSIGNATURE_UNPROVEN;
+      // These say why the witness has stopped, or what was missed, and are not about the log's
+      // health.
+      return kind == Alert.Kind.COSIGNATURE_UNPROVEN
+          || kind == Alert.Kind.BAD_ENTRY
+          || kind == Alert.Kind.ENTRIES_UNREAD;
     }
     return switch (kind) {
       case STALE -> log.config().staleAfter().isPresent();

@@ -21,6 +21,7 @@ import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -49,7 +50,7 @@ class ReadingTest {
   }
 
   private List<JsonNode> alertsOf(String kind) {
-    return node.api().alerts().stream()
+    return node.adminApi().alerts().stream()
         .filter(alert -> alert.path("kind").asText().equals(kind))
         .toList();
   }
@@ -86,11 +87,19 @@ class ReadingTest {
     assertThat(watched.admin().metric("onlooker_entries_behind{origin=\"log.example\"}")).isZero();
   }
 
+  private void passTimeUntilMatched(WatchedNode watched, Long... indexes) {
+    eventually(
+        () -> {
+          node.pass(Duration.ofSeconds(5));
+          assertThat(watched.matchedIndexes()).containsExactlyInAnyOrder(indexes);
+        });
+  }
+
   @Test
-  void aNewEntryIsMatchedWhileTheBacklogIsStuckAndThatIsAWarningUntilItMoves() throws Exception {
+  void aMissingTileHidesNoOtherEntryAndIsAWarningUntilItComes() throws Exception {
     long early = issue(log.grow(3), "early.example.com");
-    long stuck = issue(log.grow(300), "stuck.example.com");
-    log.grow(300);
+    long missing = issue(log.grow(300), "missing.example.com");
+    long later = issue(log.grow(300), "later.example.com");
     log.fault =
         (path, request) -> path.equals("tile/data/001") && EntryLog.reply(request, 400, "no");
     WatchedNode watched = start(WATCH, ", entries: all");
@@ -98,11 +107,29 @@ class ReadingTest {
     long fresh = issue(log, "new.example.com");
     watched.awaitMatches(early, fresh);
 
-    JsonNode alert = passTimeUntil("entries-behind", 1, "fired");
-    assertThat(alert.path("summary").asText()).startsWith("349 of its 606 entries are unread");
+    passTimeUntil("entries-behind", 1, "fired");
+    passTimeUntilMatched(watched, early, later, fresh);
+    eventually(() -> assertThat(watched.progress(log).path("behind").asLong()).isEqualTo(256));
+    start(WATCH, ", entries: all");
     log.fault = (path, request) -> false;
-    passTimeUntil("entries-behind", 1, "resolved");
-    watched.awaitMatches(early, stuck, fresh);
+    passTimeUntilMatched(new WatchedNode(node), early, missing, later, fresh);
+    new WatchedNode(node).awaitRead(log);
+  }
+
+  @Test
+  void aTileThatIsCutShortAccusesNobodyUntilItStaysSoAndIsMatchedOnceItMends() throws Exception {
+    long cut = issue(log.grow(200), "cut.example.com");
+    long later = issue(log.grow(100), "later.example.com");
+    log.rewrite = (path, body) -> path.equals("tile/data/000") ? Arrays.copyOf(body, 1000) : body;
+    WatchedNode watched = start(WATCH, ", entries: all");
+    watched.awaitMatches(later);
+    assertThat(watched.progress(log).path("passedOver").asLong()).isZero();
+    assertThat(watched.progress(log).path("behind").asLong()).isBetween(250L, 302L);
+
+    passTimeUntil("bad-entry", 1, "fired");
+    log.rewrite = (path, body) -> body;
+    passTimeUntilMatched(watched, cut, later);
+    eventually(() -> assertThat(watched.progress(log).path("passedOver").asLong()).isZero());
   }
 
   @Test
@@ -131,25 +158,66 @@ class ReadingTest {
   }
 
   @Test
-  void entriesThatALogHasDroppedAreNamedAndPassedOver() throws Exception {
+  void entriesThatALogHasDroppedAreNamedAndReadIfTheyComeBack() throws Exception {
+    long gone = issue(log, "gone.example.com");
     long kept = issue(log.grow(1100), "kept.example.com");
     log.prunedBelow = 512;
     WatchedNode watched = start(WATCH, ", entries: all");
 
     watched.awaitMatches(kept);
-    eventually(
-        () ->
-            assertThat(alertsOf("entries-behind"))
-                .singleElement()
-                .asString()
-                .contains("entries 0 to 511"));
+    assertThat(passTimeUntil("entries-unread", 1, "fired").toString()).contains("entries 0 to 511");
     assertThat(watched.progress(log).path("passedOver").asLong()).isEqualTo(512);
+
+    log.prunedBelow = 0;
+    passTimeUntilMatched(watched, gone, kept);
+  }
+
+  @Test
+  void aListsLateLogAndItsRetiredOneEachHaveTheirUnreadEntriesNamed() throws Exception {
+    var first = new EntryLog(vertx, SourceType.TILES, "first.example").grow(3);
+    var late = new EntryLog(vertx, SourceType.TILES, "late.example").grow(7);
+    Function<EntryLog, String> listed =
+        some ->
+            "Logs:\n  - { Origin: %s, URL: '%s', PublicKey: '%s', Feeder: tiles }\n"
+                .formatted(some.log().origin(), some.url(), some.key());
+    Path list = Files.writeString(node.folder.resolve("list.yaml"), listed.apply(first));
+    String settings = admin + "logLists: [{ path: list.yaml, entries: new }]";
+    node.start(settings);
+    new WatchedNode(node).awaitRead(first);
+
+    node.stop();
+    first.grow(2);
+    Files.writeString(list, listed.apply(late));
+    node.start(settings);
+
+    passTimeUntil("entries-unread", 2, "fired");
+    assertThat(alertsOf("entries-unread"))
+        .extracting(
+            alert ->
+                alert.path("origin").asText()
+                    + ": "
+                    + alert.path("summary").asText().substring(0, 14))
+        .containsExactlyInAnyOrder("first.example: Entries 3 to 4", "late.example: Entries 0 to 6");
+  }
+
+  @Test
+  void aLogWhoseFirstHeadComesLateHasItsEarlierEntriesNamed() throws Exception {
+    log.grow(5).fault = (path, request) -> EntryLog.reply(request, 500, "down");
+    start(WATCH, ", entries: new");
+    assertThat(node.cli("status").out()).contains("not begun");
+    node.pass(Duration.ofMinutes(1));
+    log.fault = (path, request) -> false;
+
+    assertThat(passTimeUntil("entries-unread", 1, "fired").path("summary").asText())
+        .startsWith("Entries 0 to 4 ");
   }
 
   @Test
   void aChangedListIsTakenUpByItselfAndABrokenOneLeavesTheOldInForce() throws Exception {
     Path list = Files.writeString(node.folder.resolve("watchlist"), "one.example\n");
     WatchedNode watched = start("watchlist: [{ file: watchlist }]\n", ", entries: all");
+    String saved = Files.readString(node.config());
+    Files.writeString(node.config(), "an edit that is not reloaded: [", StandardOpenOption.APPEND);
     Files.writeString(list, "one.example\ntwo.example\n");
     eventually(
         () -> {
@@ -158,10 +226,20 @@ class ReadingTest {
         });
 
     Files.writeString(list, "one.example\nnot a name\n");
-    passTimeUntil("list-failing", 1, "fired");
+    assertThat(passTimeUntil("watchlist-failing", 1, "fired").path("summary").asText())
+        .contains("watchlist:2");
+    assertThat(node.api().alerts()).isEmpty();
     watched.awaitMatches(issue(log, "two.example"));
     Files.writeString(list, "one.example\n");
-    passTimeUntil("list-failing", 1, "resolved");
+    passTimeUntil("watchlist-failing", 1, "resolved");
+
+    Files.writeString(list, "");
+    passTimeUntil("watchlist-failing", 2, "fired");
+    assertThat(watched.admin().metric("onlooker_watchlist_items")).isOne();
+    Files.writeString(node.config(), saved);
+    node.reload().join();
+    passTimeUntil("watchlist-failing", 2, "resolved");
+    assertThat(watched.admin().metric("onlooker_watchlist_items")).isZero();
   }
 
   @Test

@@ -45,6 +45,9 @@ final class Answer {
    * @throws FetchException if it does not hold entries at all
    */
   Page cut(EntryParser parser, long first, long start, long end) {
+    if (body.length == 0) {
+      throw foreign();
+    }
     int count = (int) (end - first);
     var entries = new ArrayList<Entry>();
     Optional<String> damage = parser.parse(body, first, count, entries);

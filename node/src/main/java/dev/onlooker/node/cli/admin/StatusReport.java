@@ -157,7 +157,7 @@ record StatusReport(JsonNode status, int mostRead, PrintWriter out) {
 
   private static String outlook(JsonNode reading) {
     if (reading.path("behind").asLong() == 0) {
-      return "up to date";
+      return reading.path("secondsToCatchUp").isNumber() ? "up to date" : "not begun";
     }
     JsonNode seconds = reading.path("secondsToCatchUp");
     return seconds.isNumber()

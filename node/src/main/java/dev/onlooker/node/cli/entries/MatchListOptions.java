@@ -11,7 +11,9 @@ import dev.onlooker.node.cli.client.AdminClient;
 import dev.onlooker.node.cli.options.OptionValues;
 import dev.onlooker.node.config.ConfigException;
 import dev.onlooker.node.telemetry.Terminal;
+import dev.onlooker.witness.Log;
 import dev.onlooker.witness.wire.Json;
+import dev.onlooker.witness.wire.Text;
 import java.net.URLEncoder;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -81,6 +83,15 @@ final class MatchListOptions {
       page.path("matches").forEach(matches::add);
       next = page.path("next").asText("");
     } while (!next.isEmpty() && matches.size() < most);
+    // A mistyped origin must not read as all clear.
+    if (matches.isEmpty()
+        && origin != null
+        && node.getIfThere("/v1/logs/" + Log.idOf(origin)).isEmpty()) {
+      throw new ConfigException(
+          "--log: the node knows no log "
+              + Text.quote(origin)
+              + "; \"onlooker logs list\" has their origins");
+    }
     return list.put("next", next.isEmpty() ? null : next);
   }
 

@@ -3,6 +3,8 @@ package dev.onlooker.node.entries;
 import dev.onlooker.monitor.alert.Alert;
 import dev.onlooker.monitor.alert.Alerts;
 import dev.onlooker.monitor.alert.Finding;
+import dev.onlooker.node.entries.PassedOverTable.Run;
+import dev.onlooker.node.entries.PassedOverTable.Series;
 import dev.onlooker.witness.Log;
 import dev.onlooker.witness.store.Database;
 import dev.onlooker.witness.store.DurableFiles;
@@ -21,11 +23,12 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Raises {@code bad-entry} for the bad entries in the store that no alert has named. A log has one
- * such alert open at a time, so those that are found meanwhile get the next.
+ * Raises {@code bad-entry} and {@code entries-unread} for the runs in the store that no alert has
+ * named. A log has one alert of a kind open at a time, so those that are found meanwhile get the
+ * next.
  */
-public final class BadEntryAlerts {
-  private static final Logger LOG = LoggerFactory.getLogger(BadEntryAlerts.class);
+public final class PassedOverAlerts {
+  private static final Logger LOG = LoggerFactory.getLogger(PassedOverAlerts.class);
   private static final Path FOLDER = Path.of("evidence", "bad-entries");
   private static final int RUNS_NAMED = 5;
 
@@ -35,7 +38,7 @@ public final class BadEntryAlerts {
   private final Clock clock;
   private final Set<String> unwritable = new HashSet<>();
 
-  public BadEntryAlerts(Database database, Alerts alerts, Path data, Clock clock) {
+  public PassedOverAlerts(Database database, Alerts alerts, Path data, Clock clock) {
     this.database = database;
     this.alerts = alerts;
     this.data = data;
@@ -44,47 +47,54 @@ public final class BadEntryAlerts {
 
   /** Blocks. {@code isOurs} says whether this replica reads a log. */
   public void raiseWaiting(Predicate<String> isOurs) {
-    for (String origin : Database.await(database.read(BadEntryTable::originsWithUntold))) {
-      if (isOurs.test(origin)) {
-        raise(origin);
+    for (Series series : Database.await(database.read(PassedOverTable::withUntold))) {
+      if (isOurs.test(series.origin())) {
+        raise(series);
       }
     }
   }
 
-  private void raise(String origin) {
-    List<BadEntryTable.Run> kept =
-        Database.await(database.read(sql -> BadEntryTable.of(sql, origin)));
-    copyToFiles(origin, kept);
-    List<BadEntryTable.Run> untold = kept.stream().filter(run -> !run.isTold()).toList();
-    if (!untold.isEmpty() && Failures.join(alerts.raiseOnce(finding(origin, untold)))) {
-      Database.await(database.write(sql -> BadEntryTable.markTold(sql, origin, untold)));
+  private void raise(Series series) {
+    List<Run> kept = Database.await(database.read(sql -> PassedOverTable.runs(sql, series)));
+    if (series.kind() == Alert.Kind.BAD_ENTRY) {
+      copyToFiles(series, kept);
+    }
+    List<Run> untold = kept.stream().filter(run -> !run.isTold()).toList();
+    if (!untold.isEmpty() && Failures.join(alerts.raiseOnce(finding(series, untold)))) {
+      Database.await(database.write(sql -> PassedOverTable.markTold(sql, series, untold)));
     }
   }
 
-  private Finding finding(String origin, List<BadEntryTable.Run> runs) {
-    BadEntryTable.Run first = runs.get(0);
-    long others = runs.stream().mapToLong(BadEntryTable.Run::count).sum() - 1;
+  private Finding finding(Series series, List<Run> runs) {
+    Run first = runs.get(0);
+    long count = runs.stream().mapToLong(Run::count).sum();
     String summary =
-        "Entry %d%s is not what the log's signed head holds there, and came the same way when fetched again. This is seen and not proven: anyone on the path could have changed it. It was not matched to the watch list, and reading goes on past it. The bytes are in %s, in the data folder."
-            .formatted(
-                first.index(),
-                others == 0 ? "" : ", with at least " + others + " more after it,",
-                fileOf(origin, first.index()));
+        series.kind() == Alert.Kind.BAD_ENTRY
+            ? "Entry %d%s is not what the log's signed head holds there, even when fetched again. This is seen and not proven: anyone on the path could have changed it. It was not matched to the watch list, and reading goes on past it. The bytes are in %s, in the data folder."
+                .formatted(
+                    first.index(),
+                    count == 1 ? "" : ", with at least " + (count - 1) + " more after it,",
+                    fileOf(series.origin(), first.index()))
+            : "Entries %d to %d%s were neither audited nor matched to the watch list: %s."
+                .formatted(
+                    first.index(),
+                    first.index() + first.count() - 1,
+                    runs.size() == 1 ? "" : ", and " + (count - first.count()) + " more,",
+                    first.reason());
     return new Finding(
-        Alert.Kind.BAD_ENTRY,
-        origin,
+        series.kind(),
+        series.origin(),
         summary,
         clock.instant(),
-        runs.stream().limit(RUNS_NAMED).map(BadEntryAlerts::describe).toList());
+        runs.stream().limit(RUNS_NAMED).map(PassedOverAlerts::describe).toList());
   }
 
-  private static String describe(BadEntryTable.Run run) {
+  private static String describe(Run run) {
     return (run.count() == 1
             ? "entry " + run.index()
             : "entries " + run.index() + " to " + (run.index() + run.count() - 1))
         + ": "
-        + run.reason()
-        + (run.expected().isEmpty() ? "" : "; the head has the leaf hash " + run.expected());
+        + run.reason();
   }
 
   /** Relative to the data folder, since an alert is public. */
@@ -93,17 +103,18 @@ public final class BadEntryAlerts {
   }
 
   /** The files are for people, and follow the store, which holds the originals within its bound. */
-  private void copyToFiles(String origin, List<BadEntryTable.Run> kept) {
+  private void copyToFiles(Series series, List<Run> kept) {
+    String origin = series.origin();
     Path folder = data.resolve(FOLDER).resolve(Log.idOf(origin));
     try {
       Files.createDirectories(folder);
       var wanted = new HashSet<Path>();
-      for (BadEntryTable.Run run : kept) {
+      for (Run run : kept) {
         Path file = data.resolve(fileOf(origin, run.index()));
         wanted.add(file);
         if (Files.notExists(file)) {
           Optional<byte[]> served =
-              Database.await(database.read(sql -> BadEntryTable.served(sql, origin, run.index())));
+              Database.await(database.read(sql -> PassedOverTable.served(sql, series, run)));
           if (served.isPresent()) {
             DurableFiles.write(file, served.get());
           }
