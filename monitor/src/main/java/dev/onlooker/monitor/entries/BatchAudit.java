@@ -2,6 +2,7 @@ package dev.onlooker.monitor.entries;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.onlooker.monitor.fetch.FetchException;
 import dev.onlooker.witness.merkle.ProvenTree;
 import dev.onlooker.witness.merkle.Subtree;
 import java.util.ArrayList;
@@ -55,6 +56,7 @@ final class BatchAudit {
         .thenCompose(
             cut -> {
               AuditedBatch batch = judge();
+              requireJudgeable();
               return batch.bad().isEmpty()
                   ? completedFuture(batch)
                   : fetchAgain().thenCompose(fetched -> narrow());
@@ -64,6 +66,24 @@ final class BatchAudit {
   private AuditedBatch judge() {
     tree = served.provenIn(tree);
     return new AuditedBatch(tree, served, from, to);
+  }
+
+  /**
+   * A part that reaches outside the batch cannot be hashed from it. Its entries are unproven for
+   * want of a proof, which says nothing against them.
+   */
+  private void requireJudgeable() {
+    for (long index : from < to ? new long[] {from, to - 1} : new long[0]) {
+      Subtree part = tree.partAt(index);
+      if (part.start() < served.start() || part.end() > served.end()) {
+        throw FetchException.wrongContent(
+            "the log gives no proof that entries "
+                + Math.max(from, part.start())
+                + " to "
+                + (Math.min(to, part.end()) - 1)
+                + " are under its head");
+      }
+    }
   }
 
   private CompletableFuture<Boolean> cutAt(long index) {

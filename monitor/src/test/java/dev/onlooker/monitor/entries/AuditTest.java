@@ -308,6 +308,17 @@ class AuditTest {
   }
 
   @Test
+  void blamesNoEntryWhenTheLogsIndexOfHashesLags() {
+    var log = new FakeLog(PROOFS_BY_HASH, 3000);
+    log.failing(404, request -> request.matches("proof\\D*[12]\\d{3}\\b.*"));
+
+    Reading reading = read(log);
+
+    assertThat(reading.bad()).isEmpty();
+    assertThat(reading.failure()).isInstanceOf(FetchException.class);
+  }
+
+  @Test
   void blamesNoEntryWhenTheLogStopsGivingProofs() {
     for (Kind kind : List.of(PROOFS, PROOFS_BY_HASH)) {
       for (int status : List.of(400, 403, 404, 500)) {

@@ -72,9 +72,7 @@ public final class PassedOverAlerts {
         series.kind() == Alert.Kind.BAD_ENTRY
             ? "Entry %d%s is not what the log's signed head holds there, even when fetched again. This is seen and not proven: anyone on the path could have changed it. It was not matched to the watch list, and reading goes on past it. The bytes are in %s, in the data folder."
                 .formatted(
-                    first.index(),
-                    count == 1 ? "" : ", with at least " + (count - 1) + " more after it,",
-                    fileOf(series.origin(), first.index()))
+                    first.index(), others(runs, count), fileOf(series.origin(), first.index()))
             : "Entries %d to %d%s were neither audited nor matched to the watch list: %s."
                 .formatted(
                     first.index(),
@@ -87,6 +85,14 @@ public final class PassedOverAlerts {
         summary,
         clock.instant(),
         runs.stream().limit(RUNS_NAMED).map(PassedOverAlerts::describe).toList());
+  }
+
+  private static String others(List<Run> runs, long count) {
+    Run last = runs.get(runs.size() - 1);
+    return count == 1
+        ? ""
+        : ", like at least %d more up to entry %d,"
+            .formatted(count - 1, last.index() + last.count() - 1);
   }
 
   private static String describe(Run run) {

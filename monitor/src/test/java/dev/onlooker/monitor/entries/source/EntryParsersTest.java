@@ -59,7 +59,7 @@ class EntryParsersTest {
       assertThat(cut(parser, body, 0, 2).damage()).isEmpty();
       assertThat(cut(parser, body, 3, 4).damage()).isPresent();
     }
-    assertThat(cut(parser, new byte[0], 0, 4).damage()).isPresent();
+    assertThatThrownBy(() -> cut(parser, new byte[0], 0, 4)).hasMessageContaining("an empty body");
   }
 
   @Test

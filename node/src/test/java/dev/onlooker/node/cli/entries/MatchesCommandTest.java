@@ -57,7 +57,7 @@ class MatchesCommandTest {
     assertThat(indexes("--cursor", first.path("next").asText())).containsExactly("0");
     assertThat(indexes("--search", "a.shop")).containsExactly("0");
     assertThat(indexes("--item", ".shop.example")).containsExactly("2", "0");
-    assertThat(indexes("--log", "other&x")).isEmpty();
+    assertThat(node.cli("matches", "--log", "other&x").err()).contains("knows no log \"other&x\"");
     assertThat(indexes("--kind", "signature")).isEmpty();
     assertThat(node.cli("matches", "--expected").out()).contains("There is no such match.");
     assertThat(node.cli("matches", "--limit", 1).out()).contains("add --cursor ");
