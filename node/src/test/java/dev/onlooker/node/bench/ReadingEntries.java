@@ -127,6 +127,7 @@ final class ReadingEntries {
     for (int each : new int[] {size, 10 * size}) {
       try (Served log = input.serve(each)) {
         print("scan, 1 item", log, scan(log, input.oneItem));
+        print("node, 1 item", log, node(log, input.oneItem));
       }
     }
   }
