@@ -11,7 +11,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
@@ -29,7 +29,7 @@ import org.slf4j.LoggerFactory;
 @Internal
 public final class Courier extends VerticleBase {
   private static final Logger LOG = LoggerFactory.getLogger(Courier.class);
-  private static final Duration BETWEEN_ROUNDS = Duration.ofMillis(250);
+  static final Duration BETWEEN_ROUNDS = Duration.ofMillis(250);
 
   /** How a try ended. */
   public enum Outcome {
@@ -43,12 +43,10 @@ public final class Courier extends VerticleBase {
   private final DeliveryPlanner planner;
   private final Consumer<Outcome> outcomes;
   private final LongSupplier nanos;
-  private volatile String lastError = "";
-  private volatile boolean refusing;
-  private volatile boolean down;
-  private final AtomicLong tries = new AtomicLong();
+  private final LastTry last = new LastTry();
   private final Supplier<ChannelBackoff> newBackoff;
   private volatile Optional<EventQueue> events = Optional.empty();
+  private Optional<EventLane> eventLane = Optional.empty();
   private int alertsUnderWay;
   private boolean stopped;
 
@@ -116,34 +114,48 @@ public final class Courier extends VerticleBase {
 
   /** Why the last try failed, if it did. */
   public Optional<String> lastError() {
-    return Optional.of(lastError).filter(error -> !error.isEmpty());
+    return Optional.of(last.error()).filter(error -> !error.isEmpty());
   }
 
   /** Whether the last try failed in a way that will not pass. */
   boolean isRefusing() {
-    return refusing;
+    return last.wasRefused();
   }
 
   /** Whether the last try reached nobody at all. */
   boolean isDown() {
-    return down;
+    return last.reachedNobody();
   }
 
   /** Grows once a try is stored. */
   long tries() {
-    return tries.get();
+    return last.storedSoFar();
   }
 
   @Override
   public Future<?> start() {
     Stream.of(Alert.Severity.values()).map(Lane::new).forEach(Lane::rest);
-    events.map(EventLane::new).ifPresent(EventLane::rest);
+    BooleanSupplier alertsComeFirst = () -> alertsUnderWay > 0 || backoff.isResting();
+    eventLane =
+        events.map(
+            queue ->
+                new EventLane(
+                    name(),
+                    queue,
+                    alerts.database,
+                    newBackoff.get(),
+                    last,
+                    alertsComeFirst,
+                    vertx,
+                    context));
+    eventLane.ifPresent(EventLane::rest);
     return Future.succeededFuture();
   }
 
   @Override
   public Future<?> stop() {
     stopped = true;
+    eventLane.ifPresent(EventLane::stop);
     return Future.succeededFuture();
   }
 
@@ -197,100 +209,6 @@ public final class Courier extends VerticleBase {
                       notices.stream()
                           .map(notice -> new DeliveryPlanner.Job(notice, List.of()))
                           .iterator()));
-    }
-  }
-
-  /**
-   * Strangers decide how many events there are, and what they say. So this lane has a back-off of
-   * its own: neither a 429 nor a failure that an event brings on makes an alert wait.
-   */
-  private final class EventLane {
-    private final EventQueue queue;
-    private final ChannelBackoff ownBackoff = newBackoff.get();
-
-    EventLane(EventQueue queue) {
-      this.queue = queue;
-    }
-
-    void rest() {
-      if (!stopped) {
-        vertx.setTimer(
-            BETWEEN_ROUNDS.toMillis(),
-            id ->
-                (mustWait() ? Future.succeededFuture() : round())
-                    .onFailure(e -> LOG.debug("{}: the outbox failed: {}", name(), e.toString()))
-                    .onComplete(done -> rest()));
-      }
-    }
-
-    private boolean mustWait() {
-      return stopped || alertsUnderWay > 0 || backoff.isResting() || ownBackoff.isResting();
-    }
-
-    private Future<?> round() {
-      return stored(queue.due())
-          .compose(
-              due ->
-                  next(
-                      due.stream()
-                          .filter(
-                              event ->
-                                  ownBackoff.isDue(
-                                      Notice.keyOf(event.id(), Alert.State.FIRED),
-                                      Alert.Severity.WARNING))
-                          .iterator()));
-    }
-
-    /** Each is read when its turn comes, since it may be large, and may have been withdrawn. */
-    private Future<Void> next(Iterator<EventQueue.Event> due) {
-      if (mustWait() || !due.hasNext()) {
-        return Future.succeededFuture();
-      }
-      EventQueue.Event event = due.next();
-      return stored(alerts.database.read(event::read))
-          .compose(notice -> notice.map(read -> send(event, read)).orElse(Future.succeededFuture()))
-          .compose(done -> next(due));
-    }
-
-    private Future<Void> send(EventQueue.Event event, Notice notice) {
-      return ownBackoff
-          .send(notice)
-          .compose(
-              tried ->
-                  tried
-                      .map(attempt -> record(event, notice, attempt))
-                      .orElse(Future.succeededFuture()));
-    }
-
-    private Future<Void> record(
-        EventQueue.Event event, Notice notice, ChannelBackoff.Attempt attempt) {
-      Delivery tried = attempt.delivery();
-      queue.count(tried.succeeded() ? Outcome.DELIVERED : Outcome.FAILED);
-      if (tried.succeeded() && !lastError.isEmpty()) {
-        LOG.info("notices reach {} again", name());
-      } else if (!tried.error().equals(lastError) && !stopped) {
-        LOG.warn("{} could not deliver {}: {}", name(), notice.title(), tried.error());
-      }
-      lastError = tried.error();
-      down = !attempt.reachedSome();
-      refusing = attempt.forGood();
-      // The second refusal comes after the channel has taken another notice, or after a day.
-      boolean isHopeless = ownBackoff.refusals(notice) > 1;
-      return stored(
-              alerts.database.write(
-                  sql -> {
-                    tried.addIfNews(sql, notice.id());
-                    if (attempt.settled()) {
-                      event.sent(sql);
-                    } else if (isHopeless) {
-                      event.refused(sql);
-                    } else {
-                      event.failed(sql);
-                    }
-                    return tried;
-                  },
-                  done -> tries.incrementAndGet()))
-          .mapEmpty();
     }
   }
 
@@ -366,7 +284,7 @@ public final class Courier extends VerticleBase {
 
   private Future<Void> record(DeliveryPlanner.Job job, ChannelBackoff.Attempt attempt) {
     Delivery tried = attempt.delivery();
-    boolean wasWell = lastError.isEmpty();
+    boolean wasWell = last.error().isEmpty();
     outcomes.accept(tried.succeeded() ? Outcome.DELIVERED : Outcome.FAILED);
     if (tried.succeeded() && !wasWell) {
       LOG.info("alerts reach {} again", name());
@@ -375,9 +293,7 @@ public final class Courier extends VerticleBase {
     } else if (!tried.succeeded() && wasWell && !stopped) {
       LOG.warn("alerts do not reach {}: {}; trying again", name(), tried.error());
     }
-    lastError = tried.error();
-    down = !attempt.reachedSome();
-    refusing = attempt.forGood() && !isAboutAChannel(job);
+    last.ended(attempt, attempt.forGood() && !isAboutAChannel(job));
     // A reminder that arrives is stored only where it shows that the channel works again.
     if (job.entries().isEmpty()
         && tried.succeeded()
@@ -398,7 +314,7 @@ public final class Courier extends VerticleBase {
                   }
                   return tried;
                 },
-                done -> tries.incrementAndGet()))
+                done -> last.stored()))
         .mapEmpty();
   }
 
