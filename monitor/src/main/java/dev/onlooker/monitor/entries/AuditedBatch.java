@@ -71,7 +71,7 @@ final class AuditedBatch implements ProvenBatch {
             ? "its hash is not the one that the head has at that index"
             : "it and its neighbours do not hash to what the head has there, and the log gives no"
                 + " proof that tells them apart",
-        page.page().damage().isPresent());
+        page.page().body().isPresent());
   }
 
   private static boolean isLeaf(Subtree part) {

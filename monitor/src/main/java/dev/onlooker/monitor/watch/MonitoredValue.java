@@ -10,12 +10,8 @@ import java.util.regex.Pattern;
 
 /** An item of rekor-monitor's configuration, which matches at least what it does there. */
 public sealed interface MonitoredValue extends WatchItem {
-  @Override
-  default boolean canMatch(EntryFormat format) {
-    boolean needsCertificate = this instanceof CertIdentity || this instanceof Extension;
-    return format == EntryFormat.REKOR
-        || format == EntryFormat.ANY
-        || (format == EntryFormat.CT && needsCertificate);
+  private static boolean mayBeRekors(EntryFormat format) {
+    return format == EntryFormat.REKOR || format == EntryFormat.ANY;
   }
 
   /** A name in a certificate that has an OIDC issuer: one of {@code issuers}, if any are given. */
@@ -23,6 +19,11 @@ public sealed interface MonitoredValue extends WatchItem {
     @Override
     public String written() {
       return subject.toString();
+    }
+
+    @Override
+    public boolean canMatch(EntryFormat format) {
+      return mayBeRekors(format) || format == EntryFormat.CT;
     }
 
     boolean matches(String name, List<String> claimed) {
@@ -37,6 +38,11 @@ public sealed interface MonitoredValue extends WatchItem {
   /** A name in any signer's certificate or key. */
   record Subject(Expression subject) implements MonitoredValue {
     @Override
+    public boolean canMatch(EntryFormat format) {
+      return mayBeRekors(format);
+    }
+
+    @Override
     public String written() {
       return subject.toString();
     }
@@ -50,6 +56,11 @@ public sealed interface MonitoredValue extends WatchItem {
   record Fingerprint(String written, String normal) implements MonitoredValue {
     private static final Pattern HEX = Pattern.compile("[0-9a-f]{40}|[0-9a-f]{64}");
     private static final Pattern SSH = Pattern.compile("[A-Za-z0-9+/]{43}");
+
+    @Override
+    public boolean canMatch(EntryFormat format) {
+      return mayBeRekors(format);
+    }
 
     /** Also takes the upper case, spaces and colons with which gpg and openssl print one. */
     public static Fingerprint parse(String text) throws MalformedException {
@@ -73,6 +84,11 @@ public sealed interface MonitoredValue extends WatchItem {
   record Extension(Bytes oid, String written) implements MonitoredValue {
     private static final Pattern OID =
         Pattern.compile("(?:[01]\\.[1-3]?\\d|2\\.\\d{1,9})(?:\\.\\d{1,18}){0,60}");
+
+    @Override
+    public boolean canMatch(EntryFormat format) {
+      return mayBeRekors(format) || format == EntryFormat.CT;
+    }
 
     /** The DER contents of an object identifier that is written with dots. */
     public static Bytes oid(String dotted) throws MalformedException {

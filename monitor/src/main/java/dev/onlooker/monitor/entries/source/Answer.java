@@ -51,7 +51,8 @@ final class Answer {
     int count = (int) (end - first);
     var entries = new ArrayList<Entry>();
     Optional<String> damage = parser.parse(body, first, count, entries);
-    if (damage.isPresent() && ContentCoding.isGzip(body)) {
+    boolean isUnsound = damage.isPresent();
+    if (isUnsound && ContentCoding.isGzip(body)) {
       // Sound gzip has been unpacked already, unless it is too large.
       byte[] content = ContentCoding.salvage(body, EntryEndpoint.MAX_BODY);
       if (content.length > EntryEndpoint.MAX_BODY) {
@@ -73,7 +74,7 @@ final class Answer {
     int skipped = (int) Math.min(start - first, entries.size());
     List<Entry> wanted =
         skipped == 0 ? entries : List.copyOf(entries.subList(skipped, entries.size()));
-    return new Page(wanted, damage.map(why -> Bytes.of(body)), damage);
+    return new Page(wanted, isUnsound ? Optional.of(Bytes.of(body)) : Optional.empty(), damage);
   }
 
   FetchException failure(String what) {

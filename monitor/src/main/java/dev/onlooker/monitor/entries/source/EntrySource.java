@@ -15,8 +15,8 @@ public interface EntrySource {
    *
    * @param entries those from the first that was asked for, in order, as far as they could be cut
    *     out
-   * @param body the answer, if the entry after those is damaged so that it cannot be cut out
-   * @param damage what is wrong with it then
+   * @param body the answer, if its framing or its gzip is damaged
+   * @param damage why the entry after those cannot be cut out, if it cannot
    */
   record Page(List<Entry> entries, Optional<Bytes> body, Optional<String> damage) {
     /** About how much memory it holds. */

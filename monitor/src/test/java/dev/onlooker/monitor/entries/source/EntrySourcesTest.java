@@ -132,6 +132,22 @@ class EntrySourcesTest {
   }
 
   @Test
+  void keepsAnAnswerWhoseGzipFailsItsChecksumEvenIfEveryEntryCanBeCutOut() {
+    open(SourceType.TILES, 256);
+    log.rewrite =
+        (path, body) -> {
+          byte[] packed = Leaves.gzip(body);
+          packed[packed.length - 6] ^= 1;
+          return packed;
+        };
+
+    Page page = fetch(0, 256, 256);
+
+    assertThat(page.entries()).hasSize(256);
+    assertThat(page.body()).isPresent();
+  }
+
+  @Test
   void givesWhatCanBeUnpackedOfGzipThatIsCutShort() {
     open(SourceType.TILES, 256);
     byte[] packed =
