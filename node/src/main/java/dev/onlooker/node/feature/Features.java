@@ -37,7 +37,10 @@ public final class Features {
   }
 
   public void tick() {
-    all.forEach(Feature::tick);
+    // Vert.x ends its workers before its timers, and a tick may hand them work.
+    if (!env.isStopping()) {
+      all.forEach(Feature::tick);
+    }
   }
 
   public boolean isReady() {

@@ -181,7 +181,7 @@ class RealServicesIT {
     JsonNode mail = Json.parse(server.awaitOutput("MAIL (.*)\n"));
     assertThat(mail.path("to").toString()).isEqualTo("[\"a@example.org\",\"b@example.org\"]");
     assertThat(mail.at("/headers/subject").asText())
-        .isEqualTo("[critical] split-view: " + log.log().origin());
+        .isEqualTo("[critical] split-view: " + log.log().origin().replace("=?", "= ?"));
     assertThat(mail.path("headers").has("bcc")).isFalse();
     assertThat(mail.at("/headers/content-type").asText()).startsWith("text/plain");
     assertThat(mail.path("text").asText())
