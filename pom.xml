@@ -169,8 +169,9 @@
           <version>3.5.6</version>
           <configuration>
             <!-- Tests are short, so the optimizing compiler costs more than it gives.
+                 Without it the code cache is small by default, and they fill it.
                  Some fill every event loop, so their number is fixed. -->
-            <argLine>-XX:ActiveProcessorCount=2 -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:MetaspaceSize=256m -Djava.util.concurrent.ForkJoinPool.common.parallelism=4 -Donlooker.fork=$${surefire.forkNumber}</argLine>
+            <argLine>-XX:ActiveProcessorCount=2 -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=160m -XX:+UseSerialGC -Xms512m -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:MetaspaceSize=256m -Djava.util.concurrent.ForkJoinPool.common.parallelism=4 -Donlooker.fork=$${surefire.forkNumber}</argLine>
             <forkCount>2</forkCount>
             <runOrder>alphabetical</runOrder>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>

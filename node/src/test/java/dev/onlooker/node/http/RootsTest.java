@@ -15,6 +15,7 @@ import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.net.PemKeyCertOptions;
 import java.io.IOException;
+import java.lang.ref.Reference;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -72,6 +73,9 @@ class RootsTest {
           : new String(http.get(url).await(), UTF_8);
     } catch (FetchException e) {
       return String.valueOf(e.getMessage());
+    } finally {
+      // Vert.x closes a client that is collected, even while it connects.
+      Reference.reachabilityFence(http);
     }
   }
 
